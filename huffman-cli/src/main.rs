@@ -1,0 +1,5 @@
+//! The `huff` command.
+
+#![forbid(unsafe_code)]
+
+fn main() {}

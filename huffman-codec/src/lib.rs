@@ -1,0 +1,1 @@
+//! Huffman compression for sockets, async pipelines and files.

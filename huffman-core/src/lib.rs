@@ -1,0 +1,3 @@
+//! Builds and analyses prefix codes.
+
+#![forbid(unsafe_code)]
