@@ -1,3 +1,5 @@
 //! Builds and analyses prefix codes.
 
 #![forbid(unsafe_code)]
+
+pub mod byte_code;

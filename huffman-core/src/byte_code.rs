@@ -1,0 +1,1 @@
+//! Code lengths for the byte alphabet, built without allocating.
