@@ -1,0 +1,149 @@
+//! The multi-level lookup table of a binary code.
+//!
+//! The root table is indexed by a codeword's first bits. Where those end at a branch, the entry
+//! links to a table for the next bits, and so on to any depth. All the tables share one array.
+
+use crate::shape::{Link, Shape};
+use crate::{Error, limits};
+
+/// The widest root table. Four lookups in it fit in the 57 bits of one peek.
+pub(super) const MAX_ROOT_BITS: u32 = 14;
+const MAX_SUBTABLE_BITS: u32 = 8;
+
+/// Bits 0 to 4 are a number of code bits, bit 5 marks a link, and the rest is a target.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entry(u32);
+
+const _: () = assert!(limits::NODES <= 1 << 26 && limits::SYMBOLS <= 1 << 26);
+
+impl Entry {
+    const LINK: u32 = 1 << 5;
+    /// No codeword begins with these bits: a link of no width.
+    const UNUSED: Entry = Entry(Entry::LINK);
+
+    fn symbol(index: usize, bits: u32) -> Entry {
+        Entry(((index as u32) << 6) | bits)
+    }
+
+    fn link(start: u32, width: u32) -> Entry {
+        Entry((start << 6) | Entry::LINK | width)
+    }
+
+    #[inline]
+    pub(super) fn is_symbol(self) -> bool {
+        self.0 & Entry::LINK == 0
+    }
+
+    /// For a symbol, the bits of its codeword that this table covers. For a link, the width of the
+    /// next table, which is 0 if no codeword goes on.
+    #[inline]
+    pub(super) fn bits(self) -> u32 {
+        self.0 % Entry::LINK
+    }
+
+    /// The index of the symbol, or the start of the next table.
+    #[inline]
+    pub(super) fn target(self) -> u32 {
+        self.0 >> 6
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Table {
+    pub(super) entries: Vec<Entry>,
+    pub(super) root_bits: u32,
+    pub(super) min_length: u32,
+}
+
+/// A node's place: the `2^spare` entries from `start`, in a table of `width` bits.
+#[derive(Clone, Copy, Default)]
+struct Span {
+    start: u32,
+    width: u8,
+    spare: u8,
+}
+
+impl Span {
+    fn whole(start: u32, width: u32) -> Span {
+        let (width, spare) = (width as u8, width as u8);
+        Span {
+            start,
+            width,
+            spare,
+        }
+    }
+
+    fn half(self, digit: u8) -> Span {
+        let spare = self.spare - 1;
+        Span {
+            start: self.start + (u32::from(digit) << spare),
+            spare,
+            ..self
+        }
+    }
+}
+
+/// What hangs below a branch.
+#[derive(Clone, Copy, Default)]
+struct Subtree {
+    leaves: u32,
+    deepest: u16,
+}
+
+impl Subtree {
+    /// The bits of a table at `depth`. Tying its size to the number of leaves keeps a long, thin
+    /// subtree from taking large tables.
+    fn width(self, depth: u16, slack: u32, most: u32) -> u32 {
+        let height = u32::from(self.deepest - depth);
+        height.min(self.leaves.ilog2() + slack).min(most)
+    }
+}
+
+impl Table {
+    pub(super) fn new(shape: &Shape) -> Result<Table, Error> {
+        let coded = || (shape.leaves.iter().enumerate()).filter(|(_, leaf)| leaf.depth > 0);
+        let mut subtrees = vec![Subtree::default(); shape.branches.len()];
+        let include = |subtrees: &mut [Subtree], link: &Link, Subtree { leaves, deepest }| {
+            let parent = &mut subtrees[link.parent as usize];
+            parent.leaves += leaves;
+            parent.deepest = parent.deepest.max(deepest);
+        };
+        let mut min_length = u16::MAX;
+        for (_, leaf) in coded() {
+            let deepest = leaf.depth;
+            include(&mut subtrees, leaf, Subtree { leaves: 1, deepest });
+            min_length = min_length.min(leaf.depth);
+        }
+        for (branch, link) in shape.branches.iter().enumerate().skip(1).rev() {
+            let subtree = subtrees[branch];
+            include(&mut subtrees, link, subtree);
+        }
+
+        let root_bits = subtrees[0].width(0, 4, MAX_ROOT_BITS);
+        let mut entries = Vec::with_capacity((1 << root_bits) + 2 * shape.leaves.len());
+        entries.resize(1 << root_bits, Entry::UNUSED);
+        let mut spans = vec![Span::whole(0, root_bits); shape.branches.len()];
+        for (branch, link) in shape.branches.iter().enumerate().skip(1) {
+            let mut span = spans[link.parent as usize].half(link.digit);
+            if span.spare == 0 {
+                let width = subtrees[branch].width(link.depth, 2, MAX_SUBTABLE_BITS);
+                let (start, end) = (entries.len() as u32, entries.len() + (1 << width));
+                limits::check(end, limits::NODES, "entries in the lookup table")?;
+                entries.resize(end, Entry::UNUSED);
+                entries[span.start as usize] = Entry::link(start, width);
+                span = Span::whole(start, width);
+            }
+            spans[branch] = span;
+        }
+        for (index, leaf) in coded() {
+            let span = spans[leaf.parent as usize].half(leaf.digit);
+            let entry = Entry::symbol(index, u32::from(span.width - span.spare));
+            entries[span.start as usize..][..1 << span.spare].fill(entry);
+        }
+        Ok(Table {
+            entries,
+            root_bits,
+            min_length: u32::from(min_length),
+        })
+    }
+}

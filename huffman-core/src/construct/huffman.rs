@@ -1,0 +1,91 @@
+//! Huffman's algorithm in any radix, in linear time after the sort.
+//!
+//! Merged nodes come out in order of weight, so the lightest node is always at the front of one of
+//! two queues: the sorted symbols, and the merged nodes.
+
+use std::mem;
+use std::ops::AddAssign;
+
+use crate::shape::{Link, Shape};
+use crate::weights::{Values, Weights};
+use crate::{Radix, Ties};
+
+/// The zero-weight symbols that let every merge take `radix` nodes. A lone symbol needs no merge.
+pub(crate) fn dummy_count(symbols: usize, radix: Radix) -> usize {
+    let removed_per_merge = radix.arity() - 1;
+    (symbols - 1).next_multiple_of(removed_per_merge) - (symbols - 1)
+}
+
+/// Builds the tree. Its branches are the merges from last to first, and the heaviest node of each
+/// merge has digit 0.
+pub(crate) fn build(weights: &Weights, ranking: &[u32], radix: Radix, ties: Ties) -> Shape {
+    match weights.values() {
+        Values::Narrow(values) => merge(values, ranking, radix, ties),
+        Values::Wide(values) => merge(values, ranking, radix, ties),
+    }
+}
+
+fn merge<W>(weights: &[W], ranking: &[u32], radix: Radix, ties: Ties) -> Shape
+where
+    W: Default + Ord + for<'a> AddAssign<&'a W>,
+{
+    let arity = radix.arity();
+    let dummies = dummy_count(ranking.len(), radix);
+    let merges = (ranking.len() - 1).div_ceil(arity - 1).max(1);
+    let mut shape = Shape::with_branches(weights.len(), merges);
+    shape.dummies = dummies;
+
+    let mut waiting = ranking;
+    let mut sums: Vec<W> = Vec::with_capacity(merges);
+    let mut front = 0;
+    // The merged nodes of equal weight that `front` is passing through.
+    let mut run = 0..0;
+    let mut width = (arity - dummies).min(ranking.len());
+    for parent in (0..merges as u32).rev() {
+        let mut sum = W::default();
+        for digit in (0..width as u8).rev() {
+            let link = Link {
+                parent,
+                depth: 1,
+                digit,
+            };
+            let lightest_symbol = waiting.split_last().filter(|&(&symbol, _)| {
+                sums.get(front).is_none_or(|merged| match ties {
+                    Ties::High => weights[symbol as usize] <= *merged,
+                    Ties::Low => weights[symbol as usize] < *merged,
+                })
+            });
+            if let Some((&symbol, rest)) = lightest_symbol {
+                waiting = rest;
+                sum += &weights[symbol as usize];
+                shape.leaves[symbol as usize] = link;
+                continue;
+            }
+            let mut taken = front;
+            if ties == Ties::Low {
+                // The newest of equal merged nodes is lowest, so a run is taken backwards. It is
+                // whole by now: every later sum includes one of its nodes or a heavier one.
+                if front == run.end {
+                    let equals = sums[front..].iter().take_while(|&w| *w == sums[front]);
+                    run = front..front + equals.count();
+                }
+                taken = run.end - 1 - (front - run.start);
+            }
+            sum += &mem::take(&mut sums[front]);
+            front += 1;
+            shape.branches[merges - 1 - taken] = link;
+        }
+        sums.push(sum);
+        width = arity;
+    }
+
+    // Every attached node has depth 1 so far, and lacks only its parent's depth.
+    for branch in 1..merges {
+        let parent = shape.branches[branch].parent as usize;
+        shape.branches[branch].depth += shape.branches[parent].depth;
+    }
+    for leaf in &mut shape.leaves {
+        leaf.depth += shape.branches[leaf.parent as usize].depth;
+    }
+    shape
+}

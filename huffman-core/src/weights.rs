@@ -1,0 +1,130 @@
+//! A source's weights as whole numbers, over one common denominator.
+
+use std::borrow::Cow;
+use std::cmp::Reverse;
+
+use num_bigint::BigUint;
+use num_traits::{ToPrimitive, Zero};
+
+use crate::rational::quotient;
+use crate::{Error, limits};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Values {
+    /// The total fits in a `u64`, so no sum of distinct weights overflows.
+    Narrow(Vec<u64>),
+    Wide(Vec<BigUint>),
+}
+
+/// At least one weight is above zero.
+#[derive(Clone, Debug)]
+pub(crate) struct Weights {
+    values: Values,
+    total: BigUint,
+}
+
+/// Refuses `count` weights of `bits` bits each, before they are computed.
+pub(crate) fn check_size(count: usize, bits: u64) -> Result<(), Error> {
+    limits::check(bits, limits::WEIGHT_BITS, "bits in one exact weight")?;
+    if bits <= 128 {
+        return Ok(());
+    }
+    let all = count as u64 * bits;
+    limits::check(all, limits::SOURCE_BITS, "bits in all the exact weights")
+}
+
+impl Weights {
+    pub(crate) fn from_counts(counts: Vec<u64>) -> Result<Weights, Error> {
+        let total: u128 = counts.iter().map(|&count| u128::from(count)).sum();
+        let values = match u64::try_from(total) {
+            Ok(0) => return Err(Error::AllZero),
+            Ok(_) => Values::Narrow(counts),
+            Err(_) => Values::Wide(counts.into_iter().map(BigUint::from).collect()),
+        };
+        let total = total.into();
+        Ok(Weights { values, total })
+    }
+
+    pub(crate) fn from_integers(integers: Vec<BigUint>) -> Result<Weights, Error> {
+        if let Some(counts) = integers.iter().map(BigUint::to_u64).collect() {
+            return Weights::from_counts(counts);
+        }
+        let total: BigUint = integers.iter().sum();
+        check_size(integers.len(), total.bits())?;
+        let values = Values::Wide(integers);
+        Ok(Weights { values, total })
+    }
+
+    pub(crate) fn values(&self) -> &Values {
+        &self.values
+    }
+
+    pub(crate) fn total(&self) -> &BigUint {
+        &self.total
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        match &self.values {
+            Values::Narrow(values) => values.len(),
+            Values::Wide(values) => values.len(),
+        }
+    }
+
+    pub(crate) fn get(&self, index: usize) -> Cow<'_, BigUint> {
+        match &self.values {
+            Values::Narrow(values) => Cow::Owned(values[index].into()),
+            Values::Wide(values) => Cow::Borrowed(&values[index]),
+        }
+    }
+
+    pub(crate) fn is_zero(&self, index: usize) -> bool {
+        self.get(index).is_zero()
+    }
+
+    /// The indices of the weights above zero: heaviest first, and equals in input order.
+    pub(crate) fn ranking(&self) -> Vec<u32> {
+        let index_bits = usize::BITS - self.len().leading_zeros();
+        match &self.values {
+            Values::Narrow(values) if self.total.bits() + u64::from(index_bits) <= 64 => {
+                rank_packed(values, index_bits)
+            }
+            Values::Narrow(values) => rank(values),
+            Values::Wide(values) => rank(values),
+        }
+    }
+
+    /// The entropy in bits.
+    pub(crate) fn entropy(&self) -> f64 {
+        let term = |index| {
+            let weight = self.get(index);
+            match quotient(&weight, &self.total) {
+                0.0 => 0.0,
+                p if p <= 0.5 => -p * p.log2(),
+                // Near 1 the float has lost the digits that the logarithm needs.
+                p => {
+                    let rest = quotient(&(&self.total - &*weight), &self.total);
+                    -p * (-rest).ln_1p() / std::f64::consts::LN_2
+                }
+            }
+        };
+        (0..self.len()).map(term).sum()
+    }
+}
+
+fn rank<W: Ord + Zero>(values: &[W]) -> Vec<u32> {
+    let mut ranking: Vec<u32> = (0..values.len() as u32).collect();
+    ranking.retain(|&index| !values[index as usize].is_zero());
+    ranking.sort_by_key(|&index| Reverse(&values[index as usize]));
+    ranking
+}
+
+/// Does what `rank` does by sorting plain words, each an inverted weight above an index.
+fn rank_packed(values: &[u64], index_bits: u32) -> Vec<u32> {
+    let pack = |(index, &value): (usize, &u64)| (!value << index_bits) | index as u64;
+    let mut keys: Vec<u64> = values.iter().enumerate().map(pack).collect();
+    keys.sort_unstable();
+    let zero_weight = u64::MAX << index_bits;
+    let used = keys.partition_point(|&key| key < zero_weight);
+    let index = |&key: &u64| (key & !zero_weight) as u32;
+    keys[..used].iter().map(index).collect()
+}
