@@ -2,6 +2,8 @@
 
 mod decoder;
 mod encoder;
+mod lanes;
+mod lookahead;
 mod table;
 
 pub use self::decoder::BitDecoder;

@@ -48,6 +48,7 @@ mod error;
 mod extension;
 mod measures;
 mod radix;
+mod ranking;
 mod rational;
 mod reduction;
 #[cfg(feature = "serde")]

@@ -38,7 +38,7 @@ pub const SEARCH_DIGITS: usize = 1 << 18;
 pub const SEARCH_LENGTH: usize = 1 << 12;
 
 /// Branches in the tree of imported codewords, and entries in a decoder's tables.
-pub const NODES: usize = 1 << 26;
+pub const NODES: usize = 3 << 24;
 
 /// Refuses a `value` above `limit`. `what` is a plural noun phrase for the message.
 pub(crate) fn check<T>(value: T, limit: T, what: &'static str) -> Result<(), Error>

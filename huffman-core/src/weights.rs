@@ -1,13 +1,12 @@
 //! A source's weights as whole numbers, over one common denominator.
 
 use std::borrow::Cow;
-use std::cmp::Reverse;
 
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
 use crate::rational::quotient;
-use crate::{Error, limits};
+use crate::{Error, limits, ranking};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Values {
@@ -83,13 +82,9 @@ impl Weights {
 
     /// The indices of the weights above zero: heaviest first, and equals in input order.
     pub(crate) fn ranking(&self) -> Vec<u32> {
-        let index_bits = usize::BITS - self.len().leading_zeros();
         match &self.values {
-            Values::Narrow(values) if self.total.bits() + u64::from(index_bits) <= 64 => {
-                rank_packed(values, index_bits)
-            }
-            Values::Narrow(values) => rank(values),
-            Values::Wide(values) => rank(values),
+            Values::Narrow(values) => ranking::of_counts(values, self.total.bits()),
+            Values::Wide(values) => ranking::of_any(values),
         }
     }
 
@@ -109,22 +104,4 @@ impl Weights {
         };
         (0..self.len()).map(term).sum()
     }
-}
-
-fn rank<W: Ord + Zero>(values: &[W]) -> Vec<u32> {
-    let mut ranking: Vec<u32> = (0..values.len() as u32).collect();
-    ranking.retain(|&index| !values[index as usize].is_zero());
-    ranking.sort_by_key(|&index| Reverse(&values[index as usize]));
-    ranking
-}
-
-/// Does what `rank` does by sorting plain words, each an inverted weight above an index.
-fn rank_packed(values: &[u64], index_bits: u32) -> Vec<u32> {
-    let pack = |(index, &value): (usize, &u64)| (!value << index_bits) | index as u64;
-    let mut keys: Vec<u64> = values.iter().enumerate().map(pack).collect();
-    keys.sort_unstable();
-    let zero_weight = u64::MAX << index_bits;
-    let used = keys.partition_point(|&key| key < zero_weight);
-    let index = |&key: &u64| (key & !zero_weight) as u32;
-    keys[..used].iter().map(index).collect()
 }

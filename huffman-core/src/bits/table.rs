@@ -3,23 +3,51 @@
 //! The root table is indexed by a codeword's first bits. Where those end at a branch, the entry
 //! links to a table for the next bits, and so on to any depth. All the tables share one array.
 
+use std::hint::select_unpredictable;
+
 use crate::shape::{Link, Shape};
 use crate::{Error, limits};
 
-/// The widest root table. Four lookups in it fit in the 57 bits of one peek.
-pub(super) const MAX_ROOT_BITS: u32 = 14;
+const MAX_ROOT_BITS: u32 = 14;
 const MAX_SUBTABLE_BITS: u32 = 8;
+
+/// The bits that `peek` gives at the least.
+pub(super) const PEEK_BITS: usize = 57;
+
+/// The bits of `bytes` from bit `at`, in the top of a word.
+#[inline]
+pub(super) fn peek(bytes: &[u8], at: usize) -> u64 {
+    let mut word = [0; 8];
+    word.copy_from_slice(&bytes[at / 8..at / 8 + 8]);
+    u64::from_be_bytes(word) << (at % 8)
+}
+
+/// A codeword that was looked up: its length in bits 0 to 5, and above them its symbol's index.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Found(u32);
+
+impl Found {
+    #[inline]
+    pub(super) fn length(self) -> usize {
+        self.0 as usize % 64
+    }
+
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize / 64
+    }
+}
 
 /// Bits 0 to 4 are a number of code bits, bit 5 marks a link, and the rest is a target.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Entry(u32);
 
-const _: () = assert!(limits::NODES <= 1 << 26 && limits::SYMBOLS <= 1 << 26);
+const _: () = assert!(limits::NODES < 1 << 26 && limits::SYMBOLS <= 1 << 26);
 
 impl Entry {
     const LINK: u32 = 1 << 5;
-    /// No codeword begins with these bits: a link of no width.
-    const UNUSED: Entry = Entry(Entry::LINK);
+    /// No codeword begins with these bits: a link of no width, to a place past every table.
+    const UNUSED: Entry = Entry(!0 << 5);
 
     fn symbol(index: usize, bits: u32) -> Entry {
         Entry(((index as u32) << 6) | bits)
@@ -43,16 +71,18 @@ impl Entry {
 
     /// The index of the symbol, or the start of the next table.
     #[inline]
-    pub(super) fn target(self) -> u32 {
-        self.0 >> 6
+    pub(super) fn target(self) -> usize {
+        self.0 as usize >> 6
     }
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Table {
-    pub(super) entries: Vec<Entry>,
+    entries: Vec<Entry>,
     pub(super) root_bits: u32,
-    pub(super) min_length: u32,
+    pub(super) min_length: usize,
+    /// Whether at most one root entry in 32 is a link.
+    pub(super) links_are_rare: bool,
 }
 
 /// A node's place: the `2^spare` entries from `start`, in a table of `width` bits.
@@ -122,6 +152,7 @@ impl Table {
         let root_bits = subtrees[0].width(0, 4, MAX_ROOT_BITS);
         let mut entries = Vec::with_capacity((1 << root_bits) + 2 * shape.leaves.len());
         entries.resize(1 << root_bits, Entry::UNUSED);
+        let mut root_links = 0;
         let mut spans = vec![Span::whole(0, root_bits); shape.branches.len()];
         for (branch, link) in shape.branches.iter().enumerate().skip(1) {
             let mut span = spans[link.parent as usize].half(link.digit);
@@ -131,6 +162,7 @@ impl Table {
                 limits::check(end, limits::NODES, "entries in the lookup table")?;
                 entries.resize(end, Entry::UNUSED);
                 entries[span.start as usize] = Entry::link(start, width);
+                root_links += u32::from(u32::from(link.depth) == root_bits);
                 span = Span::whole(start, width);
             }
             spans[branch] = span;
@@ -143,7 +175,54 @@ impl Table {
         Ok(Table {
             entries,
             root_bits,
-            min_length: u32::from(min_length),
+            min_length: usize::from(min_length),
+            links_are_rare: root_links * 32 <= 1 << root_bits,
         })
+    }
+
+    /// The entry for the top `width` bits of `window`, in the table at `start`.
+    #[inline]
+    pub(super) fn entry(&self, start: usize, width: u32, window: u64) -> Entry {
+        self.entries[start + (window >> (u64::BITS - width)) as usize]
+    }
+
+    /// The codeword at the top of `window`, if there is one within `PEEK_BITS`.
+    #[inline(always)]
+    pub(super) fn find(&self, window: u64) -> Option<Found> {
+        let entry = self.entry(0, self.root_bits, window);
+        if entry.is_symbol() {
+            return Some(Found(entry.0));
+        }
+        self.find_deep(window)
+    }
+
+    /// The same, for a table in which a branch on the root entry would be a coin toss. It always
+    /// makes two lookups, and reads a root entry that is no link twice.
+    #[inline(always)]
+    pub(super) fn find_in_two(&self, window: u64) -> Option<Found> {
+        let root = (window >> (u64::BITS - self.root_bits)) as usize;
+        let first = self.entries[root];
+        let below = (window << self.root_bits >> 1) >> (63 - first.bits());
+        let linked = first.target() + below as usize;
+        let (place, used) =
+            select_unpredictable(first.is_symbol(), (root, 0), (linked, self.root_bits));
+        match self.entries.get(place) {
+            Some(second) if second.is_symbol() => Some(Found(second.0 + used)),
+            _ => self.find_deep(window),
+        }
+    }
+
+    #[cold]
+    fn find_deep(&self, window: u64) -> Option<Found> {
+        let (mut start, mut width, mut used) = (0, self.root_bits, 0);
+        while width > 0 && (used + width) as usize <= PEEK_BITS {
+            let entry = self.entry(start, width, window << used);
+            if entry.is_symbol() {
+                return Some(Found(entry.0 + used));
+            }
+            used += width;
+            (start, width) = (entry.target(), entry.bits());
+        }
+        None
     }
 }

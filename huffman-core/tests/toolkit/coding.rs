@@ -82,9 +82,9 @@ proptest! {
     #[test]
     fn whatever_noise_decodes_to_encodes_back_to_it(
         counts in skewed_counts(),
-        noise in vec(any::<u8>(), 0..200),
+        noise in vec(any::<u8>(), 0..1000),
         method in select(&METHODS[..]),
-        count in 0..100usize,
+        count in 0..3000usize,
     ) {
         let code = builder(method, 2).build(&counted(&counts)).unwrap();
         let bits: String = noise.iter().map(|byte| format!("{byte:08b}")).collect();
@@ -115,6 +115,26 @@ fn a_large_alphabet_round_trips() {
     let message: Vec<usize> = (0..50_000).flat_map(|rare| [rare, rare % 7]).collect();
     let decoded = unpack(&code, &pack(&code, &message), message.len());
     assert_eq!(decoded.unwrap(), message);
+}
+
+#[test]
+fn long_messages_round_trip_whether_or_not_a_code_falls_into_step() {
+    let only_even_lengths: &[u32] = &[2, 2, 2, 4, 4, 4, 4];
+    let with_gaps: &[u32] = &[3, 3, 5, 9, 17, 60];
+    for lengths in [
+        &[1][..],
+        &[1, 1],
+        &[7; 128],
+        only_even_lengths,
+        with_gaps,
+        &[3, 6, 6, 7],
+    ] {
+        let code = Code::from_lengths(lengths.iter().copied().enumerate(), Radix::BINARY).unwrap();
+        let scrambled = (0..60_000usize).map(|n| n * n / 11 % lengths.len());
+        let message: Vec<usize> = scrambled.chain([lengths.len() - 1; 3000]).collect();
+        let decoded = unpack(&code, &pack(&code, &message), message.len());
+        assert!(decoded.unwrap() == message, "{lengths:?}");
+    }
 }
 
 #[test]

@@ -151,3 +151,13 @@ fn length_limits_that_cannot_apply_are_errors() {
         Ok(Code::huffman(&source))
     );
 }
+
+#[test]
+fn large_sources_break_ties_alike_at_any_scale() {
+    let counts: Vec<u64> = (0..2000).map(|n| n * n % 601).collect();
+    let scaled = counts.iter().map(|count| exact(&format!("{count}e30")));
+    let scaled = Source::from_weights(scaled.enumerate()).unwrap();
+    for builder in METHODS.map(|method| builder(method, 3)) {
+        assert!(builder.build(&counted(&counts)) == builder.build(&scaled));
+    }
+}

@@ -19,7 +19,7 @@ fn every_code_loads_as_it_was_saved() {
 #[test]
 fn a_saved_code_is_checked_as_it_loads() {
     let long = "0".repeat(40_000);
-    let cases: [(u32, &[(&str, &str)], &str); 8] = [
+    let cases: [(u32, &[_], &str); 8] = [
         (1, &[("a", "0")], "radix must be"),
         (2, &[], "no symbols"),
         (2, &[("a", "")], "no symbol needs a codeword"),
