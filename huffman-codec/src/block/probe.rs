@@ -1,0 +1,148 @@
+//! Finds out from a small sample whether a block is an array of numbers, and of what shape.
+//!
+//! Differences between bytes are cheap to measure at every lag, and they show the distance between
+//! related values, their width and their alignment. The few layouts that this leaves are then
+//! tried on the sample and judged by entropy.
+
+use super::{
+    Layout,
+    sample::{Dice, PositionCounts, source_bits},
+};
+use crate::kernels::{Arena, Counts, Kernel, LagCosts, MAX_LAG, ROW, SPOT, SPOT_HISTORY, Spot};
+
+/// Shorter blocks are not probed: it would cost much of their time, and planes need a table each.
+pub(super) const MIN_LEN: usize = 1024;
+
+/// A layout, with the sizes in bytes that the sample predicts.
+#[derive(Clone, Copy)]
+pub(super) struct Finding {
+    pub(super) layout: Layout,
+    pub(super) size: f32,
+    /// Without a transform, at the least.
+    pub(super) plain_size: f32,
+}
+
+pub(super) struct Probe<'a> {
+    kernel: Kernel,
+    len: usize,
+    spots: &'a [Spot],
+    costs: LagCosts,
+}
+
+impl<'a> Probe<'a> {
+    /// Samples `data`, which has at least [`MIN_LEN`] bytes.
+    pub(super) fn new(kernel: Kernel, data: &[u8], dice: Dice, arena: &mut Arena<'a>) -> Self {
+        let count = (data.len() / 8192).clamp(1, 4) * 8;
+        let mut bytes = arena.take(count * SPOT);
+        dice.gather::<SPOT>(data, count, 8, &mut bytes);
+        let spots = bytes.into_written().as_chunks().0;
+        let mut costs = [[0; 8]; MAX_LAG];
+        let rounds = count / 8;
+        for round in (0..rounds).step_by(2) {
+            kernel
+                .lag_costs(std::array::from_fn(|index| &spots[index * rounds + round]), &mut costs);
+        }
+        Self { kernel, len: data.len(), spots, costs }
+    }
+
+    /// The best layout, if it is clearly better than none.
+    pub(super) fn choose(&self, mut arena: Arena<'_>) -> Option<Finding> {
+        let totals = self.costs.map(|costs| costs.iter().map(|&cost| u32::from(cost)).sum::<u32>());
+        // Multiples of the true lag are nearly as good, so the shorter gets a slight advantage.
+        let lag = (1..=MAX_LAG).min_by_key(|&lag| (totals[lag - 1] + 64) * (200 + lag as u32))?;
+        let mean = totals.iter().sum::<u32>() / MAX_LAG as u32;
+        if totals[lag - 1] as f32 > 0.95 * mean as f32 {
+            return None;
+        }
+
+        let mut counts = self.count(self.spots.as_flattened());
+        let mut plane_sizes = [f32::INFINITY; 3];
+        for (size, width) in plane_sizes.iter_mut().zip([8, 4, 2]) {
+            *size = self.size(&counts.0[..width]);
+            counts.fold_to(width / 2);
+        }
+        let plain_size = self.size(&counts.0[..1]);
+
+        // Candidates come simplest first, and each has to beat the ones before it by a margin.
+        let (mut best, mut to_beat) = (None, 0.96 * plain_size);
+        let mut offer = |layout, size: f32| {
+            if size < to_beat {
+                (best, to_beat) = (Some(Finding { layout, size, plain_size }), 0.985 * size);
+            }
+        };
+        for (width, &size) in [2, 4, 8].into_iter().zip(plane_sizes.iter().rev()) {
+            offer(Layout::planes(width), size);
+        }
+        for width in self.likely_widths(lag) {
+            let layout = self.align(width, lag / width);
+            offer(layout, self.delta_size(layout, arena.scope()));
+        }
+        best
+    }
+
+    /// The widths that divide `lag` and at which the bytes of a value differ in how much they
+    /// change. If there are none, the values are single bytes.
+    fn likely_widths(&self, lag: usize) -> impl Iterator<Item = usize> {
+        let costs = self.costs[lag - 1].map(u32::from);
+        let total: u32 = costs.iter().sum();
+        let shows = |width: usize| {
+            let folded = fold(costs, width);
+            let contrast: u32 =
+                (0..width / 2).map(|at| folded[at].abs_diff(folded[at + width / 2])).sum();
+            lag.is_multiple_of(width) && contrast > total / 12
+        };
+        let wide = [2, 4, 8].map(|width| shows(width).then_some(width));
+        let bytes = wide.iter().all(Option::is_none).then_some(1);
+        bytes.into_iter().chain(wide.into_iter().flatten())
+    }
+
+    /// A delta whose values start where a calm byte is followed by a busy one, as the high byte of
+    /// one little-endian value is by the low byte of the next.
+    pub(super) fn align(&self, width: usize, channels: usize) -> Layout {
+        let costs = fold(self.costs[width * channels - 1].map(u32::from), width);
+        let rise = |at: usize| i64::from(costs[at]) - i64::from(costs[(at + width - 1) % width]);
+        let skip = (0..width).rev().max_by_key(|&at| rise(at)).unwrap_or(0);
+        Layout { width, channels, skip }
+    }
+
+    fn delta_size(&self, layout: Layout, mut arena: Arena<'_>) -> f32 {
+        let bytes = self.spots.as_flattened();
+        let values = &bytes[layout.skip..][..bytes.len() - 8];
+        let mut differences = arena.take(values.len());
+        self.kernel.delta(values, layout.width, layout.lag(), &mut differences);
+        let mut counts = self.count(differences.written());
+        for width in [4, 2, 1].into_iter().filter(|&width| width >= layout.width) {
+            counts.fold_to(width);
+        }
+        self.size(&counts.0[..layout.width])
+    }
+
+    /// Counts the row of each spot in `bytes`.
+    fn count(&self, bytes: &[u8]) -> PositionCounts {
+        let mut counts = PositionCounts::new();
+        for spot in bytes.chunks(SPOT) {
+            counts.add(spot[SPOT_HISTORY..][..ROW].as_chunks().0);
+        }
+        counts
+    }
+
+    /// The predicted size of the block as these planes.
+    fn size(&self, planes: &[Counts]) -> f32 {
+        let plane_len = (self.len / planes.len()) as f32;
+        let size = |counts| {
+            let spread = self.kernel.spread(counts);
+            let table = 12.0 + 0.6 * spread.present as f32;
+            (source_bits(spread) / (8 * spread.total) as f32 * plane_len + table).min(plane_len)
+        };
+        planes.iter().map(size).sum()
+    }
+}
+
+/// Sums the costs by position modulo `width`.
+fn fold(costs: [u32; 8], width: usize) -> [u32; 8] {
+    let mut folded = [0; 8];
+    for (at, cost) in costs.into_iter().enumerate() {
+        folded[at & (width - 1)] += cost;
+    }
+    folded
+}

@@ -1,0 +1,133 @@
+//! Counting a part, or a sample of it. Counting every byte would take longer than coding it.
+
+use crate::kernels::{Arena, Counts, Kernel, Sink, Spread};
+
+/// The most bytes in a sample.
+pub(super) const MAX_SAMPLE: usize = 8 * 1024;
+
+/// The bytes that are taken together. Short runs follow data that changes; long ones copy faster.
+const RUN: usize = 16;
+
+/// A linear congruential generator. Seeded with a block's checksum, it picks places that no
+/// pattern in the block can line up with, and the same ones on every machine.
+#[derive(Clone, Copy)]
+pub(super) struct Dice(pub(super) u32);
+
+impl Dice {
+    /// A number below `bound`.
+    #[inline]
+    pub(super) fn roll(&mut self, bound: usize) -> usize {
+        self.0 = self.0.wrapping_mul(747_796_405).wrapping_add(2_891_336_453);
+        ((u64::from(self.0) * bound as u64) >> 32) as usize
+    }
+
+    /// Appends `count` runs of `N` bytes, one from anywhere in each of `count` stretches of `data`.
+    /// Runs start at multiples of `align`, a power of two, and must fit in `data` side by side.
+    #[inline]
+    pub(super) fn gather<const N: usize>(
+        mut self,
+        data: &[u8],
+        count: usize,
+        align: usize,
+        out: &mut Sink<'_>,
+    ) {
+        // In 1/256 of a byte, so that rounding leaves no end of the data unseen.
+        let stretch = data.len() * 256 / count;
+        for index in 0..count {
+            let start = (index * stretch + self.roll(stretch)) / 256;
+            let start = start.saturating_sub(N / 2).min(data.len() - N) & !(align - 1);
+            out.extend(&data[start..start + N]);
+        }
+    }
+}
+
+/// Counts for each position modulo 8. Separate tables also keep equal neighbours from waiting for
+/// one another's increments.
+pub(super) struct PositionCounts(pub(super) [Counts; 8]);
+
+impl PositionCounts {
+    #[inline]
+    pub(super) fn new() -> Self {
+        Self([[0; 256]; 8])
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, eights: &[[u8; 8]]) {
+        for eight in eights {
+            for (counts, &byte) in self.0.iter_mut().zip(eight) {
+                counts[usize::from(byte)] += 1;
+            }
+        }
+    }
+
+    /// Turns the counts modulo `2 * width` into counts modulo `width`.
+    #[inline]
+    pub(super) fn fold_to(&mut self, width: usize) {
+        let (kept, folded) = self.0.split_at_mut(width);
+        for (kept, folded) in kept.iter_mut().zip(folded) {
+            kept.iter_mut().zip(folded).for_each(|(kept, folded)| *kept += *folded);
+        }
+    }
+}
+
+pub(super) fn count(bytes: &[u8]) -> Counts {
+    let mut tables = [[0u32; 256]; 4];
+    let (eights, rest) = bytes.as_chunks::<8>();
+    for eight in eights {
+        for (place, &byte) in eight.iter().enumerate() {
+            tables[place % 4][usize::from(byte)] += 1;
+        }
+    }
+    rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
+    std::array::from_fn(|byte| {
+        tables[0][byte] + tables[1][byte] + tables[2][byte] + tables[3][byte]
+    })
+}
+
+/// The entropy of the data that a sample with this spread was taken from, in bits of the sample.
+/// A small sample looks more orderly than its source, by about what is added here.
+pub(super) fn source_bits(spread: Spread) -> f32 {
+    let bias = 0.72 * (spread.present as f32 - 1.0).max(0.0) + 0.9 * spread.singles as f32;
+    (spread.bits + bias).min(8.0 * spread.total as f32)
+}
+
+/// The bytes that stand for a part, and their counts.
+pub(super) struct Sample<'a> {
+    pub(super) bytes: &'a [u8],
+    pub(super) counts: Counts,
+    pub(super) spread: Spread,
+    /// The length of the part.
+    len: usize,
+}
+
+impl<'a> Sample<'a> {
+    pub(super) fn take(kernel: Kernel, data: &'a [u8], dice: Dice, arena: &mut Arena<'a>) -> Self {
+        // A table from n bytes wastes about 0.72 / n bits a byte for each byte value that it lists.
+        let size = (data.len() / 8).clamp(MAX_SAMPLE / 2, MAX_SAMPLE) / RUN * RUN;
+        if data.len() <= 2 * size {
+            return Self::whole(kernel, data);
+        }
+        let mut bytes = arena.take(size);
+        dice.gather::<RUN>(data, size / RUN, 2, &mut bytes);
+        Self { len: data.len(), ..Self::whole(kernel, bytes.into_written()) }
+    }
+
+    pub(super) fn whole(kernel: Kernel, data: &'a [u8]) -> Self {
+        let counts = count(data);
+        Self { bytes: data, counts, spread: kernel.spread(&counts), len: data.len() }
+    }
+
+    pub(super) fn is_partial(&self) -> bool {
+        self.bytes.len() < self.len
+    }
+
+    /// The least that a code for `spread`, which was counted from this sample, can spend on it.
+    pub(super) fn least_bits(&self, spread: Spread) -> f32 {
+        if self.is_partial() { source_bits(spread) } else { spread.bits }
+    }
+
+    /// From bits of the sample to bytes of the part.
+    pub(super) fn scale(&self, bits: f32) -> f32 {
+        bits / 8.0 * self.len as f32 / self.bytes.len() as f32
+    }
+}

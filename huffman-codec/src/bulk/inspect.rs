@@ -1,0 +1,151 @@
+//! Lists what compressed input holds, without decoding it.
+
+use std::{
+    fmt,
+    io::{self, Read},
+};
+
+use super::span::Spans;
+use crate::{
+    Error, Transform,
+    block::{Corrupt, Cursor, Kind, Layout},
+    frame::{Block, FrameReader, Step},
+};
+
+/// What [`inspect`] found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The bytes of input.
+    pub compressed_size: u64,
+    /// The bytes of content that the blocks state.
+    pub original_size: u64,
+    /// How many streams are joined.
+    pub streams: u64,
+    /// How many messages there are, if a `HuffmanCodec` wrote the input. Otherwise zero.
+    pub messages: u64,
+    /// Whether every stream has checksums.
+    pub checksum: bool,
+    /// The [id](crate::Table::id) of the first shared table that is needed.
+    pub table_id: Option<u32>,
+    /// One entry for each kind of block, in order of first use.
+    pub blocks: Vec<BlockTally>,
+}
+
+/// The blocks of one kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BlockTally {
+    /// How they are coded.
+    pub kind: BlockKind,
+    /// How many there are.
+    pub count: u64,
+    /// Their bytes on the wire, framing included.
+    pub compressed_size: u64,
+    /// Their bytes of content.
+    pub original_size: u64,
+}
+
+/// How a block is coded. It displays as `stored`, `repeated`, `serial`, `lanes` or the transform.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BlockKind {
+    /// As it is.
+    Stored,
+    /// As one byte and a count.
+    Repeated,
+    /// With a Huffman code, in the layout for short content.
+    Serial,
+    /// With a Huffman code, in the layout for long content.
+    Lanes,
+    /// As the parts that this transform gives.
+    Transformed(Transform),
+}
+
+impl fmt::Display for BlockKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Stored => f.pad("stored"),
+            Self::Repeated => f.pad("repeated"),
+            Self::Serial => f.pad("serial"),
+            Self::Lanes => f.pad("lanes"),
+            Self::Transformed(transform) => transform.fmt(f),
+        }
+    }
+}
+
+/// Reads the framing of all of `input`. It needs no shared table, and verifies no checksum.
+///
+/// ```
+/// use huffman_codec::{BlockKind, compress, inspect};
+///
+/// let summary = inspect(&compress(&[7; 5000])[..])?;
+/// assert_eq!((summary.original_size, summary.blocks[0].kind), (5000, BlockKind::Repeated));
+/// # Ok::<(), std::io::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// An error of `input`, or an [`Error`] inside an [`io::Error`] if the framing is damaged or cut.
+pub fn inspect(input: impl Read) -> io::Result<Summary> {
+    let mut summary = Summary {
+        compressed_size: 0,
+        original_size: 0,
+        streams: 0,
+        messages: 0,
+        checksum: true,
+        table_id: None,
+        blocks: Vec::new(),
+    };
+    let mut spans = Spans::new(input, FrameReader::skimming());
+    let mut in_messages = false;
+    while let Some((mut span, mut bytes)) = spans.next(1 << 30)? {
+        loop {
+            let size = match span.reader.next(bytes)? {
+                Step::Header(header, size) => {
+                    summary.streams += 1;
+                    summary.checksum &= header.checksum;
+                    summary.table_id = summary.table_id.or(header.table_id);
+                    in_messages = header.messages;
+                    size
+                }
+                Step::Block(block) => {
+                    summary.messages += u64::from(in_messages && !block.more);
+                    summary.add(&block).map_err(|rule| Error::new(rule.into(), block.offset))?;
+                    block.size
+                }
+                Step::End(size) => size,
+                Step::Need(_) | Step::Finished => break,
+            };
+            bytes = &bytes[size..];
+        }
+    }
+    (summary.compressed_size, summary.original_size) =
+        (spans.reader().offset(), spans.reader().output());
+    Ok(summary)
+}
+
+impl Summary {
+    fn add(&mut self, block: &Block<'_>) -> Result<(), Corrupt> {
+        let kind = match block.kind {
+            Kind::Stored => BlockKind::Stored,
+            Kind::Repeated => BlockKind::Repeated,
+            Kind::Serial | Kind::SerialCurrent | Kind::SerialNew => BlockKind::Serial,
+            Kind::Lanes | Kind::LanesCurrent | Kind::LanesNew => BlockKind::Lanes,
+            Kind::Pairs => BlockKind::Transformed(Transform::PAIRS),
+            Kind::Planes | Kind::Delta => BlockKind::Transformed(Transform::of(Layout::read(
+                block.kind,
+                &mut Cursor(block.body),
+            )?)),
+        };
+        let index = self.blocks.iter().position(|tally| tally.kind == kind).unwrap_or_else(|| {
+            self.blocks.push(BlockTally { kind, count: 0, compressed_size: 0, original_size: 0 });
+            self.blocks.len() - 1
+        });
+        let tally = &mut self.blocks[index];
+        tally.count += 1;
+        tally.compressed_size += block.size as u64;
+        tally.original_size += block.len as u64;
+        Ok(())
+    }
+}

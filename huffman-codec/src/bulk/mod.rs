@@ -1,0 +1,30 @@
+//! Whole slices and whole streams, on one thread or several.
+
+#![forbid(unsafe_code)]
+
+mod compressor;
+mod crew;
+mod decompressor;
+mod inspect;
+#[cfg(feature = "rayon")]
+mod parallel;
+mod pipeline;
+mod span;
+
+pub use self::compressor::{Compressor, compress, max_compressed_len};
+pub use self::decompressor::{Decompressor, decompress, decompress_with_limit};
+pub use self::inspect::{BlockKind, BlockTally, Summary, inspect};
+
+/// The content that a thread takes at a time: a whole number of blocks, and small enough to stay
+/// in its cache between reading, coding and writing.
+const JOB_LEN: usize = 2 * crate::block::MAX_LEN;
+
+/// How many bytes went in and came out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Totals {
+    /// The input that was used.
+    pub read: u64,
+    /// The output that it gave.
+    pub written: u64,
+}

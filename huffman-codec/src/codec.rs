@@ -1,0 +1,191 @@
+//! The tokio-util codec for a stream of messages.
+
+use std::{fmt, io};
+
+use bytes::{Buf, Bytes, BytesMut};
+use tokio_util::codec::{Decoder, Encoder};
+
+use crate::{
+    Builder, Error, ErrorKind,
+    block::{Learner, MAX_LEN, Workspace},
+    frame::{FrameReader, Header, Place, Step, write_block},
+    kernels::Buffer,
+};
+
+/// Compresses messages on a connection. A drop-in for `LengthDelimitedCodec`: each item that is
+/// sent arrives as the same item, as soon as its bytes do.
+///
+/// Short messages share a table, which is replaced when that pays. Long ones are cut into blocks
+/// with tables and transforms of their own. Between messages a codec holds less than 8 KiB.
+///
+/// ```text
+/// | header, once | head | size | [table] codewords | checksum | head | size | ...
+///                \--------------- one message ----------------/
+/// ```
+///
+/// One codec serves one connection: the two sides must see the same messages in the same order.
+/// After a decoding error it fails for good. A connection that ends inside a message is an
+/// error, but one that is cut exactly between two cannot be told from one that was closed.
+///
+/// ```
+/// use bytes::Bytes;
+/// use futures::{SinkExt, StreamExt};
+/// use huffman_codec::HuffmanCodec;
+/// use tokio_util::codec::Framed;
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> std::io::Result<()> {
+/// let (near, far) = tokio::io::duplex(4096);
+/// let mut client = Framed::new(near, HuffmanCodec::new());
+/// let mut server = Framed::new(far, HuffmanCodec::builder().max_frame_length(1024).new_codec());
+///
+/// client.send(Bytes::from("hello")).await?;
+/// assert_eq!(server.next().await.unwrap()?, "hello");
+/// # Ok(())
+/// # }
+/// ```
+pub struct HuffmanCodec {
+    settings: Builder,
+    /// Made for the first message that is sent.
+    learner: Option<Box<Learner>>,
+    blocks_sent: u64,
+    bytes_sent: u64,
+    reader: FrameReader,
+    /// The blocks so far of a message that goes on, and the memory to decode its next one.
+    unfinished: Option<Box<(BytesMut, Workspace)>>,
+    failure: Option<Error>,
+}
+
+impl HuffmanCodec {
+    /// A codec with checksums and a limit of 8 MiB for each message.
+    pub fn new() -> Self {
+        Builder::new().new_codec()
+    }
+
+    /// Other settings. Finish with [`Builder::new_codec`].
+    pub fn builder() -> Builder {
+        Builder::new()
+    }
+
+    pub(crate) fn with_settings(settings: &Builder) -> Self {
+        Self {
+            settings: settings.clone(),
+            learner: None,
+            blocks_sent: 0,
+            bytes_sent: 0,
+            reader: FrameReader::for_messages(settings),
+            unfinished: None,
+            failure: None,
+        }
+    }
+
+    /// The longest message that this codec encodes or decodes, before compression.
+    pub fn max_frame_length(&self) -> usize {
+        self.settings.max_frame_length
+    }
+
+    fn next_message(&mut self, src: &mut BytesMut) -> Result<Option<BytesMut>, Error> {
+        let kernel = self.settings.kernel;
+        loop {
+            let block = match self.reader.next(src)? {
+                Step::Block(block) => block,
+                Step::Header(_, size) | Step::End(size) => {
+                    src.advance(size);
+                    continue;
+                }
+                Step::Need(_) | Step::Finished => return Ok(None),
+            };
+            let (size, more) = (block.size, block.more);
+            if !more && self.unfinished.is_none() {
+                let mut message = BytesMut::with_capacity(block.len);
+                message.append_with(block.len, |out| {
+                    block.decode(kernel, &mut Workspace::default(), out)
+                })?;
+                src.advance(size);
+                return Ok(Some(message));
+            }
+            let (message, workspace) = &mut **self.unfinished.get_or_insert_default();
+            message.append_with(block.len, |out| block.decode(kernel, workspace, out))?;
+            src.advance(size);
+            if !more {
+                return Ok(self.unfinished.take().map(|unfinished| unfinished.0));
+            }
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, error: Error) -> io::Error {
+        self.unfinished = None;
+        self.failure = Some(error.clone());
+        error.into()
+    }
+}
+
+impl Encoder<Bytes> for HuffmanCodec {
+    type Error = io::Error;
+
+    /// A message over the limit is `InvalidInput`, and leaves the codec and `dst` as they were.
+    fn encode(&mut self, message: Bytes, dst: &mut BytesMut) -> io::Result<()> {
+        let settings = &self.settings;
+        if message.len() > settings.max_frame_length {
+            let error =
+                Error::new(ErrorKind::MessageLimit(settings.max_frame_length), self.bytes_sent);
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, error));
+        }
+        let start = dst.len();
+        let learner = self.learner.get_or_insert_with(|| {
+            Header { messages: true, ..Header::new(settings) }.write(dst);
+            Box::new(Learner::new(settings.table.as_ref().map(|table| table.codebook.clone())))
+        });
+        let mut workspace = Workspace::default();
+        let mut rest = &message[..];
+        loop {
+            let block;
+            (block, rest) = rest.split_at(rest.len().min(MAX_LEN));
+            let place = Place { index: self.blocks_sent, more: !rest.is_empty() };
+            write_block(settings, block, place, Some(learner), &mut workspace, dst);
+            self.blocks_sent += 1;
+            if !place.more {
+                break;
+            }
+        }
+        self.bytes_sent += (dst.len() - start) as u64;
+        Ok(())
+    }
+}
+
+impl Decoder for HuffmanCodec {
+    type Item = BytesMut;
+    type Error = io::Error;
+
+    fn decode(&mut self, src: &mut BytesMut) -> io::Result<Option<BytesMut>> {
+        match &self.failure {
+            Some(error) => Err(error.clone().into()),
+            None => self.next_message(src).map_err(|error| self.fail(error)),
+        }
+    }
+
+    fn decode_eof(&mut self, src: &mut BytesMut) -> io::Result<Option<BytesMut>> {
+        let message = self.decode(src)?;
+        // A peer that sent no message sent no header either.
+        if message.is_none() && (self.reader.offset() > 0 || !src.is_empty()) {
+            self.reader.end_of_input(src).map_err(|error| self.fail(error))?;
+        }
+        Ok(message)
+    }
+}
+
+impl Default for HuffmanCodec {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for HuffmanCodec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("HuffmanCodec")
+            .field("settings", &self.settings)
+            .field("failure", &self.failure)
+            .finish_non_exhaustive()
+    }
+}

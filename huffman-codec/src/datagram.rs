@@ -1,0 +1,125 @@
+//! The tokio-util codec for datagrams.
+
+use std::{fmt, io};
+
+use bytes::{Bytes, BytesMut};
+use tokio_util::codec::{Decoder, Encoder};
+
+use crate::{
+    Builder, Error, ErrorKind,
+    block::{MAX_LEN, Workspace},
+    frame::{FrameReader, Header, Place, write_block},
+    kernels::Buffer,
+};
+
+/// The most that a UDP datagram over IPv4 can carry.
+const MAX_DATAGRAM: usize = 65_507;
+
+/// Compresses datagrams, for `UdpFramed`. Each stands alone, so loss, reordering or damage affects
+/// no other, and one codec serves any number of peers.
+///
+/// A short datagram cannot pay for a table of its own, so give both sides a
+/// [`Table`](crate::Table). A message may have up to 128 KiB, and must compress to at most 65,507
+/// bytes; 65,495 bytes always do.
+///
+/// ```
+/// use bytes::{Bytes, BytesMut};
+/// use huffman_codec::{DatagramCodec, Table};
+/// use tokio_util::codec::{Decoder, Encoder};
+///
+/// let table = Table::train(["temperature=21.5 humidity=40"]);
+/// let mut codec = DatagramCodec::builder().table(table).new_datagram_codec();
+///
+/// let mut datagram = BytesMut::new();
+/// codec.encode(Bytes::from("temperature=20.1"), &mut datagram)?;
+/// assert_eq!(codec.decode_eof(&mut datagram)?.unwrap(), "temperature=20.1");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct DatagramCodec {
+    settings: Builder,
+    reader: FrameReader,
+}
+
+impl DatagramCodec {
+    /// A codec with checksums and no shared table.
+    pub fn new() -> Self {
+        Builder::new().new_datagram_codec()
+    }
+
+    /// Other settings. Finish with [`Builder::new_datagram_codec`].
+    pub fn builder() -> Builder {
+        Builder::new()
+    }
+
+    pub(crate) fn with_settings(settings: &Builder) -> Self {
+        let settings = settings.clone().max_frame_length(settings.max_frame_length.min(MAX_LEN));
+        Self { reader: FrameReader::for_messages(&settings), settings }
+    }
+}
+
+impl Encoder<Bytes> for DatagramCodec {
+    type Error = io::Error;
+
+    /// A message that is too long is `InvalidInput`, and leaves `dst` as it was.
+    fn encode(&mut self, message: Bytes, dst: &mut BytesMut) -> io::Result<()> {
+        let refuse = |limit| {
+            Err(io::Error::new(
+                io::ErrorKind::InvalidInput,
+                Error::new(ErrorKind::MessageLimit(limit), 0),
+            ))
+        };
+        if message.len() > self.settings.max_frame_length {
+            return refuse(self.settings.max_frame_length);
+        }
+        let start = dst.len();
+        Header::new(&self.settings).write_short(dst);
+        write_block(
+            &self.settings,
+            &message,
+            Place { index: 0, more: false },
+            None,
+            &mut Workspace::default(),
+            dst,
+        );
+        // A socket would refuse it again at every flush, and so block the sink for good.
+        if dst.len() - start > MAX_DATAGRAM {
+            dst.truncate(start);
+            return refuse(MAX_DATAGRAM);
+        }
+        Ok(())
+    }
+}
+
+impl Decoder for DatagramCodec {
+    type Item = BytesMut;
+    type Error = io::Error;
+
+    /// Takes all of `src` as one datagram, and empties it even on an error.
+    fn decode(&mut self, src: &mut BytesMut) -> io::Result<Option<BytesMut>> {
+        if src.is_empty() {
+            return Ok(None);
+        }
+        let message = self.reader.datagram(src).and_then(|block| {
+            let mut message = BytesMut::with_capacity(block.len);
+            message.append_with(block.len, |out| {
+                block.decode(self.settings.kernel, &mut Workspace::default(), out)
+            })?;
+            Ok(message)
+        });
+        src.clear();
+        Ok(Some(message?))
+    }
+}
+
+impl Default for DatagramCodec {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for DatagramCodec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DatagramCodec").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}

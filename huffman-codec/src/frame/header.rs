@@ -1,0 +1,115 @@
+//! The start of a stream or a datagram.
+
+use crate::{
+    Builder, ErrorKind, Table,
+    block::{Corrupt, Cursor},
+    kernels::Buffer,
+};
+
+pub(crate) const VERSION: u8 = 1;
+
+const MAGIC: &[u8] = b"\xF0HUF";
+
+/// The formats that people most often hand to the wrong tool.
+const FOREIGN: [(&[u8], &str); 6] = [
+    (b"\x1F\x8B", "gzip"),
+    (b"\x28\xB5\x2F\xFD", "zstd"),
+    (b"\xFD7zX", "xz"),
+    (b"BZh", "bzip2"),
+    (b"\x04\x22\x4D\x18", "lz4"),
+    (b"PK\x03\x04", "zip"),
+];
+
+const CHECKSUM: u8 = 1;
+const TABLE: u8 = 2;
+const MESSAGES: u8 = 4;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Header {
+    pub(crate) checksum: bool,
+    pub(crate) table_id: Option<u32>,
+    /// A message stream has no end marker, and its blocks may change the table.
+    pub(crate) messages: bool,
+}
+
+impl Header {
+    pub(crate) const MAX_SIZE: usize = MAGIC.len() + 3 + 4;
+
+    /// The header of a byte stream or a datagram.
+    pub(crate) fn new(settings: &Builder) -> Self {
+        Self {
+            checksum: settings.checksum,
+            table_id: settings.table.as_ref().map(Table::id),
+            messages: false,
+        }
+    }
+
+    fn flags(self) -> u8 {
+        u8::from(self.checksum) * CHECKSUM
+            + u8::from(self.table_id.is_some()) * TABLE
+            + u8::from(self.messages) * MESSAGES
+    }
+
+    pub(crate) fn write(self, out: &mut impl Buffer) {
+        out.append_with(Self::MAX_SIZE, |out| {
+            out.extend(MAGIC);
+            // No checksum covers the flag that turns checksums off, so the flags go in twice.
+            out.extend(&[VERSION, self.flags(), !self.flags()]);
+            self.table_id.inspect(|id| out.extend(&id.to_le_bytes()));
+        });
+    }
+
+    /// Fails with [`Corrupt::SHORT`] as long as more input could change the verdict.
+    pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<Self, ErrorKind> {
+        let agrees = |magic: &[u8]| cursor.0.iter().zip(magic).all(|(byte, magic)| byte == magic);
+        if !agrees(MAGIC) {
+            return Err(match FOREIGN.iter().find(|(magic, _)| agrees(magic)) {
+                Some((magic, _)) if cursor.0.len() < magic.len() => Corrupt::SHORT.into(),
+                Some((_, name)) => ErrorKind::ForeignFormat(name),
+                None => ErrorKind::UnknownFormat,
+            });
+        }
+        cursor.take(MAGIC.len())?;
+        check_version(cursor.byte()?)?;
+        let [flags, complement] = cursor.array()?;
+        let header = Self::from_flags(flags, CHECKSUM | TABLE | MESSAGES, cursor);
+        if flags != !complement && !matches!(header, Err(ErrorKind::UnknownFlags(_))) {
+            return Err(ErrorKind::Corrupt("the header's flags do not match their complement"));
+        }
+        header
+    }
+
+    /// Whether `input`, too short for a header, is at least the start of one.
+    pub(super) fn could_begin(input: &[u8]) -> bool {
+        input.iter().zip(MAGIC).all(|(byte, magic)| byte == magic)
+    }
+
+    /// A datagram is read to its end, which shows a wrong flag, so one byte is enough.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn write_short(self, out: &mut impl Buffer) {
+        out.append_with(Self::MAX_SIZE, |out| {
+            out.push(VERSION << 4 | self.flags());
+            self.table_id.inspect(|id| out.extend(&id.to_le_bytes()));
+        });
+    }
+
+    #[cfg(feature = "tokio")]
+    pub(super) fn read_short(cursor: &mut Cursor<'_>) -> Result<Self, ErrorKind> {
+        let byte = cursor.byte()?;
+        check_version(byte >> 4)?;
+        Self::from_flags(byte & 15, CHECKSUM | TABLE, cursor)
+    }
+
+    fn from_flags(flags: u8, known: u8, cursor: &mut Cursor<'_>) -> Result<Self, ErrorKind> {
+        if flags & !known != 0 {
+            return Err(ErrorKind::UnknownFlags(flags & !known));
+        }
+        let table_id =
+            (flags & TABLE != 0).then(|| cursor.array().map(u32::from_le_bytes)).transpose()?;
+        Ok(Self { checksum: flags & CHECKSUM != 0, table_id, messages: flags & MESSAGES != 0 })
+    }
+}
+
+fn check_version(version: u8) -> Result<(), ErrorKind> {
+    if version == VERSION { Ok(()) } else { Err(ErrorKind::UnsupportedVersion(version)) }
+}

@@ -1,0 +1,162 @@
+//! Lane routines: a branch is one compress or expand for each side, and a leaf one table lookup.
+
+use std::arch::x86_64::*;
+
+use super::register::{ByteTable, IDENTITY, load, opaque, row, store};
+use crate::kernels::{Out, OutRow, ROW, Row, Source, Word, vector::Vector};
+
+#[target_feature(enable = "avx512f,avx512vpopcntdq")]
+pub(super) fn count_ones(words: &[Word]) -> usize {
+    let (rows, rest) = words.as_flattened().as_chunks();
+    // SAFETY: the mask selects the whole words in `rest`, and the others are not read.
+    let last =
+        unsafe { _mm512_maskz_loadu_epi64(!(0xFF << (rest.len() / 8)), rest.as_ptr().cast()) };
+    let mut sums = _mm512_popcnt_epi64(last);
+    for row in rows {
+        sums = _mm512_add_epi64(sums, _mm512_popcnt_epi64(load(row)));
+    }
+    _mm512_reduce_add_epi64(sums) as usize
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
+pub(super) unsafe fn merge(
+    words: &[Word],
+    zeros: Source<'_>,
+    ones: &[u8],
+    out: &mut [OutRow],
+) -> usize {
+    let mut used = 0;
+    match zeros {
+        Source::Constant(byte) => {
+            let constant = _mm512_set1_epi8(byte as i8);
+            for (word, row) in words.iter().zip(out) {
+                let mask = u64::from_le_bytes(*word);
+                // SAFETY: the source has a row more than the words take from it.
+                let ones = opaque(unsafe { __m512i::load(ones.as_ptr().add(used)) });
+                store(row, _mm512_mask_expand_epi8(constant, mask, ones));
+                used += mask.count_ones() as usize;
+            }
+        }
+        Source::Bytes(zeros) => {
+            for (index, (word, row)) in words.iter().zip(out).enumerate() {
+                let mask = u64::from_le_bytes(*word);
+                // SAFETY: each source has a row more than the words take from it.
+                let (zeros, ones) = unsafe {
+                    (
+                        __m512i::load(zeros.as_ptr().add(index * ROW - used)),
+                        __m512i::load(ones.as_ptr().add(used)),
+                    )
+                };
+                let (zeros, ones) = (opaque(zeros), opaque(ones));
+                let merged = _mm512_mask_expand_epi8(zeros, !mask, zeros);
+                store(row, _mm512_mask_expand_epi8(merged, mask, ones));
+                used += mask.count_ones() as usize;
+            }
+        }
+    }
+    used
+}
+
+/// A table with a row for each width from 0 to 7.
+macro_rules! by_width {
+    (|$width:ident, $i:ident| $byte:expr) => {{
+        let (mut rows, mut $width) = ([[0; ROW]; 8], 1);
+        while $width < rows.len() {
+            rows[$width] = row!(|$i| $byte);
+            $width += 1;
+        }
+        rows
+    }};
+}
+
+/// Gives each 64-bit element the `width` bytes that hold its eight indexes.
+static SCATTER: [Row; 8] = by_width!(|width, i| i / 8 * width + i % 8);
+/// The bit at which each index starts in its element.
+static OFFSETS: [Row; 8] = by_width!(|width, i| i % 8 * width);
+/// Reverses [`SCATTER`].
+static GATHER: [Row; 8] = by_width!(|width, i| (i / width * 8 + i % width) % ROW);
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+pub(super) unsafe fn unpack(packed: &[u8], width: usize, symbols: &[u8; 128], out: &mut [OutRow]) {
+    let (scatter, offsets) = (load(&SCATTER[width]), load(&OFFSETS[width]));
+    let readable = !(u64::MAX << (8 * width));
+    // Each index arrives with foreign bits above it.
+    let indexes = |row: usize| {
+        // SAFETY: the mask selects the `8 * width` bytes of this row, which the caller promises.
+        let bytes = unsafe {
+            _mm512_maskz_loadu_epi8(readable, packed.as_ptr().add(row * 8 * width).cast())
+        };
+        _mm512_multishift_epi64_epi8(offsets, _mm512_permutexvar_epi8(scatter, bytes))
+    };
+    let halves = symbols.as_chunks().0;
+    let (low, high) = (load(&halves[0]), load(&halves[1]));
+    if width == 7 {
+        for (index, row) in out.iter_mut().enumerate() {
+            store(row, _mm512_permutex2var_epi8(low, indexes(index), high));
+        }
+    } else {
+        // Repeating the table makes the foreign bits harmless.
+        let wrapped = _mm512_and_si512(load(&IDENTITY), _mm512_set1_epi8((1 << width) - 1));
+        let table = _mm512_permutexvar_epi8(wrapped, low);
+        for (index, row) in out.iter_mut().enumerate() {
+            store(row, _mm512_permutexvar_epi8(indexes(index), table));
+        }
+    }
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+pub(super) fn translate(rows: &[Row], table: &[u8; 256], out: &mut [OutRow]) {
+    let table = ByteTable::new(table);
+    for (row, out) in rows.iter().zip(out) {
+        store(out, table.look_up(load(row)));
+    }
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
+pub(super) unsafe fn partition(
+    rows: &mut [Row],
+    threshold: u8,
+    zeros: Option<&mut [Row]>,
+    words: &mut [[Out; 8]],
+) -> usize {
+    let threshold = _mm512_set1_epi8(threshold as i8);
+    let ranks = rows.as_mut_ptr().cast::<u8>();
+    let zeros = zeros.map(|zeros| zeros.as_mut_ptr().cast::<u8>());
+    let mut kept = 0;
+    for (index, word) in words.iter_mut().enumerate() {
+        // SAFETY: there is a row of ranks and of zeros for each word. Neither side has taken more
+        // than the rows before this one, so both stores end within this row.
+        unsafe {
+            let row = __m512i::load(ranks.add(index * ROW));
+            let mask = _mm512_cmpge_epu8_mask(row, threshold);
+            _mm512_mask_compress_epi8(row, mask, row).store(ranks.add(kept));
+            if let Some(zeros) = zeros {
+                _mm512_mask_compress_epi8(row, !mask, row).store(zeros.add(index * ROW - kept));
+            }
+            word.write_copy_of_slice(&mask.to_le_bytes());
+            kept += mask.count_ones() as usize;
+        }
+    }
+    kept
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+pub(super) unsafe fn pack(rows: &[Row], base: u8, width: usize, out: &mut [Out]) {
+    let (base, gather) = (_mm512_set1_epi8(base as i8), load(&GATHER[width]));
+    let pair_weights = _mm512_set1_epi16((1 | 1u16 << (8 + width)) as i16);
+    let four_weights = _mm512_set1_epi32(1 | 1 << (16 + 2 * width));
+    let low_four = _mm512_set1_epi64((1 << (4 * width)) - 1);
+    let gap = _mm512_set1_epi64(32 - 4 * width as i64);
+    for (index, row) in rows.iter().enumerate() {
+        // Close the gaps between bytes, then between pairs, then between fours.
+        let pairs = _mm512_maddubs_epi16(pair_weights, _mm512_sub_epi8(load(row), base));
+        let fours = _mm512_madd_epi16(pairs, four_weights);
+        let eights =
+            _mm512_ternarylogic_epi64::<0xCA>(low_four, fours, _mm512_srlv_epi64(fours, gap));
+        // SAFETY: `out` has a row more than the packed bits need.
+        unsafe {
+            _mm512_permutexvar_epi8(gather, eights)
+                .store(out.as_mut_ptr().add(index * 8 * width).cast())
+        };
+    }
+}

@@ -1,0 +1,38 @@
+//! The kernel for AVX-512 with VBMI2: Intel Ice Lake, AMD Zen 4 and later. A row is one register.
+
+mod lanes;
+mod pairs;
+mod register;
+
+use std::arch::{is_x86_feature_detected, x86_64::__m512i};
+
+use super::{Routines, vector::generic_routines};
+
+generic_routines!("avx512f,avx512bw,avx512vl,avx512vbmi", planes: __m512i, sums: __m512i);
+
+pub(super) static ROUTINES: Routines = Routines {
+    name: "avx512",
+    detect: || {
+        is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512vbmi")
+            && is_x86_feature_detected!("avx512vbmi2")
+            && is_x86_feature_detected!("avx512vpopcntdq")
+            && is_x86_feature_detected!("popcnt")
+    },
+    count_ones: lanes::count_ones,
+    merge: lanes::merge,
+    unpack: lanes::unpack,
+    translate: lanes::translate,
+    partition: lanes::partition,
+    pack: lanes::pack,
+    pair: pairs::pair,
+    unpair: pairs::unpair,
+    split: generic::split,
+    join: generic::join,
+    delta: generic::delta,
+    undelta: generic::undelta,
+    spread: generic::spread,
+    lag_costs: generic::lag_costs,
+};

@@ -1,0 +1,57 @@
+//! Pair routines.
+
+use std::arch::x86_64::*;
+
+use super::register::{ByteTable, load, opaque, store};
+use crate::kernels::{ESCAPE_NIBBLE, Out, OutRow, ROW, Row, vector::Vector};
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,popcnt")]
+pub(super) unsafe fn pair(
+    rows: &[Row],
+    nibbles: &[u8; 256],
+    pairs: &mut [[Out; ROW / 2]],
+    escapes: &mut [Out],
+) -> usize {
+    let table = ByteTable::new(nibbles);
+    let mut escaped = 0;
+    for (row, pairs) in rows.iter().zip(pairs) {
+        let bytes = load(row);
+        let nibbles = table.look_up(bytes);
+        let mask = _mm512_cmpeq_epi8_mask(nibbles, _mm512_set1_epi8(ESCAPE_NIBBLE as i8));
+        let joined = _mm512_cvtepi16_epi8(_mm512_maddubs_epi16(nibbles, _mm512_set1_epi16(0x1001)));
+        // SAFETY: `pairs` is half a row. No more has escaped than the rows before this one, and
+        // `escapes` is as long as all of them.
+        unsafe {
+            _mm256_storeu_si256(pairs.as_mut_ptr().cast(), joined);
+            _mm512_mask_compress_epi8(bytes, mask, bytes)
+                .store(escapes.as_mut_ptr().add(escaped).cast());
+        }
+        escaped += mask.count_ones() as usize;
+    }
+    escaped
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
+pub(super) fn unpair(
+    pairs: &[[u8; ROW / 2]],
+    alphabet: &[u8; 16],
+    escapes: &[u8],
+    out: &mut [OutRow],
+) -> Option<usize> {
+    // SAFETY: the alphabet is 16 bytes.
+    let alphabet = _mm512_broadcast_i32x4(unsafe { _mm_loadu_si128(alphabet.as_ptr().cast()) });
+    let mut used = 0;
+    for (pairs, row) in pairs.iter().zip(out) {
+        let escapes = opaque(load(escapes.get(used..)?.first_chunk()?));
+        // SAFETY: `pairs` is half a row.
+        let wide = _mm512_cvtepu8_epi16(unsafe { _mm256_loadu_si256(pairs.as_ptr().cast()) });
+        let nibbles = _mm512_and_si512(
+            _mm512_or_si512(wide, _mm512_slli_epi16::<4>(wide)),
+            _mm512_set1_epi8(15),
+        );
+        let mask = _mm512_cmpeq_epi8_mask(nibbles, _mm512_set1_epi8(ESCAPE_NIBBLE as i8));
+        store(row, _mm512_mask_expand_epi8(_mm512_shuffle_epi8(alphabet, nibbles), mask, escapes));
+        used += mask.count_ones() as usize;
+    }
+    Some(used)
+}

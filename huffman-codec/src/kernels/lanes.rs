@@ -1,0 +1,200 @@
+//! Safe entry points to the routines that read and write lanes.
+
+use std::mem::MaybeUninit;
+
+use super::{Kernel, OutRow, ROW, Row, Sink, UNPACK_SLACK, padded};
+
+/// The bytes that a source of a merge must have beyond those it gives: a row for the foreign bits
+/// after the end of the bitmap, and a row for the widest load.
+pub(crate) const MERGE_SLACK: usize = 2 * ROW;
+
+/// Where a merge finds the symbols for its zero bits.
+#[derive(Clone, Copy)]
+pub(crate) enum Source<'a> {
+    Constant(u8),
+    Bytes(&'a [u8]),
+}
+
+/// A branch lane whose ones have been counted, which bounds what a merge reads.
+pub(crate) struct Bitmap<'a> {
+    /// The lane and whatever follows it.
+    bytes: &'a [u8],
+    len: usize,
+    ones: usize,
+}
+
+impl Bitmap<'_> {
+    pub(crate) fn ones(&self) -> usize {
+        self.ones
+    }
+
+    pub(crate) fn zeros(&self) -> usize {
+        self.len - self.ones
+    }
+}
+
+/// The first eight bytes, or as many as there are.
+#[inline]
+fn first_word(bytes: &[u8]) -> [u8; 8] {
+    bytes.first_chunk().copied().unwrap_or_else(|| padded(bytes, 0))
+}
+
+impl Kernel {
+    /// Counts the ones among the first `len` bits of `bytes`.
+    #[inline]
+    pub(crate) fn bitmap(self, bytes: &[u8], len: usize) -> Bitmap<'_> {
+        assert!(bytes.len() >= len.div_ceil(8));
+        let (words, rest) = bytes.split_at(len / ROW * 8);
+        let last = u64::from_le_bytes(first_word(rest)) & !(u64::MAX << (len % ROW));
+        // SAFETY: a `Kernel` exists only after detection.
+        let ones = unsafe { (self.0.count_ones)(words.as_chunks().0) };
+        Bitmap { bytes, len, ones: ones + last.count_ones() as usize }
+    }
+
+    /// Appends the next symbol of `zeros` or `ones` for each bit of `bitmap`.
+    ///
+    /// Each source needs [`MERGE_SLACK`].
+    #[inline]
+    pub(crate) fn merge(
+        self,
+        bitmap: &Bitmap<'_>,
+        zeros: Source<'_>,
+        ones: &[u8],
+        out: &mut Sink<'_>,
+    ) {
+        assert!(ones.len() >= bitmap.ones() + MERGE_SLACK);
+        if let Source::Bytes(zeros) = zeros {
+            assert!(zeros.len() >= bitmap.zeros() + MERGE_SLACK);
+        }
+        let (words, rows) = (bitmap.bytes.as_chunks().0, out.spare().as_chunks_mut().0);
+        let count = bitmap.len.div_ceil(ROW).min(words.len()).min(rows.len());
+        // SAFETY: detected. The words hold the counted bits and less than a row of others, so the
+        // slack asserted above leaves a row over.
+        let used = unsafe { (self.0.merge)(&words[..count], zeros, ones, &mut rows[..count]) };
+        let done = bitmap.len.min(count * ROW);
+        // SAFETY: the routine wrote `count` rows.
+        unsafe { out.advance(done) };
+
+        if done < bitmap.len {
+            let zeros = match zeros {
+                Source::Bytes(bytes) => Source::Bytes(&bytes[done - used..]),
+                constant => constant,
+            };
+            let word = first_word(&bitmap.bytes[done / 8..]);
+            let mut row = [0; ROW];
+            // SAFETY: as above, for the next word of the same bitmap.
+            unsafe { (self.0.merge)(&[word], zeros, &ones[used..], as_out(&mut row)) };
+            out.extend(&row[..bitmap.len - done]);
+        }
+    }
+
+    /// Appends `symbols[i]` for each of the first `len` indexes in `packed`, of `width` bits each.
+    #[inline]
+    pub(crate) fn unpack(
+        self,
+        packed: &[u8],
+        width: usize,
+        symbols: &[u8; 128],
+        len: usize,
+        out: &mut Sink<'_>,
+    ) {
+        assert!((1..=7).contains(&width));
+        let row_size = width * ROW / 8;
+        let rows = out.spare().as_chunks_mut().0;
+        let mut count = len.div_ceil(ROW).min(rows.len());
+        if packed.len() < count * row_size + UNPACK_SLACK {
+            count = packed.len().saturating_sub(UNPACK_SLACK) / row_size;
+        }
+        if count > 0 {
+            // SAFETY: detected; the width is asserted, and `count` leaves the slack.
+            unsafe { (self.0.unpack)(packed, width, symbols, &mut rows[..count]) };
+            // SAFETY: the routine wrote `count` rows.
+            unsafe { out.advance(len.min(count * ROW)) };
+        }
+        for index in count..len.div_ceil(ROW) {
+            let rest = &packed[index * row_size..];
+            let packed: [u8; ROW + UNPACK_SLACK] = padded(&rest[..rest.len().min(row_size)], 0);
+            let mut row = [0; ROW];
+            // SAFETY: detected; the width is asserted, and the copy has the slack.
+            unsafe { (self.0.unpack)(&packed, width, symbols, as_out(&mut row)) };
+            out.extend(&row[..ROW.min(len - index * ROW)]);
+        }
+    }
+
+    /// Appends `table[byte]` for each of `bytes`.
+    #[inline]
+    pub(crate) fn translate(self, bytes: &[u8], table: &[u8; 256], out: &mut Sink<'_>) {
+        let (rows, rest) = bytes.as_chunks();
+        let out_rows = &mut out.spare().as_chunks_mut().0[..rows.len()];
+        // SAFETY: detected, and the lengths are equal.
+        unsafe { (self.0.translate)(rows, table, out_rows) };
+        // SAFETY: the routine wrote these rows.
+        unsafe { out.advance(rows.len() * ROW) };
+        if !rest.is_empty() {
+            let mut row = [0; ROW];
+            // SAFETY: detected, and the lengths are equal.
+            unsafe { (self.0.translate)(&[padded(rest, 0)], table, as_out(&mut row)) };
+            out.extend(&row[..rest.len()]);
+        }
+    }
+
+    /// Appends one bit for each of the first `len` ranks: whether it reaches `threshold`.
+    ///
+    /// Those that do are moved to the front of `ranks`, and their number is returned. The others
+    /// go to `zeros`. The ranks must be followed by a row that may be overwritten, and `out` needs
+    /// a word to spare.
+    #[inline]
+    pub(crate) fn partition(
+        self,
+        ranks: &mut [Row],
+        len: usize,
+        threshold: u8,
+        zeros: Option<&mut [Row]>,
+        out: &mut Sink<'_>,
+    ) -> usize {
+        assert!(threshold > 0);
+        let rows = pad_ranks(ranks, len, 0);
+        let zeros = zeros.map(|zeros| &mut zeros[..rows.len()]);
+        let words = &mut out.spare().as_chunks_mut().0[..rows.len()];
+        // SAFETY: detected, and all three were cut to one length.
+        let ones = unsafe { (self.0.partition)(rows, threshold, zeros, words) };
+        // SAFETY: the routine wrote a bit for each rank.
+        unsafe { out.advance(len.div_ceil(8)) };
+        ones
+    }
+
+    /// Appends `rank - base` in `width` bits for each of the first `len` ranks.
+    ///
+    /// The ranks must be followed by a row that may be overwritten, and `out` needs two to spare.
+    #[inline]
+    pub(crate) fn pack(
+        self,
+        ranks: &mut [Row],
+        len: usize,
+        base: u8,
+        width: usize,
+        out: &mut Sink<'_>,
+    ) {
+        assert!((1..=7).contains(&width));
+        let rows = pad_ranks(ranks, len, base);
+        let room = &mut out.spare()[..rows.len() * width * ROW / 8 + ROW];
+        // SAFETY: detected; the width is asserted, and `room` was cut with a row over.
+        unsafe { (self.0.pack)(rows, base, width, room) };
+        // SAFETY: the routine wrote `width` bits for each rank.
+        unsafe { out.advance((len * width).div_ceil(8)) };
+    }
+}
+
+/// The rows that hold `len` ranks, with the last one filled up so that padding bits are zero.
+#[inline]
+fn pad_ranks(ranks: &mut [Row], len: usize, filler: u8) -> &mut [Row] {
+    ranks.as_flattened_mut()[len..len + ROW].fill(filler);
+    &mut ranks[..len.div_ceil(ROW)]
+}
+
+/// `row` as the output of a routine.
+#[inline]
+pub(super) fn as_out(row: &mut Row) -> &mut [OutRow] {
+    // SAFETY: the layouts are equal, and routines write only initialised bytes.
+    std::slice::from_mut(unsafe { &mut *(row as *mut Row).cast::<[MaybeUninit<u8>; ROW]>() })
+}

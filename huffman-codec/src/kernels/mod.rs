@@ -1,0 +1,193 @@
+//! The hot loops: one module for each instruction set, behind the safe methods of [`Kernel`].
+//!
+//! A routine works on whole rows of 64 bytes. The methods in [`lanes`] and [`transforms`] check its
+//! preconditions and feed it any ragged end through a padded copy, so every instruction set sees
+//! the same rows and no decision about the input is made in here.
+
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod lanes;
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon;
+#[cfg(feature = "rayon")]
+mod parcels;
+mod portable;
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+mod shuffles;
+mod sink;
+mod statistics;
+#[cfg(test)]
+mod tests;
+mod transforms;
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+mod vector;
+
+use std::{fmt, mem::MaybeUninit, str::FromStr};
+
+pub(crate) use self::lanes::{MERGE_SLACK, Source};
+#[cfg(feature = "rayon")]
+pub(crate) use self::parcels::{Parcel, Parcels};
+pub(crate) use self::sink::{Arena, Buffer, Sink};
+pub(crate) use self::statistics::{Counts, LagCosts, SPOT, SPOT_HISTORY, Spot, Spread};
+pub(crate) use self::transforms::{ESCAPE_NIBBLE, MAX_LAG, PairAlphabet};
+use crate::SettingError;
+
+/// The unit of work of every routine, in bytes.
+pub(crate) const ROW: usize = 64;
+
+pub(crate) type Row = [u8; ROW];
+/// One bit for each byte of a row, the first byte's in the lowest bit of the first byte.
+type Word = [u8; ROW / 8];
+type Out = MaybeUninit<u8>;
+type OutRow = [Out; ROW];
+
+/// How far past its last row `unpack` may read.
+const UNPACK_SLACK: usize = 16;
+
+/// One instruction set's routines. [`portable`] says what each does, in plain Rust.
+///
+/// # Safety
+///
+/// A routine may be called only if `detect` is true and the condition stated on it holds. It must
+/// initialise all the output that it is documented to write.
+#[allow(clippy::type_complexity)]
+struct Routines {
+    name: &'static str,
+    detect: fn() -> bool,
+    count_ones: unsafe fn(words: &[Word]) -> usize,
+    /// There is one word for each row, and each source has a row more than the words ask of it.
+    merge: unsafe fn(words: &[Word], zeros: Source<'_>, ones: &[u8], out: &mut [OutRow]) -> usize,
+    /// `width` is 1 to 7, and `packed` has `UNPACK_SLACK` bytes more than the rows need.
+    unpack: unsafe fn(packed: &[u8], width: usize, symbols: &[u8; 128], out: &mut [OutRow]),
+    /// `out` is as long as `rows`.
+    translate: unsafe fn(rows: &[Row], table: &[u8; 256], out: &mut [OutRow]),
+    /// `zeros` and `words` are as long as `rows`.
+    partition: unsafe fn(
+        rows: &mut [Row],
+        threshold: u8,
+        zeros: Option<&mut [Row]>,
+        words: &mut [[Out; 8]],
+    ) -> usize,
+    /// `width` is 1 to 7, and `out` has a row more than the packed bits need.
+    pack: unsafe fn(rows: &[Row], base: u8, width: usize, out: &mut [Out]),
+    /// `pairs` has one entry for each row, and `escapes` is as long as all the rows.
+    pair: unsafe fn(
+        rows: &[Row],
+        nibbles: &[u8; 256],
+        pairs: &mut [[Out; ROW / 2]],
+        escapes: &mut [Out],
+    ) -> usize,
+    /// `out` is as long as `pairs`.
+    unpair: unsafe fn(
+        pairs: &[[u8; ROW / 2]],
+        alphabet: &[u8; 16],
+        escapes: &[u8],
+        out: &mut [OutRow],
+    ) -> Option<usize>,
+    /// There are 2, 4 or 8 planes of equal length, which add up to `rows`.
+    split: unsafe fn(rows: &[Row], planes: &mut [&mut [OutRow]]),
+    /// There are 2, 4 or 8 planes of equal length, which add up to `out`.
+    join: unsafe fn(planes: &[&[Row]], out: &mut [OutRow]),
+    delta: unsafe fn(values: &[u8], earlier: &[u8], width: usize, out: &mut [Out]),
+    /// `width` is 1, 2, 4 or 8, and `lag` is a multiple of it from 1 to `MAX_LAG`.
+    undelta: unsafe fn(bytes: &mut [u8], width: usize, lag: usize),
+    spread: unsafe fn(counts: &Counts) -> Spread,
+    lag_costs: unsafe fn(spots: [&Spot; 8], costs: &mut LagCosts),
+}
+
+/// The kernels of this build, fastest first.
+static BUILT: &[&Routines] = &[
+    #[cfg(target_arch = "x86_64")]
+    &avx512::ROUTINES,
+    #[cfg(target_arch = "x86_64")]
+    &avx2::ROUTINES,
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    &neon::ROUTINES,
+    &portable::ROUTINES,
+];
+
+const NAMES: [&str; 4] = ["avx512", "avx2", "neon", "portable"];
+
+/// A set of hot loops that this CPU can run.
+///
+/// All kernels write the same bytes and refuse the same input; only their speed differs. A value
+/// exists only after its instructions were detected, so any value is safe to use. The default is
+/// the fastest. Parse `auto`, `portable`, `avx2`, `avx512` or `neon` to get another.
+///
+/// ```
+/// use huffman_codec::{Builder, Kernel};
+///
+/// let kernel: Kernel = "portable".parse()?;
+/// let compressor = Builder::new().kernel(kernel).compressor();
+/// # Ok::<(), huffman_codec::SettingError>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Kernel(&'static Routines);
+
+impl Kernel {
+    /// The kernels that this CPU can run, fastest first. The last is `portable`.
+    pub fn available() -> impl Iterator<Item = Self> {
+        BUILT.iter().filter(|routines| (routines.detect)()).map(|routines| Self(routines))
+    }
+
+    /// The name that parses to this kernel.
+    pub fn name(self) -> &'static str {
+        self.0.name
+    }
+}
+
+impl Default for Kernel {
+    fn default() -> Self {
+        Self::available().next().unwrap_or(Self(&portable::ROUTINES))
+    }
+}
+
+impl FromStr for Kernel {
+    type Err = SettingError;
+
+    fn from_str(name: &str) -> Result<Self, SettingError> {
+        if name == "auto" {
+            return Ok(Self::default());
+        }
+        Self::available().find(|kernel| kernel.name() == name).ok_or_else(|| {
+            let available = Self::available().map(Self::name).collect::<Vec<_>>().join(", ");
+            SettingError::new(if NAMES.contains(&name) {
+                format!("this CPU cannot run the {name} kernel; it can run {available}")
+            } else {
+                format!("no kernel is called {name:?}; this CPU can run {available}")
+            })
+        })
+    }
+}
+
+impl PartialEq for Kernel {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl Eq for Kernel {}
+
+impl fmt::Display for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl fmt::Debug for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Kernel").field(&self.name()).finish()
+    }
+}
+
+/// `bytes`, followed by copies of `filler`.
+#[inline]
+fn padded<const N: usize>(bytes: &[u8], filler: u8) -> [u8; N] {
+    let mut whole = [filler; N];
+    whole[..bytes.len()].copy_from_slice(bytes);
+    whole
+}

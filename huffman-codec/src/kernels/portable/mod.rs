@@ -1,0 +1,27 @@
+//! The kernel for any CPU, in safe Rust. It defines what each routine does.
+
+#![forbid(unsafe_code)]
+
+pub(super) mod lanes;
+pub(super) mod transforms;
+
+use super::{Routines, statistics};
+
+pub(super) static ROUTINES: Routines = Routines {
+    name: "portable",
+    detect: || true,
+    count_ones: lanes::count_ones,
+    merge: lanes::merge,
+    unpack: lanes::unpack,
+    translate: lanes::translate,
+    partition: lanes::partition,
+    pack: lanes::pack,
+    pair: transforms::pair,
+    unpair: transforms::unpair,
+    split: transforms::split,
+    join: transforms::join,
+    delta: transforms::delta,
+    undelta: transforms::undelta,
+    spread: statistics::spread,
+    lag_costs: statistics::lag_costs,
+};

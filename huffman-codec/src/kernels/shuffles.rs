@@ -1,0 +1,78 @@
+//! Shuffle controls that stand in for compress and expand, indexed by eight bits of a mask.
+//!
+//! A 16-byte shuffle gives zero for an index with its top bit set, on x86 and on Arm.
+
+#![forbid(unsafe_code)]
+
+/// A 16-byte control for each mask.
+#[repr(align(64))]
+pub(super) struct Controls(pub(super) [[u8; 16]; 256]);
+
+/// The control that merges 16 bytes is `MERGE_LOW[low mask] + MERGE_HIGH[high mask]`, bytewise.
+///
+/// At a set bit it is the number of set bits before it. At a clear bit it is the complement of the
+/// number of clear bits before it. So it picks from the ones, and its complement from the zeros.
+pub(super) static MERGE_LOW: Controls = merge_controls(false);
+pub(super) static MERGE_HIGH: Controls = merge_controls(true);
+
+const fn merge_controls(high: bool) -> Controls {
+    let mut controls = [[0; 16]; 256];
+    let mut mask = 0;
+    while mask < 256 {
+        let mut bit = 0;
+        while bit < 8 {
+            let place = if high { 8 + bit } else { bit };
+            let ones_before = (mask as u32 % (1 << bit)).count_ones() as u8;
+            // A set bit in the low mask is one more index for the ones and one less for the zeros,
+            // and the complement turns that into one more as well.
+            controls[mask][place] =
+                if mask >> bit & 1 == 1 { ones_before } else { !(place as u8 - ones_before) };
+            if !high {
+                controls[mask][8 + bit] = mask.count_ones() as u8;
+            }
+            bit += 1;
+        }
+        mask += 1;
+    }
+    Controls(controls)
+}
+
+/// Gathers the bytes at set bits in the low half, and those at clear bits in the high half.
+pub(super) static PARTITION: Controls = {
+    let mut controls = [[0; 16]; 256];
+    let mut mask = 0;
+    while mask < 256 {
+        let (mut next, mut bit) = ([8, 0], 0);
+        while bit < 8 {
+            controls[mask][next[mask >> bit & 1]] = bit as u8;
+            next[mask >> bit & 1] += 1;
+            bit += 1;
+        }
+        mask += 1;
+    }
+    Controls(controls)
+};
+
+/// For each width, the two bytes that hold each of eight packed indexes.
+pub(super) static INDEX_BYTES: [[u8; 16]; 8] = {
+    let mut controls = [[0; 16]; 8];
+    let mut at = 0;
+    while at < 8 * 16 {
+        let (width, i) = (at / 16, at % 16);
+        controls[width][i] = (i / 2 * width / 8 + i % 2) as u8;
+        at += 1;
+    }
+    controls
+};
+
+/// For each width, the low `width` bytes of each half of a register, side by side.
+pub(super) static PACKED_BYTES: [[u8; 16]; 8] = {
+    let mut controls = [[0; 16]; 8];
+    let mut at = 16;
+    while at < 8 * 16 {
+        let (width, i) = (at / 16, at % 16);
+        controls[width][i] = ((i / width * 8 + i % width) % 16) as u8;
+        at += 1;
+    }
+    controls
+};

@@ -1,0 +1,156 @@
+//! Safe entry points to the routines behind pairs, planes and delta, and to the statistics.
+
+use std::{array, mem::MaybeUninit};
+
+use super::{
+    Counts, Kernel, LagCosts, OutRow, ROW, Row, Sink, Spot, Spread, lanes::as_out, padded,
+};
+
+/// The farthest that a delta looks back, in bytes. It is what a 16-byte shuffle can reach.
+pub(crate) const MAX_LAG: usize = 16;
+
+/// The half of a pair that stands for a byte outside the alphabet.
+pub(crate) const ESCAPE_NIBBLE: u8 = 15;
+
+/// The bytes that the other nibbles stand for.
+pub(crate) type PairAlphabet = [u8; ESCAPE_NIBBLE as usize];
+
+impl Kernel {
+    /// Appends one byte to `pairs` for every two of `bytes`, whose number is even, and the bytes
+    /// outside `alphabet` to `escapes`. That needs room for all of `bytes`.
+    pub(crate) fn pair(
+        self,
+        bytes: &[u8],
+        alphabet: &PairAlphabet,
+        pairs: &mut Sink<'_>,
+        escapes: &mut Sink<'_>,
+    ) {
+        let mut nibbles = [ESCAPE_NIBBLE; 256];
+        for (nibble, &byte) in (0..).zip(alphabet) {
+            nibbles[usize::from(byte)] = nibble;
+        }
+        let (rows, rest) = bytes.as_chunks();
+        let pair_room = &mut pairs.spare().as_chunks_mut().0[..rows.len()];
+        let escape_room = &mut escapes.spare()[..rows.len() * ROW];
+        // SAFETY: detected, and both outputs were cut to size.
+        let escaped = unsafe { (self.0.pair)(rows, &nibbles, pair_room, escape_room) };
+        // SAFETY: the routine wrote half a row of pairs for each row, and the escapes it counted.
+        unsafe {
+            pairs.advance(rows.len() * ROW / 2);
+            escapes.advance(escaped);
+        }
+        for two in rest.as_chunks::<2>().0 {
+            let [low, high] = two.map(|byte| {
+                let nibble = nibbles[usize::from(byte)];
+                if nibble == ESCAPE_NIBBLE {
+                    escapes.push(byte);
+                }
+                nibble
+            });
+            pairs.push(high << 4 | low);
+        }
+    }
+
+    /// Reverses [`Self::pair`], and returns how many escapes that took.
+    ///
+    /// Returns `None` if a row begins with less than a row of `escapes` left, so the caller pads.
+    pub(crate) fn unpair(
+        self,
+        pairs: &[u8],
+        alphabet: &PairAlphabet,
+        escapes: &[u8],
+        out: &mut Sink<'_>,
+    ) -> Option<usize> {
+        let alphabet = padded(alphabet, 0);
+        let (halves, rest) = pairs.as_chunks();
+        let rows = &mut out.spare().as_chunks_mut().0[..halves.len()];
+        // SAFETY: detected, and the lengths are equal.
+        let mut used = unsafe { (self.0.unpair)(halves, &alphabet, escapes, rows) }?;
+        // SAFETY: the routine succeeded, so it wrote these rows.
+        unsafe { out.advance(halves.len() * ROW) };
+        if !rest.is_empty() {
+            let (half, mut row) = ([padded(rest, 0)], [0; ROW]);
+            // SAFETY: detected, and the lengths are equal.
+            used +=
+                unsafe { (self.0.unpair)(&half, &alphabet, &escapes[used..], as_out(&mut row)) }?;
+            out.extend(&row[..2 * rest.len()]);
+        }
+        Some(used)
+    }
+
+    /// Appends the first byte of every `width`-byte value in `bytes`, then the second, and so on.
+    pub(crate) fn split(self, bytes: &[u8], width: usize, out: &mut Sink<'_>) {
+        assert!(matches!(width, 2 | 4 | 8) && bytes.len().is_multiple_of(width));
+        let len = bytes.len() / width;
+        let (whole, rest) = bytes.split_at(len / ROW * ROW * width);
+        let mut planes: [&mut [OutRow]; 8] = Default::default();
+        let room = out.spare()[..bytes.len()].chunks_mut(len.max(1));
+        for (position, (slot, plane)) in planes.iter_mut().zip(room).enumerate() {
+            let (rows, ragged) = plane.as_chunks_mut();
+            *slot = rows;
+            for (byte, value) in ragged.iter_mut().zip(rest.chunks_exact(width)) {
+                *byte = MaybeUninit::new(value[position]);
+            }
+        }
+        // SAFETY: detected; the width is asserted, and each plane has `len / ROW` rows.
+        unsafe { (self.0.split)(whole.as_chunks().0, &mut planes[..width]) };
+        // SAFETY: the routine wrote the rows of each plane, and the loop the rest.
+        unsafe { out.advance(bytes.len()) };
+    }
+
+    /// Reverses [`Self::split`].
+    pub(crate) fn join(self, planes: &[&[u8]], out: &mut Sink<'_>) {
+        let (width, len) = (planes.len(), planes[0].len());
+        assert!(matches!(width, 2 | 4 | 8) && planes.iter().all(|plane| plane.len() == len));
+        let rows: [&[Row]; 8] = array::from_fn(|position| planes[position % width].as_chunks().0);
+        let room = &mut out.spare().as_chunks_mut().0[..len / ROW * width];
+        // SAFETY: detected; the planes are asserted, and `room` was cut to their sum.
+        unsafe { (self.0.join)(&rows[..width], room) };
+        // SAFETY: the routine wrote these rows.
+        unsafe { out.advance(len / ROW * width * ROW) };
+        for index in len / ROW * ROW..len {
+            planes.iter().for_each(|plane| out.push(plane[index]));
+        }
+    }
+
+    /// Appends, for each `width`-byte value, its zigzagged difference from the value `lag` bytes
+    /// earlier, or from zero if there is none.
+    pub(crate) fn delta(self, bytes: &[u8], width: usize, lag: usize, out: &mut Sink<'_>) {
+        assert!(is_delta(bytes, width, lag));
+        let (first, later) = bytes.split_at(lag.min(bytes.len()));
+        let (first_room, later_room) = out.spare()[..bytes.len()].split_at_mut(first.len());
+        // SAFETY: detected. Each call writes its whole output, since that is a whole number of
+        // values and neither input is shorter.
+        unsafe {
+            (self.0.delta)(first, &[0; MAX_LAG], width, first_room);
+            (self.0.delta)(later, bytes, width, later_room);
+            out.advance(bytes.len());
+        }
+    }
+
+    /// Reverses [`Self::delta`] in place.
+    pub(crate) fn undelta(self, bytes: &mut [u8], width: usize, lag: usize) {
+        assert!(is_delta(bytes, width, lag));
+        // SAFETY: detected; the width and lag are asserted.
+        unsafe { (self.0.undelta)(bytes, width, lag) }
+    }
+
+    /// Measures a histogram.
+    pub(crate) fn spread(self, counts: &Counts) -> Spread {
+        // SAFETY: a `Kernel` exists only after detection.
+        unsafe { (self.0.spread)(counts) }
+    }
+
+    /// Adds to `costs` how much the bytes of `spots` differ from those before them.
+    pub(crate) fn lag_costs(self, spots: [&Spot; 8], costs: &mut LagCosts) {
+        // SAFETY: a `Kernel` exists only after detection.
+        unsafe { (self.0.lag_costs)(spots, costs) }
+    }
+}
+
+fn is_delta(bytes: &[u8], width: usize, lag: usize) -> bool {
+    matches!(width, 1 | 2 | 4 | 8)
+        && (1..=MAX_LAG).contains(&lag)
+        && lag.is_multiple_of(width)
+        && bytes.len().is_multiple_of(width)
+}

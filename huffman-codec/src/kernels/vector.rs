@@ -1,0 +1,230 @@
+//! Planes and delta, written once for any vector type.
+//!
+//! Everything here is inlined into a function that enables the type's instructions. Closures would
+//! not inherit those, so the loops are spelled out.
+
+use super::{OutRow, ROW, Row, portable};
+
+/// A register of bytes.
+///
+/// # Safety
+///
+/// Every method needs a CPU with the instructions of the implementing module.
+pub(super) trait Vector: Copy {
+    /// Divides [`ROW`].
+    const BYTES: usize;
+    /// `from` is readable for `BYTES` bytes.
+    unsafe fn load(from: *const u8) -> Self;
+    /// `to` is writable for `BYTES` bytes.
+    unsafe fn store(self, to: *mut u8);
+}
+
+/// A vector that planes are made with.
+pub(super) trait Interleave: Vector {
+    /// The even bytes and the odd bytes of `self` followed by `next`.
+    unsafe fn unzip(self, next: Self) -> (Self, Self);
+    /// Reverses [`Self::unzip`].
+    unsafe fn zip(self, odd: Self) -> (Self, Self);
+}
+
+/// A vector that running sums are made with. It has at least `MAX_LAG` bytes.
+pub(super) trait Accumulate: Vector {
+    /// Byte `i` is `self[indexes[i]]`, or zero where that index is [`NOTHING`].
+    unsafe fn shuffle(self, indexes: Self) -> Self;
+    /// Adds values of `WIDTH` bytes.
+    unsafe fn add<const WIDTH: usize>(self, other: Self) -> Self;
+    /// `x >> 1 ^ -(x & 1)` for values of `WIDTH` bytes.
+    unsafe fn unzigzag<const WIDTH: usize>(self) -> Self;
+}
+
+const NOTHING: u8 = 0x80;
+
+/// # Safety
+///
+/// As for `Routines::split`, on a CPU that has `V`.
+#[inline(always)]
+pub(super) unsafe fn split<V: Interleave>(rows: &[Row], planes: &mut [&mut [OutRow]]) {
+    // SAFETY: the caller's promise, with the number of planes as the width.
+    unsafe {
+        match planes.len() {
+            2 => split_into::<V, 2>(rows, planes),
+            4 => split_into::<V, 4>(rows, planes),
+            _ => split_into::<V, 8>(rows, planes),
+        }
+    }
+}
+
+/// Unzipping a run of vectors rotates each byte's index right by one bit, so `log2(WIDTH)` rounds
+/// move its position in the value to the top.
+#[inline(always)]
+unsafe fn split_into<V: Interleave, const WIDTH: usize>(
+    rows: &[Row],
+    planes: &mut [&mut [OutRow]],
+) {
+    let from = rows.as_ptr().cast::<u8>();
+    let to: [*mut u8; WIDTH] = std::array::from_fn(|plane| planes[plane].as_mut_ptr().cast());
+    for step in 0..rows.len() * ROW / WIDTH / V::BYTES {
+        // SAFETY: the steps cover `rows` once, and each plane, a `WIDTH`-th of that, once.
+        unsafe {
+            let from = from.add(step * WIDTH * V::BYTES);
+            let mut vectors = [V::load(from); WIDTH];
+            for (index, vector) in vectors.iter_mut().enumerate() {
+                *vector = V::load(from.add(index * V::BYTES));
+            }
+            for _ in 0..WIDTH.ilog2() {
+                let before = vectors;
+                for i in 0..WIDTH / 2 {
+                    (vectors[i], vectors[WIDTH / 2 + i]) = before[2 * i].unzip(before[2 * i + 1]);
+                }
+            }
+            for plane in 0..WIDTH {
+                vectors[plane].store(to[plane].add(step * V::BYTES));
+            }
+        }
+    }
+}
+
+/// # Safety
+///
+/// As for `Routines::join`, on a CPU that has `V`.
+#[inline(always)]
+pub(super) unsafe fn join<V: Interleave>(planes: &[&[Row]], out: &mut [OutRow]) {
+    // SAFETY: the caller's promise, with the number of planes as the width.
+    unsafe {
+        match planes.len() {
+            2 => join_from::<V, 2>(planes, out),
+            4 => join_from::<V, 4>(planes, out),
+            _ => join_from::<V, 8>(planes, out),
+        }
+    }
+}
+
+#[inline(always)]
+unsafe fn join_from<V: Interleave, const WIDTH: usize>(planes: &[&[Row]], out: &mut [OutRow]) {
+    let from: [*const u8; WIDTH] = std::array::from_fn(|plane| planes[plane].as_ptr().cast());
+    let to = out.as_mut_ptr().cast::<u8>();
+    for step in 0..out.len() * ROW / WIDTH / V::BYTES {
+        // SAFETY: the steps cover `out` once, and each plane, a `WIDTH`-th of that, once.
+        unsafe {
+            let mut vectors = [V::load(from[0]); WIDTH];
+            for plane in 0..WIDTH {
+                vectors[plane] = V::load(from[plane].add(step * V::BYTES));
+            }
+            for _ in 0..WIDTH.ilog2() {
+                let before = vectors;
+                for i in 0..WIDTH / 2 {
+                    (vectors[2 * i], vectors[2 * i + 1]) = before[i].zip(before[WIDTH / 2 + i]);
+                }
+            }
+            for (index, vector) in vectors.iter().enumerate() {
+                vector.store(to.add((step * WIDTH + index) * V::BYTES));
+            }
+        }
+    }
+}
+
+/// # Safety
+///
+/// As for `Routines::undelta`, on a CPU that has `V`.
+#[inline(always)]
+pub(super) unsafe fn undelta<V: Accumulate>(bytes: &mut [u8], width: usize, lag: usize) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        match width {
+            1 => running_sums::<V, 1>(bytes, lag),
+            2 => running_sums::<V, 2>(bytes, lag),
+            4 => running_sums::<V, 4>(bytes, lag),
+            _ => running_sums::<V, 8>(bytes, lag),
+        }
+    }
+    portable::transforms::undelta_from(bytes, bytes.len() / V::BYTES * V::BYTES, width, lag);
+}
+
+/// Sums within a vector by adding it to itself shifted by `lag`, twice that, and so on. Then adds
+/// each channel's last value from the vector before.
+#[inline(always)]
+unsafe fn running_sums<V: Accumulate, const WIDTH: usize>(bytes: &mut [u8], lag: usize) {
+    let mut last_values = [0; ROW];
+    let mut channel = 0;
+    for index in &mut last_values[..V::BYTES] {
+        *index = (V::BYTES - lag + channel) as u8;
+        channel = if channel + 1 == lag { 0 } else { channel + 1 };
+    }
+    // SAFETY: the caller has detected `V`. Every load and store is of a whole row or of a chunk of
+    // `V::BYTES`.
+    unsafe {
+        let last_values = V::load(last_values.as_ptr());
+        let mut shifts = [last_values; ROW.ilog2() as usize];
+        for (round, shift) in shifts.iter_mut().enumerate() {
+            let distance = (lag << round).min(ROW) as u8;
+            let indexes: Row =
+                std::array::from_fn(|i| (i as u8).checked_sub(distance).unwrap_or(NOTHING));
+            *shift = V::load(indexes.as_ptr());
+        }
+        let mut previous = V::load([0; ROW].as_ptr());
+        for chunk in bytes.chunks_exact_mut(V::BYTES) {
+            let mut sums = V::load(chunk.as_ptr()).unzigzag::<WIDTH>();
+            for (round, &shift) in
+                shifts.iter().enumerate().take((V::BYTES / WIDTH).ilog2() as usize)
+            {
+                if lag << round < V::BYTES {
+                    sums = sums.add::<WIDTH>(sums.shuffle(shift));
+                }
+            }
+            previous = sums.add::<WIDTH>(previous.shuffle(last_values));
+            previous.store(chunk.as_mut_ptr());
+        }
+    }
+}
+
+/// Defines the routines that differ between instruction sets only in how they are compiled.
+macro_rules! generic_routines {
+    ($features:literal, planes: $planes:ty, sums: $sums:ty) => {
+        mod generic {
+            use super::*;
+            use $crate::kernels::{
+                Counts, LagCosts, Out, OutRow, Row, Spot, Spread, portable, statistics, vector,
+            };
+
+            #[target_feature(enable = $features)]
+            pub(in $crate::kernels) unsafe fn split(rows: &[Row], planes: &mut [&mut [OutRow]]) {
+                // SAFETY: the caller's promise, and the features are those of the vector type.
+                unsafe { vector::split::<$planes>(rows, planes) }
+            }
+
+            #[target_feature(enable = $features)]
+            pub(in $crate::kernels) unsafe fn join(planes: &[&[Row]], out: &mut [OutRow]) {
+                // SAFETY: the caller's promise, and the features are those of the vector type.
+                unsafe { vector::join::<$planes>(planes, out) }
+            }
+
+            #[target_feature(enable = $features)]
+            pub(in $crate::kernels) unsafe fn undelta(bytes: &mut [u8], width: usize, lag: usize) {
+                // SAFETY: the caller's promise, and the features are those of the vector type.
+                unsafe { vector::undelta::<$sums>(bytes, width, lag) }
+            }
+
+            #[target_feature(enable = $features)]
+            pub(in $crate::kernels) fn delta(
+                values: &[u8],
+                earlier: &[u8],
+                width: usize,
+                out: &mut [Out],
+            ) {
+                portable::transforms::delta(values, earlier, width, out);
+            }
+
+            #[target_feature(enable = $features)]
+            pub(in $crate::kernels) fn spread(counts: &Counts) -> Spread {
+                statistics::spread(counts)
+            }
+
+            #[target_feature(enable = $features)]
+            pub(in $crate::kernels) fn lag_costs(spots: [&Spot; 8], costs: &mut LagCosts) {
+                statistics::lag_costs(spots, costs);
+            }
+        }
+    };
+}
+
+pub(super) use generic_routines;
