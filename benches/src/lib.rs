@@ -1,1 +1,8 @@
-//! Shared parts of the benchmarks.
+//! What the benchmarks share: the contenders, the data and the timing.
+
+#![deny(unsafe_code)]
+
+pub mod contenders;
+pub mod corpus;
+mod huff0;
+pub mod race;

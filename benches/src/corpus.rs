@@ -1,0 +1,43 @@
+//! The files to measure.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use anyhow::Context;
+
+/// A file in memory.
+pub struct Input {
+    /// Without its folder.
+    pub name: String,
+    /// Never empty.
+    pub bytes: Vec<u8>,
+}
+
+/// Reads a file, or the files directly in a folder in order of name. Empty ones are left out.
+pub fn load(path: &Path) -> anyhow::Result<Vec<Input>> {
+    let unreadable = |path: &Path| format!("cannot read {}", path.display());
+    let mut paths = vec![path.to_owned()];
+    if path.is_dir() {
+        let entries =
+            fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+        paths = entries.with_context(|| unreadable(path))?;
+        paths.retain(|path| path.is_file());
+        paths.sort();
+    }
+    let mut inputs = Vec::new();
+    for path in paths {
+        let name =
+            path.file_name().unwrap_or_default().to_string_lossy().escape_debug().to_string();
+        inputs.push(Input { name, bytes: fs::read(&path).with_context(|| unreadable(&path))? });
+    }
+    inputs.retain(|input| !input.bytes.is_empty());
+    Ok(inputs)
+}
+
+/// The folder that `HUFFMAN_CORPUS` names, or else `../shared/corpus` beside the workspace.
+pub fn default_folder() -> PathBuf {
+    let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/corpus");
+    std::env::var_os("HUFFMAN_CORPUS").map_or_else(beside, PathBuf::from)
+}
