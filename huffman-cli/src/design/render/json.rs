@@ -1,0 +1,197 @@
+//! `--format json`.
+
+use std::io::{self, Write};
+
+use huffman_core::{Code, Measures, NodeKind, Rational, ReducedSymbol, Tree};
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+
+use crate::design::report::Report;
+
+#[derive(Serialize)]
+struct Document<'a> {
+    radix: u32,
+    extension: usize,
+    #[serde(flatten)]
+    code: Described<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steps: Option<Vec<Vec<Step<'a>>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tree: Option<Vec<Value>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    comparison: Option<Vec<Described<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    encoded: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    decoded: Option<&'a str>,
+}
+
+/// One code. What depends on probabilities is null under `--lengths`.
+#[derive(Serialize)]
+struct Described<'a> {
+    method: &'a str,
+    symbols: Symbols<'a>,
+    entropy: Option<f64>,
+    average_length: Option<f64>,
+    average_block_length: Option<f64>,
+    efficiency: Option<f64>,
+    redundancy: Option<f64>,
+    excess_length: Option<f64>,
+    variance: Option<f64>,
+    lower_bound: Option<f64>,
+    upper_bound: Option<f64>,
+    kraft_sum: f64,
+    max_length: u32,
+    dummy_symbols: usize,
+    exact: Value,
+}
+
+/// Written one at a time, since there may be a million.
+struct Symbols<'a>(&'a Report<'a>, &'a Code<usize>);
+
+#[derive(Serialize)]
+struct Symbol {
+    symbol: String,
+    probability: Option<f64>,
+    codeword: Option<String>,
+    length: u32,
+}
+
+#[derive(Serialize)]
+struct Step<'a> {
+    kind: &'static str,
+    symbol: Option<String>,
+    probability: f64,
+    codeword: &'a str,
+    new: bool,
+}
+
+impl Serialize for Symbols<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Symbols(report, code) = self;
+        let entries = code.codewords().zip(code.lengths()).enumerate();
+        serializer.collect_seq(entries.map(|(block, (codeword, length))| Symbol {
+            symbol: report.design.label(block),
+            probability: report.probability(block).as_ref().map(Rational::to_f64),
+            codeword,
+            length,
+        }))
+    }
+}
+
+pub(in crate::design) fn write(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
+    let code = &report.design.code;
+    let stage = |stage| steps(report, stage);
+    let document = Document {
+        radix: code.radix().get(),
+        extension: report.design.order(),
+        code: describe(report, report.method, code, report.measures.as_ref()),
+        steps: (report.steps.as_ref())
+            .map(|all| all.iter().map(Vec::as_slice).map(stage).collect()),
+        tree: report.tree.as_ref().map(|tree| nodes(report, tree)),
+        comparison: report.comparison.as_ref().map(|rivals| {
+            let rivals = rivals.iter();
+            (rivals.map(|r| describe(report, r.method.name(), &r.code, Some(&r.measures))))
+                .collect()
+        }),
+        encoded: report.encoded.as_deref(),
+        decoded: report.decoded.as_deref(),
+    };
+    write_value(out, &document)
+}
+
+fn describe<'a>(
+    report: &'a Report<'a>,
+    method: &'a str,
+    code: &'a Code<usize>,
+    measures: Option<&Measures>,
+) -> Described<'a> {
+    let kraft_sum = measures.map_or(&report.kraft_sum, |m| &m.kraft_sum);
+    Described {
+        method,
+        symbols: Symbols(report, code),
+        entropy: measures.map(|m| m.entropy),
+        average_length: measures.map(|m| m.average_length.to_f64()),
+        average_block_length: measures.map(|m| m.average_block_length.to_f64()),
+        efficiency: measures.map(|m| m.efficiency),
+        redundancy: measures.map(|m| m.redundancy),
+        excess_length: measures.map(|m| m.excess_length),
+        variance: measures.map(|m| m.variance.to_f64()),
+        lower_bound: measures.map(|m| m.lower_bound),
+        upper_bound: measures.map(|m| m.upper_bound),
+        kraft_sum: kraft_sum.to_f64(),
+        max_length: code.max_length(),
+        dummy_symbols: code.dummy_symbols(),
+        exact: json!({
+            "average_length": measures.map(|m| m.average_length.to_string()),
+            "average_block_length": measures.map(|m| m.average_block_length.to_string()),
+            "variance": measures.map(|m| m.variance.to_string()),
+            "kraft_sum": kraft_sum.to_string(),
+        }),
+    }
+}
+
+fn kind_name(kind: NodeKind) -> &'static str {
+    match kind {
+        NodeKind::Symbol(_) => "symbol",
+        NodeKind::Branch => "branch",
+        NodeKind::Dummy => "dummy",
+    }
+}
+
+fn steps<'a>(report: &Report<'_>, stage: &'a [ReducedSymbol]) -> Vec<Step<'a>> {
+    let step = |entry: &'a ReducedSymbol| Step {
+        kind: kind_name(entry.kind),
+        symbol: report.label_of(entry.kind),
+        probability: entry.probability.to_f64(),
+        codeword: &entry.codeword,
+        new: entry.is_new,
+    };
+    stage.iter().map(step).collect()
+}
+
+/// A flat list, so that a deep tree does not overflow the stack of whatever parses it.
+fn nodes(report: &Report<'_>, tree: &Tree) -> Vec<Value> {
+    let nodes = tree.nodes().iter().enumerate().map(|(position, node)| {
+        json!({
+            "kind": kind_name(node.kind),
+            "symbol": report.label_of(node.kind),
+            "probability": node.probability.as_ref().map(Rational::to_f64),
+            "codeword": tree.codeword(position),
+            "parent": node.parent,
+        })
+    });
+    nodes.collect()
+}
+
+pub(in crate::design) fn write_value(
+    out: &mut impl Write,
+    value: &impl Serialize,
+) -> io::Result<()> {
+    serde_json::to_writer_pretty(EscapeControls(&mut *out), value)?;
+    writeln!(out)
+}
+
+/// Escapes DEL and the C1 controls, which JSON allows in a string and some terminals obey.
+/// `serde_json` writes whole characters, and these occur nowhere but in strings.
+struct EscapeControls<W>(W);
+
+impl<W: Write> Write for EscapeControls<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if !bytes.iter().any(|&byte| byte == 0x7f || byte == 0xc2) {
+            self.0.write_all(bytes)?;
+            return Ok(bytes.len());
+        }
+        for character in String::from_utf8_lossy(bytes).chars() {
+            match character {
+                '\u{7f}'..='\u{9f}' => write!(self.0, "\\u{:04x}", u32::from(character))?,
+                _ => write!(self.0, "{character}")?,
+            }
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}

@@ -1,0 +1,166 @@
+//! Decimal commas and thousands separators.
+//!
+//! `1,234` alone could be either. The other cells of the column usually tell, and where they do not
+//! it is an error.
+
+use super::excerpt;
+
+/// Characters that only ever separate thousands.
+const SPACERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'];
+const MINUS_SIGN: char = '\u{2212}';
+
+/// What programs write where a number should be.
+const NON_NUMBERS: [&str; 8] = ["nan", "inf", "infinity", "∞", "null", "na", "n/a", "none"];
+
+/// Whether a cell is meant as a weight, be it a valid one or not.
+pub(super) fn is_number(cell: &str) -> bool {
+    let cell = cell.trim().trim_start_matches(['+', '-', MINUS_SIGN]);
+    let is_digit = |c: char| c.is_ascii_digit();
+    let belongs = |c: char| is_digit(c) || ".,/%eE+-".contains(c) || SPACERS.contains(&c);
+    let is_spreadsheet_error =
+        cell.starts_with('#') && (cell.ends_with(['!', '?']) || cell == "#N/A");
+    (cell.trim_start_matches(['.', ',']).starts_with(is_digit) && cell.chars().all(belongs))
+        || NON_NUMBERS
+            .iter()
+            .any(|word| cell.eq_ignore_ascii_case(word))
+        || is_spreadsheet_error
+}
+
+/// The rough value of a normalised weight, or NaN.
+pub(super) fn approximate(weight: &str) -> f64 {
+    let float = |text: &str| text.trim().parse().unwrap_or(f64::NAN);
+    match (weight.strip_suffix('%'), weight.split_once('/')) {
+        (Some(percent), _) => float(percent) / 100.0,
+        (None, Some((above, below))) => float(above) / float(below),
+        (None, None) => float(weight),
+    }
+}
+
+/// What a cell says about the marks in it.
+enum Reading {
+    /// There are none, or they make no sense. The cell stays as it is.
+    Plain,
+    Known {
+        decimal: Option<char>,
+        thousands: Option<char>,
+    },
+    /// One mark with three digits after it.
+    Either(char),
+}
+
+/// Splits off the sign, and what follows the digits and marks: an exponent, a divisor or `%`.
+fn dissect(cell: &str) -> (&str, &str, &str) {
+    let unsigned = cell.trim_start_matches(['+', '-', MINUS_SIGN]);
+    let in_body = |c: char| c.is_ascii_digit() || c == '.' || c == ',' || SPACERS.contains(&c);
+    let suffix = unsigned.trim_start_matches(in_body);
+    let body = unsigned[..unsigned.len() - suffix.len()].trim_end();
+    (&cell[..cell.len() - unsigned.len()], body, suffix)
+}
+
+fn is_grouped(whole: &str, mark: char) -> bool {
+    let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    let mut groups = whole.split(mark);
+    let first = groups.next().unwrap_or_default();
+    (1..=3).contains(&first.len())
+        && digits(first)
+        && !first.starts_with('0')
+        && groups.all(|group| group.len() == 3 && digits(group))
+}
+
+fn read(cell: &str) -> Reading {
+    let (_, body, suffix) = dissect(cell);
+    let mut marks = body.chars().filter(|c| !c.is_ascii_digit());
+    let Some(first) = marks.next() else {
+        return Reading::Plain;
+    };
+    let can_be_decimal = |mark: char| mark == '.' || mark == ',';
+    let (decimal, thousands) = match marks.next_back() {
+        None if can_be_decimal(first) && suffix.is_empty() && is_grouped(body, first) => {
+            return Reading::Either(first);
+        }
+        None if can_be_decimal(first) => (Some(first), None),
+        Some(last) if last != first && can_be_decimal(last) => (Some(last), Some(first)),
+        _ => (None, Some(first)),
+    };
+    let whole = decimal.and_then(|mark| body.rsplit_once(mark));
+    match thousands {
+        Some(mark) if !is_grouped(whole.map_or(body, |parts| parts.0), mark) => Reading::Plain,
+        _ => Reading::Known { decimal, thousands },
+    }
+}
+
+/// What the rest of the file says about the numbers.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Hint {
+    None,
+    /// The delimiter of the countries where a point separates thousands.
+    Semicolons,
+    /// The header calls them counts.
+    Counts,
+}
+
+/// What a whole column says about its marks.
+#[derive(Default)]
+pub(super) struct Marks {
+    decimal: Vec<char>,
+    thousands: Vec<char>,
+}
+
+impl Marks {
+    pub(super) fn survey<'a>(cells: impl Iterator<Item = &'a str>, hint: Hint) -> Marks {
+        let mut marks = Marks::default();
+        let add = |seen: &mut Vec<char>, mark: Option<char>| {
+            seen.extend(mark.filter(|mark| !seen.contains(mark)));
+        };
+        let (mut doubtful, mut all_doubtful) = (Vec::new(), true);
+        for cell in cells {
+            let reading = read(cell.trim());
+            all_doubtful &= matches!(reading, Reading::Either(_));
+            match reading {
+                Reading::Plain => {}
+                Reading::Either(mark) => add(&mut doubtful, Some(mark)),
+                Reading::Known { decimal, thousands } => {
+                    add(&mut marks.decimal, decimal);
+                    add(&mut marks.thousands, thousands);
+                }
+            }
+        }
+        if marks.decimal.is_empty() && hint == Hint::Counts {
+            marks.thousands.extend(doubtful);
+        } else if all_doubtful && doubtful.len() == 1 {
+            // The two readings differ by one factor throughout, and so give the same code.
+            marks.decimal = doubtful;
+        } else if marks.decimal.is_empty() && !marks.thousands.contains(&'.') && hint == Hint::None
+        {
+            marks.decimal.push('.');
+        }
+        marks
+    }
+
+    /// The cell with a decimal point, an ASCII sign and no thousands separators.
+    pub(super) fn normalise(&self, cell: &str) -> Result<String, String> {
+        let cell = cell.trim();
+        let (decimal, thousands) = match read(cell) {
+            Reading::Plain => (None, None),
+            Reading::Known { decimal, thousands } => (decimal, thousands),
+            Reading::Either(mark) => {
+                match (self.decimal.contains(&mark), self.thousands.contains(&mark)) {
+                    (true, false) => (Some(mark), None),
+                    (false, true) => (None, Some(mark)),
+                    _ => {
+                        let (whole, cell_text) = (cell.replace(mark, ""), excerpt(cell));
+                        return Err(format!(
+                            "{cell_text} is ambiguous: write {whole} if it is a whole number, or \
+                             {cell}0 if it is a decimal"
+                        ));
+                    }
+                }
+            }
+        };
+        let (sign, body, suffix) = dissect(cell);
+        let mut plain = sign.replace(MINUS_SIGN, "-");
+        let kept = body.chars().filter(|&c| Some(c) != thousands);
+        plain.extend(kept.map(|c| if Some(c) == decimal { '.' } else { c }));
+        Ok(plain + suffix)
+    }
+}
