@@ -36,6 +36,11 @@ pub fn load(path: &Path) -> anyhow::Result<Vec<Input>> {
     Ok(inputs)
 }
 
+/// The lines of `text` that are not empty, without their line ends.
+pub fn lines(text: &[u8]) -> Vec<&[u8]> {
+    text.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty()).collect()
+}
+
 /// The folder that `HUFFMAN_CORPUS` names, or else `../shared/corpus` beside the workspace.
 pub fn default_folder() -> PathBuf {
     let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/corpus");
