@@ -2,22 +2,57 @@
 
 #![forbid(unsafe_code)]
 
+mod batch;
+mod codec_args;
+mod console;
+mod convert;
 mod design;
+mod figures;
+mod input;
+mod invocation;
+mod name;
+mod output;
+mod platform;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::{error, fmt};
 
 use clap::{Parser, Subcommand};
 
+use self::batch::Reported;
+use self::convert::ConvertArgs;
+use self::name::printable;
+use self::output::{Output, ReaderLeft};
+
+/// Compress files and sockets with Huffman codes, and design prefix codes
 #[derive(Parser)]
-#[command(name = "huff", version, about)]
+#[command(name = "huff", version, disable_version_flag = true)]
+#[command(args_override_self = true, args_conflicts_with_subcommands = true)]
 struct Cli {
+    /// Decompress: the same as `huff decompress`
+    #[arg(short, long)]
+    decompress: bool,
+
+    /// Print the version and the kernel in use
+    #[arg(short = 'V', long)]
+    version: bool,
+
+    #[command(flatten)]
+    filter: ConvertArgs,
+
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// Compress each FILE to FILE.huf
+    Compress(ConvertArgs),
+    /// Restore each FILE.huf to FILE
+    Decompress(ConvertArgs),
+    /// Verify compressed files, and write nothing
+    Test(convert::TestArgs),
     /// Design a prefix code for a source, and show the working
     Code(design::CodeArgs),
     /// Classify a set of codewords, with a witness
@@ -25,24 +60,67 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let result = match Cli::parse().command {
-        Command::Code(args) => design::code(&args),
-        Command::Check(args) => design::check(&args),
-    };
-    match result {
+    match run(&invocation::parse()) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) if ReaderLeft::caused(&error) => ExitCode::SUCCESS,
+        Err(error) if error.is::<Reported>() => ExitCode::FAILURE,
         Err(error) => {
-            // With standard error gone, the exit status is all that is left to report.
-            let _ = writeln!(io::stderr(), "huff: {error:#}");
-            ExitCode::FAILURE
+            console::report(&error);
+            if error.is::<Misuse>() { ExitCode::from(2) } else { ExitCode::FAILURE }
         }
     }
 }
 
-fn is_broken_pipe(error: &anyhow::Error) -> bool {
-    error
-        .chain()
-        .filter_map(|cause| cause.downcast_ref::<io::Error>())
-        .any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+fn run(cli: &Cli) -> anyhow::Result<()> {
+    let Some(command) = &cli.command else { return run_bare(cli) };
+    match command {
+        Command::Compress(args) => convert::compress(args),
+        Command::Decompress(args) => convert::decompress(args),
+        Command::Test(args) => convert::test(args),
+        Command::Code(args) => design::code(args).map_err(pipe_is_stdout),
+        Command::Check(args) => design::check(args).map_err(pipe_is_stdout),
+    }
 }
+
+/// Without a subcommand `huff` is a filter. It takes files only if `-d` or `-c` says what to do
+/// with them, so that a misspelt subcommand writes nothing.
+fn run_bare(Cli { decompress, version, filter, .. }: &Cli) -> anyhow::Result<()> {
+    if *version {
+        let line =
+            format!("huff {} (kernel: {})\n", env!("CARGO_PKG_VERSION"), filter.codec.kernel);
+        return Ok(Output::create(None, false, None)?.write_all(line.as_bytes())?);
+    }
+    if *decompress {
+        return convert::decompress(filter);
+    }
+    match filter.inputs.files.iter().find(|file| file.as_os_str() != "-") {
+        Some(file) if !filter.stdout => {
+            let verb = if batch::has_extension(file) { "decompress" } else { "compress" };
+            let name = printable(file);
+            let advice = format!(
+                "`{name}` is not a subcommand; to {verb} that file, run `huff {verb} {name}`"
+            );
+            Err(Misuse(advice).into())
+        }
+        _ => convert::compress(filter),
+    }
+}
+
+/// For a command that writes to no other pipe than standard output.
+fn pipe_is_stdout(error: anyhow::Error) -> anyhow::Error {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    let is_broken_pipe = causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe);
+    if is_broken_pipe { ReaderLeft.into() } else { error }
+}
+
+/// A command line that clap accepts but that makes no sense. Like clap's errors, it exits with 2.
+#[derive(Debug)]
+struct Misuse(String);
+
+impl fmt::Display for Misuse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl error::Error for Misuse {}

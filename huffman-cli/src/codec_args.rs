@@ -1,0 +1,103 @@
+//! The options that set up the codec.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use huffman_codec::{Builder, Kernel, Table, Transform};
+
+use crate::name::printable;
+
+/// Far more than any table, so that the start of a longer file is enough to refuse it.
+const TABLE_READ_LIMIT: u64 = 4096;
+
+// Both directions take all of these, because `tar -I 'huff OPTIONS'` only adds `-d`.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Coding options")]
+pub(crate) struct CodecArgs {
+    /// Use N threads, at most 16; 0 is one for each core
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
+    threads: usize,
+
+    /// Rearrange bytes before coding: auto, none, pairs, planes2, planes4, planes8, delta1, delta2,
+    /// delta4, delta8, or for interleaved channels such as 16-bit stereo, delta2x2
+    #[arg(long, value_name = "NAME", default_value = "auto")]
+    transform: Transform,
+
+    /// Use a shared table from `huff train`; the same one is needed to decompress
+    #[arg(long, value_name = "TABLE")]
+    table: Option<PathBuf>,
+
+    /// Write no checksums; damage may then go unnoticed
+    #[arg(long)]
+    no_checksum: bool,
+
+    /// Fail if an input decodes to more than SIZE, such as 4096, 64K, 10M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_output: Option<u64>,
+
+    /// Use these CPU instructions: auto, portable, avx2, avx512 or neon
+    #[arg(long, value_name = "NAME", default_value = "auto")]
+    pub(crate) kernel: Kernel,
+}
+
+impl CodecArgs {
+    /// The settings that the options describe. This loads the table.
+    pub(crate) fn builder(&self) -> anyhow::Result<Builder> {
+        let builder = Builder::new()
+            .threads(self.threads)
+            .transform(self.transform)
+            .checksum(!self.no_checksum)
+            .max_output(self.max_output.unwrap_or(u64::MAX))
+            .kernel(self.kernel);
+        let Some(path) = &self.table else { return Ok(builder) };
+        let table = load_table(path).with_context(|| format!("table {}", printable(path)))?;
+        Ok(builder.table(table))
+    }
+}
+
+fn load_table(path: &Path) -> anyhow::Result<Table> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(TABLE_READ_LIMIT).read_to_end(&mut bytes)?;
+    Ok(Table::from_bytes(&bytes)?)
+}
+
+/// As in zstd and xz, `K`, `KB` and `KiB` all mean 1024.
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    const EXPECTED: &str = "expected a whole number of bytes, or of K, M, G or T (powers of 1024)";
+    let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+    let shift = match unit.to_ascii_lowercase().as_str() {
+        _ if digits.is_empty() => return Err(EXPECTED),
+        "" | "b" => 0,
+        "k" | "kb" | "kib" => 10,
+        "m" | "mb" | "mib" => 20,
+        "g" | "gb" | "gib" => 30,
+        "t" | "tb" | "tib" => 40,
+        _ => return Err(EXPECTED),
+    };
+    let size = digits.parse().ok().and_then(|count: u64| count.checked_mul(1 << shift));
+    size.ok_or("a size must be less than 2^64 bytes")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_size;
+
+    #[test]
+    fn size_units_are_powers_of_1024_in_any_spelling() {
+        for (text, size) in
+            [("0", 0), ("7B", 7), ("2k", 2 << 10), ("3MB", 3 << 20), ("4GiB", 4 << 30)]
+        {
+            assert_eq!(parse_size(text), Ok(size), "{text}");
+        }
+        assert_eq!(parse_size("16777215T"), Ok(u64::MAX << 40));
+    }
+
+    #[test]
+    fn malformed_and_overflowing_sizes_are_refused() {
+        for text in ["", "K", "-1", "1.5M", "1X", "1é", "16777216T", "18446744073709551616"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+}

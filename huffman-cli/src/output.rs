@@ -1,0 +1,179 @@
+//! Where results go, without ever costing the user a file.
+
+mod staged;
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::{error, fmt};
+
+use anyhow::{Context, bail, ensure};
+
+use self::staged::Staged;
+use crate::input::Input;
+use crate::name::printable;
+use crate::platform;
+
+/// An unbuffered destination. Its errors name it.
+///
+/// A regular file takes its name only in [`Self::finish`]. Until then it is private, and it is
+/// removed if this is dropped or a signal ends the process. Anything else is only written to.
+pub(crate) struct Output {
+    file: File,
+    name: String,
+    kind: Kind,
+}
+
+enum Kind {
+    Stdout,
+    /// A FIFO or a device.
+    Special,
+    /// With the attributes of the source that it is to take, if there is one.
+    Regular(Staged, Option<Box<Metadata>>),
+}
+
+impl Output {
+    /// Opens `path`, or standard output for `None` and `-`.
+    ///
+    /// Only with `force` is an existing file replaced, and never if it is `source`. A new file gets
+    /// the mode, owner and times of a `source` that is a named regular file, or else obeys umask.
+    pub(crate) fn create(
+        path: Option<&Path>,
+        force: bool,
+        source: Option<&Input>,
+    ) -> anyhow::Result<Self> {
+        if let Some(source) = source {
+            ensure_distinct(source, path)?;
+        }
+        let Some(path) = path.filter(|path| !means_stdout(path)) else {
+            let file = platform::duplicate(io::stdout()).context("standard output")?;
+            platform::widen_pipe(&file);
+            return Ok(Self { file, name: "standard output".to_owned(), kind: Kind::Stdout });
+        };
+        let name = printable(path);
+        let (file, kind) = open(path, force, source).with_context(|| name.clone())?;
+        Ok(Self { file, name, kind })
+    }
+
+    /// What to call it in a message. Safe to print.
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether this will be a regular file of its own.
+    pub(crate) fn is_file(&self) -> bool {
+        matches!(self.kind, Kind::Regular(..))
+    }
+
+    pub(crate) fn is_terminal(&self) -> bool {
+        self.file.is_terminal()
+    }
+
+    /// For binary output, which would garble the screen.
+    pub(crate) fn refuse_terminal(&self) -> anyhow::Result<()> {
+        ensure!(
+            !self.is_terminal(),
+            "will not write binary data to a terminal; redirect it, use -f, or see `huff --help`"
+        );
+        Ok(())
+    }
+
+    /// Declares the output complete, and gives a regular file its attributes and its name.
+    pub(crate) fn finish(self) -> anyhow::Result<()> {
+        self.publish(false)
+    }
+
+    /// Like [`Self::finish`], but returns only once a regular file would survive a power cut.
+    pub(crate) fn finish_durably(self) -> anyhow::Result<()> {
+        self.publish(true)
+    }
+
+    fn publish(self, durably: bool) -> anyhow::Result<()> {
+        let Kind::Regular(staged, source) = self.kind else { return Ok(()) };
+        staged
+            .publish(self.file, source.as_deref(), durably)
+            .with_context(|| format!("cannot write {}", self.name))
+    }
+
+    fn explain(&self, error: io::Error) -> io::Error {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe if matches!(self.kind, Kind::Stdout) => {
+                io::Error::new(error.kind(), ReaderLeft)
+            }
+            kind => io::Error::new(kind, format!("cannot write {}: {error}", self.name)),
+        }
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes).map_err(|error| self.explain(error))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Refuses to write over `source` at `path` (standard output for `None`), by whatever link.
+pub(crate) fn ensure_distinct(source: &Input, path: Option<&Path>) -> anyhow::Result<()> {
+    let is_source = match path.filter(|path| !means_stdout(path)) {
+        Some(path) => platform::is_at(source.file(), path),
+        None => platform::is_stdout(source.file()),
+    };
+    ensure!(
+        !is_source || platform::is_two_way(source.file()),
+        "{}: the input and the output are the same file",
+        source.name()
+    );
+    Ok(())
+}
+
+/// `/dev/stdout` is a link that may lead to a regular file, and it must not be replaced.
+fn means_stdout(path: &Path) -> bool {
+    path.as_os_str() == "-"
+        || path.is_symlink()
+            && platform::duplicate(io::stdout()).is_ok_and(|stdout| platform::is_at(&stdout, path))
+}
+
+fn open(path: &Path, force: bool, source: Option<&Input>) -> anyhow::Result<(File, Kind)> {
+    const EXISTS: &str = "already exists; use -f to overwrite it";
+    match fs::metadata(path) {
+        Ok(existing) if existing.is_dir() => bail!("is a directory"),
+        Ok(existing) if !existing.is_file() => {
+            ensure!(force || !platform::is_disk(&existing), EXISTS);
+            return Ok((File::options().write(true).open(path)?, Kind::Special));
+        }
+        _ if platform::names_a_device(path) => {
+            return Ok((File::options().append(true).open(path)?, Kind::Special));
+        }
+        Ok(_) => ensure!(force, EXISTS),
+        Err(_) if path.is_symlink() => ensure!(force, EXISTS),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+        Err(error) => return Err(error.into()),
+    }
+    let (file, staged) = Staged::create(path, force)?;
+    let source = source.filter(|source| source.path().is_some()).and_then(Input::regular);
+    Ok((file, Kind::Regular(staged, source.cloned().map(Box::new))))
+}
+
+/// Whoever read standard output has closed it, as `head` does. The command ends in silence.
+///
+/// This is apart from other broken pipes, which are failures.
+#[derive(Debug)]
+pub(crate) struct ReaderLeft;
+
+impl ReaderLeft {
+    pub(crate) fn caused(error: &anyhow::Error) -> bool {
+        let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+        error.is::<Self>() || causes.any(|cause| cause.get_ref().is_some_and(|it| it.is::<Self>()))
+    }
+}
+
+impl fmt::Display for ReaderLeft {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("standard output was closed")
+    }
+}
+
+impl error::Error for ReaderLeft {}
