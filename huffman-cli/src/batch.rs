@@ -39,10 +39,8 @@ impl Inputs {
         wanted: Wanted,
         mut work: impl FnMut(Input) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
-        let stdin = self.files.is_empty().then_some(Path::new("-"));
-        let named = self.files.iter().map(PathBuf::as_path).chain(stdin);
         let mut outcome = Ok(());
-        for path in named.flat_map(|path| self.expand(path, wanted)) {
+        for path in self.paths(wanted) {
             match path.and_then(|path| Input::open(Some(&path))).and_then(&mut work) {
                 Ok(()) => {}
                 Err(error) if ReaderLeft::caused(&error) => return outcome.and(Err(error)),
@@ -53,6 +51,13 @@ impl Inputs {
             }
         }
         outcome
+    }
+
+    /// The inputs in order, with `-` for standard input.
+    pub(crate) fn paths(&self, wanted: Wanted) -> impl Iterator<Item = anyhow::Result<PathBuf>> {
+        let stdin = self.files.is_empty().then_some(Path::new("-"));
+        let named = self.files.iter().map(PathBuf::as_path).chain(stdin);
+        named.flat_map(move |path| self.expand(path, wanted))
     }
 
     fn expand(

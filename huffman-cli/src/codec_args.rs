@@ -23,7 +23,7 @@ pub(crate) struct CodecArgs {
     /// Rearrange bytes before coding: auto, none, pairs, planes2, planes4, planes8, delta1, delta2,
     /// delta4, delta8, or for interleaved channels such as 16-bit stereo, delta2x2
     #[arg(long, value_name = "NAME", default_value = "auto")]
-    transform: Transform,
+    pub(crate) transform: Transform,
 
     /// Use a shared table from `huff train`; the same one is needed to decompress
     #[arg(long, value_name = "TABLE")]

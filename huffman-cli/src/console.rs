@@ -1,5 +1,6 @@
 //! What the user is told on standard error: errors, summaries and progress.
 
+use std::borrow::BorrowMut;
 use std::fmt::Display;
 use std::io::{self, Read, Write};
 use std::time::Duration;
@@ -32,10 +33,10 @@ impl Verbosity {
     }
 
     /// Reads `input`, with a progress bar if that takes long and standard error is a terminal.
-    pub(crate) fn progress(self, input: &mut Input) -> Progress<'_> {
-        let len = input.regular().map(|metadata| metadata.len()).filter(|&len| len > 0);
+    pub(crate) fn progress<I: BorrowMut<Input>>(self, input: I) -> Progress<I> {
+        let len = input.borrow().regular().map(|metadata| metadata.len()).filter(|&len| len > 0);
         let bar = ProgressBar::with_draw_target(len, ProgressDrawTarget::hidden());
-        let wanted = !self.quiet && !input.is_terminal();
+        let wanted = !self.quiet && !input.borrow().is_terminal();
         Progress { input, bar: bar.with_finish(ProgressFinish::AndClear), wanted }
     }
 }
@@ -52,14 +53,18 @@ fn print_line(line: impl Display) {
 }
 
 /// A reader that draws how far it has come. Dropping it clears the bar.
-pub(crate) struct Progress<'a> {
-    input: &'a mut Input,
+pub(crate) struct Progress<I> {
+    input: I,
     bar: ProgressBar,
     /// Whether the bar is yet to be shown.
     wanted: bool,
 }
 
-impl Progress<'_> {
+impl<I: BorrowMut<Input>> Progress<I> {
+    pub(crate) fn name(&self) -> String {
+        self.input.borrow().name()
+    }
+
     fn show(&self) {
         let template = match self.bar.length() {
             Some(_) => "{wide_msg} [{bar:20}] {percent:>3}% {bytes_per_sec:>12} {eta:>3} left",
@@ -67,15 +72,15 @@ impl Progress<'_> {
         };
         let style = ProgressStyle::with_template(template).expect("the template is well formed");
         self.bar.set_style(style.progress_chars("=> "));
-        self.bar.set_message(self.input.name());
+        self.bar.set_message(self.name());
         // This target draws nothing unless it is a terminal.
         self.bar.set_draw_target(ProgressDrawTarget::stderr());
     }
 }
 
-impl Read for Progress<'_> {
+impl<I: BorrowMut<Input>> Read for Progress<I> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.input.read(buffer)?;
+        let read = self.input.borrow_mut().read(buffer)?;
         if self.wanted && self.bar.elapsed() > PATIENCE {
             self.wanted = false;
             self.show();

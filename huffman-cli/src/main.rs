@@ -2,32 +2,37 @@
 
 #![forbid(unsafe_code)]
 
+mod analyze;
 mod batch;
 mod codec_args;
 mod console;
 mod convert;
 mod design;
 mod figures;
+mod info;
 mod input;
 mod invocation;
+mod manual;
 mod name;
 mod output;
 mod platform;
+mod report;
+mod train;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
-use std::{error, fmt};
+use std::{error, fmt, io};
 
 use clap::{Parser, Subcommand};
 
 use self::batch::Reported;
 use self::convert::ConvertArgs;
 use self::name::printable;
-use self::output::{Output, ReaderLeft};
+use self::output::ReaderLeft;
 
 /// Compress files and sockets with Huffman codes, and design prefix codes
 #[derive(Parser)]
-#[command(name = "huff", version, disable_version_flag = true)]
+#[command(name = "huff", version, disable_version_flag = true, after_help = manual::HUFF)]
+#[command(max_term_width = 100, override_usage = manual::USAGE)]
 #[command(args_override_self = true, args_conflicts_with_subcommands = true)]
 struct Cli {
     /// Decompress: the same as `huff decompress`
@@ -48,15 +53,36 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Compress each FILE to FILE.huf
+    #[command(after_help = manual::COMPRESS)]
     Compress(ConvertArgs),
     /// Restore each FILE.huf to FILE
+    #[command(after_help = manual::DECOMPRESS)]
     Decompress(ConvertArgs),
     /// Verify compressed files, and write nothing
+    #[command(after_help = manual::TEST)]
     Test(convert::TestArgs),
+    /// List the sizes and block kinds of compressed files, without decoding them
+    #[command(after_help = manual::INFO)]
+    Info(info::InfoArgs),
+    /// Show whether huff suits some data, and which transform does best
+    #[command(after_help = manual::ANALYZE)]
+    Analyze(analyze::AnalyzeArgs),
+    /// Make a shared table from samples, so that short inputs compress too
+    #[command(after_help = manual::TRAIN)]
+    Train(train::TrainArgs),
     /// Design a prefix code for a source, and show the working
     Code(design::CodeArgs),
     /// Classify a set of codewords, with a witness
     Check(design::CheckArgs),
+    /// Print a completion script for a shell
+    #[command(after_help = manual::COMPLETIONS)]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, as roff
+    #[command(after_help = manual::MAN)]
+    Man,
 }
 
 fn main() -> ExitCode {
@@ -77,8 +103,13 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
         Command::Compress(args) => convert::compress(args),
         Command::Decompress(args) => convert::decompress(args),
         Command::Test(args) => convert::test(args),
+        Command::Info(args) => info::info(args),
+        Command::Analyze(args) => analyze::analyze(args),
+        Command::Train(args) => train::train(args),
         Command::Code(args) => design::code(args).map_err(pipe_is_stdout),
         Command::Check(args) => design::check(args).map_err(pipe_is_stdout),
+        Command::Completions { shell } => manual::completions(*shell),
+        Command::Man => manual::man(),
     }
 }
 
@@ -86,9 +117,8 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
 /// with them, so that a misspelt subcommand writes nothing.
 fn run_bare(Cli { decompress, version, filter, .. }: &Cli) -> anyhow::Result<()> {
     if *version {
-        let line =
-            format!("huff {} (kernel: {})\n", env!("CARGO_PKG_VERSION"), filter.codec.kernel);
-        return Ok(Output::create(None, false, None)?.write_all(line.as_bytes())?);
+        let (version, kernel) = (env!("CARGO_PKG_VERSION"), filter.codec.kernel);
+        return report::print(|out| writeln!(out, "huff {version} (kernel: {kernel})"));
     }
     if *decompress {
         return convert::decompress(filter);

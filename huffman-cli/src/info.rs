@@ -1,0 +1,96 @@
+//! `huff info`.
+
+use std::io::{self, Write};
+
+use anyhow::Context;
+use serde::Serialize;
+
+use crate::batch::{Inputs, Wanted};
+use crate::console::Verbosity;
+use crate::figures::ratio;
+use crate::input::Input;
+use crate::report::{self, Blocks, Format};
+
+#[derive(clap::Args)]
+pub(crate) struct InfoArgs {
+    #[command(flatten)]
+    inputs: Inputs,
+
+    /// How to print the list
+    #[arg(long, value_enum, default_value_t = Format::Table)]
+    format: Format,
+
+    #[command(flatten)]
+    verbosity: Verbosity,
+}
+
+/// Runs `huff info`.
+pub(crate) fn info(args: &InfoArgs) -> anyhow::Result<()> {
+    let mut listings = Vec::new();
+    let mut separator = "";
+    let outcome = args.inputs.for_each(Wanted::Compressed, |mut input| {
+        input.refuse_terminal()?;
+        let listing = Listing::read(&mut input, args.verbosity).with_context(|| input.name())?;
+        match args.format {
+            Format::Json => listings.push(listing),
+            Format::Table => report::print(|out| {
+                write!(out, "{}{}: ", std::mem::replace(&mut separator, "\n"), input.name())?;
+                listing.write(out)
+            })?,
+        }
+        Ok(())
+    });
+    match args.format {
+        Format::Json => outcome.and(report::print_json(&listings)),
+        Format::Table => outcome,
+    }
+}
+
+/// Its fields are those of the JSON.
+#[derive(Serialize)]
+struct Listing {
+    file: String,
+    original_size: u64,
+    compressed_size: u64,
+    ratio: Option<f64>,
+    streams: u64,
+    messages: u64,
+    checksum: bool,
+    table_id: Option<String>,
+    blocks: Vec<Blocks>,
+}
+
+impl Listing {
+    fn read(input: &mut Input, verbosity: Verbosity) -> io::Result<Self> {
+        let summary = huffman_codec::inspect(verbosity.progress(&mut *input))?;
+        Ok(Self {
+            file: report::json_name(input),
+            original_size: summary.original_size,
+            compressed_size: summary.compressed_size,
+            ratio: ratio(summary.compressed_size, summary.original_size),
+            streams: summary.streams,
+            messages: summary.messages,
+            checksum: summary.checksum,
+            table_id: summary.table_id.map(|id| format!("{id:08x}")),
+            blocks: summary.blocks.iter().map(Blocks::from).collect(),
+        })
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let facts = [
+            Some(counted(self.streams, "stream")),
+            (self.messages > 0).then(|| counted(self.messages, "message")),
+            Some(if self.checksum { "with checksums" } else { "without checksums" }.to_owned()),
+            self.table_id.as_ref().map(|id| format!("needs shared table {id}")),
+        ];
+        writeln!(out, "{}", Vec::from_iter(facts.into_iter().flatten()).join(", "))?;
+        let total = Blocks {
+            kind: "total".to_owned(),
+            count: self.blocks.iter().map(|blocks| blocks.count).sum(),
+            original_size: self.original_size,
+            compressed_size: self.compressed_size,
+        };
+        report::write_blocks(out, "Kind", self.blocks.iter().chain([&total]))
+    }
+}
