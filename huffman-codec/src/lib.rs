@@ -1,7 +1,55 @@
 //! Huffman compression for sockets, async pipelines and files, at several GB/s.
+//!
+//! It suits data whose bytes are skewed but seldom repeat, such as numbers, tensors, samples and
+//! sequences, and links that are too fast or too many for a heavier compressor. On repetitive text
+//! an LZ compressor such as zstd is much smaller.
+//!
+//! ```
+//! let samples: Vec<u8> = (0..50_000u32).flat_map(|n| (n * 3).to_le_bytes()).collect();
+//! let packed = huffman_codec::compress(&samples);
+//! assert!(packed.len() < samples.len() / 4);
+//! assert_eq!(huffman_codec::decompress(&packed)?, samples);
+//! # Ok::<(), huffman_codec::Error>(())
+//! ```
+//!
+//! # Which layer to pick
+//!
+//! | You have | Compress with | Decompress with |
+//! |---|---|---|
+//! | A slice | [`compress`] | [`decompress`], [`decompress_with_limit`] |
+//! | Many slices, or a whole file on several threads | [`Compressor`] | [`Decompressor`] |
+//! | A `Write` or `AsyncWrite` | [`CompressWriter`] | [`DecompressWriter`] |
+//! | A `Read` or `AsyncRead` | [`CompressReader`] | [`DecompressReader`] |
+#![cfg_attr(
+    feature = "tokio",
+    doc = "| A `Stream` of `Bytes` | [`CompressStream`] | [`DecompressStream`] |
+| Messages on a connection, with `Framed` | [`HuffmanCodec`] | the same |
+| Datagrams, with `UdpFramed` | [`DatagramCodec`] | the same |
+| A connection with a protocol of its own | [`Duplex`] | the same |"
+)]
+//!
+//! All take their settings from a [`Builder`]. Short input compresses better with a [`Table`] that
+//! both sides have in advance.
+//!
+//! There is one format, so any decoder here reads what any encoder wrote, datagrams apart. Content
+//! is verified before it is handed over, and bad input is an [`Error`] that says what is wrong and
+//! where. Nothing is encrypted.
+//!
+//! The async adapters are cancel safe, yield to the executor after about 1 MiB of work, and free
+//! their buffers when they are flushed or wait for input.
+//!
+//! # Features
+//!
+//! Both are on by default.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `tokio` | The codecs, `Duplex`, the `Stream` adapters, and `AsyncRead` and `AsyncWrite` |
+//! | `rayon` | `Builder::threads` |
 
 #![deny(unsafe_code)]
 
+mod adapters;
 mod block;
 mod builder;
 mod bulk;
@@ -15,6 +63,9 @@ mod kernels;
 mod table;
 mod transform;
 
+pub use self::adapters::{CompressReader, CompressWriter, DecompressReader, DecompressWriter};
+#[cfg(feature = "tokio")]
+pub use self::adapters::{CompressStream, DecompressStream, Duplex};
 pub use self::builder::Builder;
 pub use self::bulk::{
     BlockKind, BlockTally, Compressor, Decompressor, Summary, Totals, compress, decompress,

@@ -7,6 +7,29 @@ use crate::{
     kernels::{Buffer, Kernel},
 };
 
+/// One direction of coding, with no I/O.
+pub(crate) trait Coder {
+    /// Takes input up to the end of one header, block or end marker, and returns how much: at least
+    /// one byte, unless there is none or [`Self::appetite`] is zero. Appends what that completes.
+    fn feed(&mut self, input: &[u8], out: &mut Vec<u8>) -> Result<usize, Error>;
+
+    /// Appends all that the input so far can give. Call it before waiting for more.
+    fn flush(&mut self, out: &mut Vec<u8>) -> Result<(), Error>;
+
+    /// Ends the input. Later calls append nothing.
+    fn finish(&mut self, out: &mut Vec<u8>) -> Result<(), Error>;
+
+    /// How much input can be fetched without taking any that belongs to someone else. Zero once
+    /// the stream has ended. An error is one that was returned before, and is final.
+    fn appetite(&self) -> Result<usize, Error>;
+
+    /// Whether part of a block has been taken.
+    fn is_inside_block(&self) -> bool;
+
+    /// Frees all memory but that part.
+    fn release_memory(&mut self);
+}
+
 /// Cuts input into blocks. Without flushes the output is that of [`compress`](crate::compress).
 pub(crate) struct StreamEncoder {
     settings: Builder,
@@ -30,61 +53,63 @@ impl StreamEncoder {
         }
     }
 
-    /// Takes input up to the end of the current block and returns how much. Appends that block to
-    /// `out` if it is now full. Must not be called after [`Self::finish`].
-    pub(crate) fn encode(&mut self, input: &[u8], out: &mut impl Buffer) -> usize {
-        debug_assert!(!self.finished);
-        let taken = &input[..input.len().min(MAX_LEN - self.pending.len())];
+    fn write(&mut self, block: &[u8], out: &mut Vec<u8>) {
+        if self.blocks == 0 {
+            Header::new(&self.settings).write(out);
+        }
+        self.blocks = write_blocks(&self.settings, block, self.blocks, &mut self.workspace, out);
+        self.len += block.len() as u64;
+    }
+}
+
+impl Coder for StreamEncoder {
+    fn feed(&mut self, input: &[u8], out: &mut Vec<u8>) -> Result<usize, Error> {
+        let room = if self.finished { 0 } else { MAX_LEN - self.pending.len() };
+        let taken = &input[..input.len().min(room)];
         if taken.len() == MAX_LEN {
             self.write(taken, out);
         } else {
             self.pending.extend_from_slice(taken);
             if self.pending.len() == MAX_LEN {
-                self.flush(out);
+                self.flush(out)?;
             }
         }
-        taken.len()
+        Ok(taken.len())
     }
 
-    /// Appends all input taken so far, as a short block. Appends nothing if there is none.
-    pub(crate) fn flush(&mut self, out: &mut impl Buffer) {
+    fn flush(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
         if !self.pending.is_empty() {
             let mut pending = std::mem::take(&mut self.pending);
             self.write(&pending, out);
             pending.clear();
             self.pending = pending;
         }
+        Ok(())
     }
 
-    /// Flushes and appends the end marker. Later calls append nothing.
-    pub(crate) fn finish(&mut self, out: &mut impl Buffer) {
+    fn finish(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
         if !self.finished {
-            self.flush(out);
+            self.flush(out)?;
             if self.blocks == 0 {
                 Header::new(&self.settings).write(out);
             }
             write_end(self.len, out);
             self.finished = true;
-            self.release_memory();
         }
+        Ok(())
     }
 
-    pub(crate) fn is_finished(&self) -> bool {
-        self.finished
+    fn appetite(&self) -> Result<usize, Error> {
+        Ok(if self.finished { 0 } else { usize::MAX })
     }
 
-    /// Frees all memory but the pending input, for when the stream goes idle.
-    pub(crate) fn release_memory(&mut self) {
+    fn is_inside_block(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
+    fn release_memory(&mut self) {
         self.workspace = Workspace::default();
-        self.pending.shrink_to_fit();
-    }
-
-    fn write(&mut self, block: &[u8], out: &mut impl Buffer) {
-        if self.blocks == 0 {
-            Header::new(&self.settings).write(out);
-        }
-        self.blocks = write_blocks(&self.settings, block, self.blocks, &mut self.workspace, out);
-        self.len += block.len() as u64;
+        trim(&mut self.pending);
     }
 }
 
@@ -95,6 +120,10 @@ pub(crate) struct StreamDecoder {
     workspace: Workspace,
     /// The start of the next item.
     pending: Vec<u8>,
+    /// The least that this item still lacks.
+    missing: usize,
+    single_stream: bool,
+    finished: bool,
     failure: Option<Error>,
 }
 
@@ -105,19 +134,14 @@ impl StreamDecoder {
             reader: FrameReader::new(settings),
             workspace: Workspace::default(),
             pending: Vec::new(),
+            missing: 1,
+            single_stream: settings.single_stream,
+            finished: false,
             failure: None,
         }
     }
 
-    /// Takes input up to the end of one header, block or end marker, and returns how much: at least
-    /// one byte, unless there is none or [`Self::is_finished`]. Appends the verified content of a
-    /// block that this completes to `out`.
-    pub(crate) fn decode(&mut self, input: &[u8], out: &mut impl Buffer) -> Result<usize, Error> {
-        self.check()?;
-        self.take(input, out).inspect_err(|error| self.failure = Some(error.clone()))
-    }
-
-    fn take(&mut self, input: &[u8], out: &mut impl Buffer) -> Result<usize, Error> {
+    fn take(&mut self, input: &[u8], out: &mut Vec<u8>) -> Result<usize, Error> {
         let mut taken = 0;
         loop {
             let buffered = !self.pending.is_empty();
@@ -127,6 +151,7 @@ impl StreamDecoder {
                     self.pending.extend_from_slice(more);
                     taken += more.len();
                     if self.pending.len() < size {
+                        self.missing = size - self.pending.len();
                         return Ok(taken);
                     }
                     continue;
@@ -141,31 +166,55 @@ impl StreamDecoder {
                 Step::Finished => 0,
             };
             self.pending.clear();
+            self.missing = 1;
             return Ok(if buffered { taken } else { size });
         }
     }
 
-    /// The error that this decoder has failed with, if any. Ask before waiting for more input.
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    fn check(&self) -> Result<(), Error> {
         self.failure.clone().map_or(Ok(()), Err)
     }
+}
 
-    /// Whether a single stream was asked for and has ended.
-    pub(crate) fn is_finished(&self) -> bool {
-        self.reader.is_finished()
-    }
-
-    /// Checks that the input may end here.
-    pub(crate) fn end_of_input(&mut self) -> Result<(), Error> {
+impl Coder for StreamDecoder {
+    fn feed(&mut self, input: &[u8], out: &mut Vec<u8>) -> Result<usize, Error> {
         self.check()?;
-        self.reader
-            .end_of_input(&self.pending)
-            .inspect_err(|error| self.failure = Some(error.clone()))
+        self.take(input, out).inspect_err(|error| self.failure = Some(error.clone()))
     }
 
-    /// Frees all memory but the pending input, for when the stream goes idle.
-    pub(crate) fn release_memory(&mut self) {
-        self.workspace = Workspace::default();
-        self.pending.shrink_to_fit();
+    fn flush(&mut self, _out: &mut Vec<u8>) -> Result<(), Error> {
+        self.check()
     }
+
+    fn finish(&mut self, _out: &mut Vec<u8>) -> Result<(), Error> {
+        self.check()?;
+        self.finished = true;
+        self.failure = self.reader.end_of_input(&self.pending).err();
+        self.check()
+    }
+
+    fn appetite(&self) -> Result<usize, Error> {
+        self.check()?;
+        Ok(if self.finished || self.reader.is_finished() {
+            0
+        } else if self.single_stream {
+            self.missing
+        } else {
+            usize::MAX
+        })
+    }
+
+    fn is_inside_block(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
+    fn release_memory(&mut self) {
+        self.workspace = Workspace::default();
+        trim(&mut self.pending);
+    }
+}
+
+/// Leaves room to double, so that a block that trickles in is not moved again for each piece.
+fn trim(pending: &mut Vec<u8>) {
+    pending.shrink_to(2 * pending.len());
 }

@@ -7,7 +7,7 @@ mod header;
 mod reader;
 mod writer;
 
-pub(crate) use self::buffered::{StreamDecoder, StreamEncoder};
+pub(crate) use self::buffered::{Coder, StreamDecoder, StreamEncoder};
 pub(crate) use self::header::{Header, VERSION};
 pub(crate) use self::reader::{Block, FrameReader, Step};
 pub(crate) use self::writer::{

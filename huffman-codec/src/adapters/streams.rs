@@ -1,0 +1,182 @@
+//! Adapters for a futures `Stream` of chunks.
+
+use std::{
+    io,
+    pin::Pin,
+    task::{Context, Poll, ready},
+};
+
+use bytes::{Buf, Bytes};
+use futures::{Stream, TryStream, stream::FusedStream};
+use pin_project_lite::pin_project;
+
+use super::{
+    port::{Async, Port},
+    pull::{Source, poll_output},
+    pump::Pump,
+    wraps_inner,
+};
+use crate::{
+    Builder,
+    frame::{Coder, StreamDecoder, StreamEncoder},
+};
+
+pin_project! {
+    /// Turns a `Stream` of plain chunks into one of compressed chunks.
+    ///
+    /// The chunks are pieces of one byte stream, and their boundaries are not kept. When the source
+    /// is `Pending`, what it gave so far is passed on. An error of the source is the last item, and
+    /// leaves the compressed stream without its end.
+    ///
+    /// ```
+    /// use bytes::Bytes;
+    /// use futures::{TryStreamExt, stream};
+    /// use huffman_codec::{CompressStream, decompress};
+    ///
+    /// # futures::executor::block_on(async {
+    /// let chunks = stream::iter(["one, ", "two"].map(|text| std::io::Result::Ok(Bytes::from(text))));
+    /// let packed: Vec<Bytes> = CompressStream::new(chunks).try_collect().await?;
+    /// assert_eq!(decompress(&packed.concat())?, b"one, two");
+    /// # std::io::Result::Ok(())
+    /// # }).unwrap();
+    /// ```
+    #[must_use = "streams do nothing unless polled"]
+    pub struct CompressStream<S> {
+        #[pin]
+        inner: S,
+        flow: Flow<StreamEncoder>,
+    }
+}
+
+pin_project! {
+    /// Turns a `Stream` of compressed chunks, split anywhere, into one of verified content.
+    ///
+    /// An error is the last item: `UnexpectedEof` for a cut, `InvalidData` for other bad input, or
+    /// the source's own.
+    ///
+    /// ```
+    /// use bytes::Bytes;
+    /// use futures::{TryStreamExt, stream};
+    /// use huffman_codec::{DecompressStream, compress};
+    ///
+    /// # futures::executor::block_on(async {
+    /// let chunks = stream::iter([std::io::Result::Ok(compress(b"content"))]);
+    /// let content: Vec<Bytes> = DecompressStream::new(chunks).try_collect().await?;
+    /// assert_eq!(content.concat(), b"content");
+    /// # std::io::Result::Ok(())
+    /// # }).unwrap();
+    /// ```
+    #[must_use = "streams do nothing unless polled"]
+    pub struct DecompressStream<S> {
+        #[pin]
+        inner: S,
+        flow: Flow<StreamDecoder>,
+    }
+}
+
+impl<S> DecompressStream<S> {
+    /// What is unused of the source's latest chunk. With [`Builder::single_stream`], once this
+    /// stream has ended, these are the bytes between its end and the source's next chunk.
+    pub fn remainder(&self) -> &Bytes {
+        &self.flow.chunk
+    }
+}
+
+macro_rules! stream {
+    ($name:ident, $coder:ident) => {
+        impl<S> $name<S> {
+            /// Wraps `source`, with the default settings.
+            pub fn new(source: S) -> Self {
+                Self::with_settings(source, &Builder::new())
+            }
+
+            /// Wraps `source`, with other settings.
+            pub fn with_settings(source: S, settings: &Builder) -> Self {
+                let pump = Pump::new($coder::new(settings));
+                Self { inner: source, flow: Flow { pump, chunk: Bytes::new(), ended: false } }
+            }
+        }
+
+        wraps_inner!($name<S>);
+
+        impl<S: TryStream<Ok: Into<Bytes>, Error: Into<io::Error>>> Stream for $name<S> {
+            type Item = io::Result<Bytes>;
+
+            fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+                let this = self.project();
+                this.flow.poll_next(Async(this.inner, cx))
+            }
+        }
+
+        impl<S: TryStream<Ok: Into<Bytes>, Error: Into<io::Error>>> FusedStream for $name<S> {
+            fn is_terminated(&self) -> bool {
+                self.flow.ended
+            }
+        }
+    };
+}
+
+stream!(CompressStream, StreamEncoder);
+stream!(DecompressStream, StreamDecoder);
+
+struct Flow<C> {
+    pump: Pump<C>,
+    chunk: Bytes,
+    ended: bool,
+}
+
+impl<C: Coder> Flow<C> {
+    fn poll_next(
+        &mut self,
+        port: Async<'_, '_, impl TryStream<Ok: Into<Bytes>, Error: Into<io::Error>>>,
+    ) -> Poll<Option<io::Result<Bytes>>> {
+        if self.ended {
+            return Poll::Ready(None);
+        }
+        let result = ready!(poll_output(&mut self.pump, &mut Chunks(port, &mut self.chunk)));
+        self.ended = result.is_err() || self.pump.output().is_empty();
+        Poll::Ready(match result {
+            Ok(()) if self.ended => None,
+            result => Some(result.map(|()| self.pump.take_output().into())),
+        })
+    }
+}
+
+/// A stream, and what is left of its latest chunk.
+struct Chunks<'a, 'b, 'c, S>(Async<'a, 'b, S>, &'c mut Bytes);
+
+impl<S> Port for Chunks<'_, '_, '_, S> {
+    const BLOCKS: bool = false;
+
+    fn poll_yield(&mut self) -> Poll<()> {
+        self.0.poll_yield()
+    }
+}
+
+impl<S: TryStream<Ok: Into<Bytes>, Error: Into<io::Error>>> Source for Chunks<'_, '_, '_, S> {
+    fn poll_fill(&mut self, _limit: usize) -> Poll<io::Result<Option<&[u8]>>> {
+        let Self(Async(stream, cx), chunk) = self;
+        if chunk.is_empty() {
+            match ready!(stream.as_mut().try_poll_next(cx)) {
+                Some(next) => **chunk = next.map_err(Into::into)?.into(),
+                None => return Poll::Ready(Ok(None)),
+            }
+        }
+        Poll::Ready(Ok(Some(chunk)))
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.1.advance(len);
+    }
+
+    fn is_likely_to_block(&self) -> bool {
+        false
+    }
+
+    fn release_memory(&mut self) {
+        // Even an empty view keeps its allocation alive.
+        if self.1.is_empty() {
+            *self.1 = Bytes::new();
+        }
+    }
+}

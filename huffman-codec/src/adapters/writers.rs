@@ -1,0 +1,154 @@
+//! Adapters that code what is written through them.
+
+use std::io::{self, Write};
+#[cfg(feature = "tokio")]
+use std::{
+    pin::Pin,
+    task::{Context, Poll},
+};
+
+use pin_project_lite::pin_project;
+#[cfg(feature = "tokio")]
+use tokio::io::AsyncWrite;
+
+#[cfg(feature = "tokio")]
+use super::port::Async;
+use super::{
+    port::{Blocking, unpoll},
+    push::Push,
+    wraps_inner,
+};
+use crate::{
+    Builder,
+    frame::{StreamDecoder, StreamEncoder},
+};
+
+pin_project! {
+    /// Takes plain bytes, and writes them compressed to a writer.
+    ///
+    /// It is `Write` over a `Write`, and `AsyncWrite` over an `AsyncWrite`. Input is gathered into
+    /// blocks of 128 KiB. A flush ends the block early, so that the peer can read all that was
+    /// written, and frees the buffers.
+    ///
+    /// **End the stream** with [`finish`](Self::finish), or with `shutdown` if it is async. Doing so
+    /// twice is harmless, and a write after it is `BrokenPipe`. Dropping the adapter writes nothing:
+    /// what was not flushed is lost, and a decoder reports the stream as cut.
+    ///
+    /// ```
+    /// use std::io::Write;
+    /// use huffman_codec::{CompressWriter, decompress};
+    ///
+    /// let mut writer = CompressWriter::new(Vec::new());
+    /// write!(writer, "{} bottles", 99)?;
+    /// assert_eq!(decompress(&writer.finish()?)?, b"99 bottles");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub struct CompressWriter<W> {
+        #[pin]
+        inner: W,
+        push: Push<StreamEncoder>,
+    }
+}
+
+pin_project! {
+    /// Takes compressed bytes, and writes their content to a writer.
+    ///
+    /// It is `Write` over a `Write`, and `AsyncWrite` over an `AsyncWrite`. Each block is written as
+    /// soon as it is complete and verified. Bad input is `InvalidData`, from the write that brings
+    /// it or from the next call, and from all later ones.
+    ///
+    /// **End the input** with [`finish`](Self::finish), or with `shutdown` if it is async. Only that
+    /// can tell that it was cut. It then gives `UnexpectedEof`, and does not shut the writer down.
+    ///
+    /// With [`Builder::single_stream`], a write takes nothing beyond the end of the stream.
+    ///
+    /// ```
+    /// use std::io::Write;
+    /// use huffman_codec::{DecompressWriter, compress};
+    ///
+    /// let mut writer = DecompressWriter::new(Vec::new());
+    /// for piece in compress(b"in pieces").chunks(3) {
+    ///     writer.write_all(piece)?;
+    /// }
+    /// assert_eq!(writer.finish()?, b"in pieces");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub struct DecompressWriter<W> {
+        #[pin]
+        inner: W,
+        push: Push<StreamDecoder>,
+    }
+}
+
+macro_rules! writer {
+    ($name:ident, $coder:ident) => {
+        impl<W> $name<W> {
+            /// Wraps `writer`, with the default settings.
+            pub fn new(writer: W) -> Self {
+                Self::with_settings(writer, &Builder::new())
+            }
+
+            /// Wraps `writer`, with other settings.
+            pub fn with_settings(writer: W, settings: &Builder) -> Self {
+                Self { inner: writer, push: Push::new($coder::new(settings)) }
+            }
+        }
+
+        wraps_inner!($name<W>);
+
+        impl<W: Write> $name<W> {
+            /// Ends the stream, flushes the writer and gives it back.
+            ///
+            /// # Errors
+            ///
+            /// As for [`Self::try_finish`].
+            pub fn finish(mut self) -> io::Result<W> {
+                self.try_finish().map(|()| self.inner)
+            }
+
+            /// Ends the stream and flushes the writer. It can be repeated, as after `WouldBlock`.
+            ///
+            /// # Errors
+            ///
+            /// The writer fails, or compressed input was cut or damaged.
+            pub fn try_finish(&mut self) -> io::Result<()> {
+                unpoll(self.push.poll_finish(&mut Blocking(&mut self.inner)))
+            }
+        }
+
+        impl<W: Write> Write for $name<W> {
+            fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+                unpoll(self.push.poll_write(&mut Blocking(&mut self.inner), bytes))
+            }
+
+            fn flush(&mut self) -> io::Result<()> {
+                unpoll(self.push.poll_flush(&mut Blocking(&mut self.inner)))
+            }
+        }
+
+        #[cfg(feature = "tokio")]
+        impl<W: AsyncWrite> AsyncWrite for $name<W> {
+            fn poll_write(
+                self: Pin<&mut Self>,
+                cx: &mut Context<'_>,
+                bytes: &[u8],
+            ) -> Poll<io::Result<usize>> {
+                let this = self.project();
+                this.push.poll_write(&mut Async(this.inner, cx), bytes)
+            }
+
+            fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+                let this = self.project();
+                this.push.poll_flush(&mut Async(this.inner, cx))
+            }
+
+            fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+                let this = self.project();
+                this.push.poll_shutdown(&mut Async(this.inner, cx))
+            }
+        }
+    };
+}
+
+writer!(CompressWriter, StreamEncoder);
+writer!(DecompressWriter, StreamDecoder);
