@@ -1,0 +1,128 @@
+//! What users of gzip and zstd expect.
+
+use std::fs;
+
+use huffman_codec::compress;
+
+use crate::data::text;
+use crate::sandbox::Sandbox;
+
+#[test]
+fn an_existing_output_is_an_error_without_a_prompt_until_forced() {
+    let dir = Sandbox::new().with("a", "new").with("a.huf", "old");
+    dir.pipe("compress a", "y\n").fails("a.huf: already exists; use -f");
+    assert_eq!(dir.read("a.huf"), b"old");
+    dir.huff("compress -f a").ok();
+    assert_eq!(dir.unpack("a.huf"), b"new");
+    dir.huff("decompress a.huf").fails("a: already exists; use -f");
+}
+
+#[test]
+fn the_input_is_never_the_output_even_with_force() {
+    let content = compress(b"content");
+    let dir = Sandbox::new().with("a", &content);
+    fs::hard_link(dir.path("a"), dir.path("hard")).unwrap();
+    for command in ["compress --rm", "decompress --rm", "train"] {
+        for output in ["a", "./a", "hard"] {
+            dir.huff(&format!("{command} -f a -o {output}")).fails("are the same file");
+        }
+    }
+    assert_eq!(dir.files(), ["a", "hard"]);
+    assert_eq!([dir.read("a"), dir.read("hard")], [content.clone(), content]);
+}
+
+#[test]
+fn one_failure_among_several_files_fails_the_run_but_not_the_others() {
+    let dir = Sandbox::new().with("a", "first").with("c", "last");
+    dir.huff("compress -q --rm a b c").fails("huff: b: ");
+    assert_eq!(dir.files(), ["a.huf", "c.huf"]);
+
+    let dir = dir.with("b.huf", "junk");
+    dir.huff("test -q a.huf b.huf c.huf").fails("huff: b.huf: ");
+    dir.huff("decompress -q --rm a.huf b.huf c.huf").fails("huff: b.huf: ");
+    assert_eq!(dir.files(), ["a", "b.huf", "c"]);
+    assert_eq!([dir.read("a"), dir.read("c")].concat(), b"firstlast");
+}
+
+#[test]
+fn the_last_of_keep_and_rm_decides() {
+    let dir = Sandbox::new().with("a", "content").with("b", "content");
+    dir.huff("compress --rm -k a").ok();
+    dir.huff("compress -k --rm b").ok();
+    assert_eq!(dir.files(), ["a", "a.huf", "b.huf"]);
+}
+
+#[test]
+fn rm_keeps_a_source_that_went_to_standard_output_or_nowhere() {
+    let dir = Sandbox::new().with("a", "content").with("a.huf", "in the way");
+    assert!(dir.huff("compress --rm -c a").messages().contains("a: kept"));
+    dir.huff("compress --rm a -o -").ok();
+    dir.huff("compress --rm a").fails("already exists");
+    assert_eq!(dir.read("a"), b"content");
+}
+
+#[test]
+fn recursion_takes_only_the_files_that_need_the_work() {
+    let dir = Sandbox::new().with("t/a", "1").with("t/u/.b", "2").with("t/c.huf", compress(b"3"));
+    dir.huff("compress -r --rm t").ok();
+    assert_eq!(dir.files(), ["t/a.huf", "t/c.huf", "t/u/.b.huf"]);
+
+    let dir = dir.with("t/plain", "4");
+    assert_eq!(dir.huff("test -r t").messages().matches(": ok").count(), 3);
+    dir.huff("decompress -r --rm t").ok();
+    assert_eq!(dir.files(), ["t/a", "t/c", "t/plain", "t/u/.b"]);
+    assert_eq!(dir.files().iter().flat_map(|name| dir.read(name)).collect::<Vec<_>>(), b"1342");
+}
+
+#[test]
+fn a_compressed_file_is_compressed_again_only_by_force() {
+    let dir = Sandbox::new().with("a.huf", "content");
+    dir.huff("compress a.huf").fails("already ends in .huf");
+    dir.huff("compress -f a.huf").ok();
+    assert_eq!(dir.unpack("a.huf.huf"), b"content");
+}
+
+#[test]
+fn a_bare_file_name_gets_advice_and_no_action() {
+    let dir = Sandbox::new().with("a", "content").with("b.huf", compress(b"content"));
+    dir.huff("a").is_misuse("`huff compress a`");
+    dir.huff("-v b.huf").is_misuse("`huff decompress b.huf`");
+    dir.huff("compres a").is_misuse("`compres` is not a subcommand");
+    assert_eq!(dir.files(), ["a", "b.huf"]);
+}
+
+#[test]
+fn the_bare_forms_take_files_once_the_direction_is_clear() {
+    let dir = Sandbox::new().with("a.huf", compress(b"content"));
+    assert_eq!(dir.huff("-dc a.huf").ok(), b"content");
+    dir.huff("-d a.huf").ok();
+    assert_eq!(dir.huff("-c a").ok(), compress(b"content"));
+}
+
+#[test]
+fn one_named_output_takes_one_input() {
+    let dir = Sandbox::new().with("a", "1").with("b", "2");
+    dir.huff("compress -f --rm a b -o out").is_misuse("-o takes one input");
+    dir.huff("compress -r . -o out").is_misuse("cannot be used with");
+    dir.huff("compress -c a -o out").is_misuse("cannot be used with");
+    assert_eq!(dir.files(), ["a", "b"]);
+}
+
+#[test]
+fn a_file_gets_one_line_of_summary_and_a_pipe_only_when_verbose() {
+    let dir = Sandbox::new().with("a", text(2048));
+    let summary = dir.huff("compress a").messages();
+    let packed = dir.read("a.huf").len() as f64;
+    assert!(summary.starts_with("a -> a.huf: 2.00 KiB -> "), "{summary}");
+    assert!(summary.ends_with(&format!(" ({:.1}%)\n", packed / 20.48)), "{summary}");
+
+    assert_eq!(dir.huff("compress -fq a").messages(), "");
+    assert_eq!(dir.huff("compress -fvq a").messages(), "");
+    assert_eq!(dir.huff("compress -c a").messages(), "");
+    let summary = dir.huff("compress -cv a").messages();
+    assert!(
+        summary.starts_with("a -> standard output: ") && summary.ends_with("/s\n"),
+        "{summary}"
+    );
+    assert_eq!(summary.lines().count(), 1);
+}

@@ -1,0 +1,185 @@
+//! Work that is watched, disturbed or stopped halfway.
+
+use std::fs::{self, File};
+use std::io::{Read, Write};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use huffman_codec::compress;
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::data::{mix, text};
+use crate::sandbox::{Run, Sandbox, wait_for};
+
+fn spawn(mut command: Command) -> Child {
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+/// The name of the temporary file, once there is one.
+fn staged(dir: &Sandbox) -> String {
+    wait_for(|| dir.files().into_iter().find(|name| name.starts_with(".huff-")))
+}
+
+/// Starts `command`, and leaves it waiting for more input with part of its output written.
+fn start(dir: &Sandbox, command: Command) -> Child {
+    let mut child = spawn(command);
+    child.stdin.as_mut().unwrap().write_all(&mix()).unwrap();
+    let name = staged(dir);
+    wait_for(|| dir.read(&name).first().copied());
+    child
+}
+
+fn send(child: &Child, signal: Signal) {
+    kill_process(Pid::from_child(child), signal).unwrap();
+}
+
+fn finish(child: Child) -> Run {
+    child.wait_with_output().unwrap().into()
+}
+
+/// If these tests run with `signal` ignored, a child would inherit that. It inherits no handler.
+fn restore_default(signal: Signal) {
+    let always = Arc::new(AtomicBool::new(true));
+    signal_hook::flag::register_conditional_default(signal.as_raw(), always).unwrap();
+}
+
+#[test]
+fn the_output_is_private_and_unnamed_until_complete() {
+    let dir = Sandbox::new();
+    let mut command = dir.program("sh");
+    command.args(["-c", "umask 0; exec huff -o out"]);
+    let child = start(&dir, command);
+    assert_eq!(dir.mode(&staged(&dir)), 0o600);
+    assert_eq!(dir.files().len(), 1);
+    finish(child).ok();
+    assert_eq!((dir.files(), dir.mode("out")), (vec!["out".to_owned()], 0o666));
+}
+
+#[test]
+fn a_signal_leaves_no_partial_file_and_the_old_target() {
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+        restore_default(signal);
+        // Ctrl-C on a pipeline also ends the input, which must not pass for a complete one.
+        for input_ends in [false, true] {
+            let dir = Sandbox::new().with("out", "old");
+            let mut child = start(&dir, dir.command("compress -f -o out"));
+            send(&child, signal);
+            let _input = child.stdin.take().filter(|_| !input_ends);
+            assert_eq!(wait_for(|| child.try_wait().unwrap()).signal(), Some(signal.as_raw()));
+            assert_eq!(dir.files(), ["out"]);
+            assert_eq!(dir.read("out"), b"old");
+        }
+    }
+}
+
+/// A sparse file that takes long enough to compress for a test to step in.
+fn with_huge_file(dir: &Sandbox) -> File {
+    let file = File::create(dir.path("huge")).unwrap();
+    file.set_len(1 << 40).unwrap();
+    file
+}
+
+#[test]
+fn ctrl_c_under_rm_keeps_the_source() {
+    restore_default(Signal::INT);
+    let dir = Sandbox::new();
+    let source = with_huge_file(&dir);
+    let child = spawn(dir.command("compress --rm huge"));
+    staged(&dir);
+    send(&child, Signal::INT);
+    assert_eq!(finish(child).code, None);
+    assert_eq!(dir.files(), ["huge"]);
+    assert_eq!(source.metadata().unwrap().len(), 1 << 40);
+}
+
+#[test]
+fn rm_keeps_a_source_that_changed_meanwhile() {
+    let dir = Sandbox::new();
+    let source = with_huge_file(&dir);
+    let child = spawn(dir.command("compress --rm huge"));
+    staged(&dir);
+    source.set_len(10).unwrap();
+    finish(child).fails("huge: not removed: it changed while it was read");
+    assert_eq!(dir.files(), ["huge", "huge.huf"]);
+}
+
+#[test]
+fn a_hangup_under_nohup_is_ignored() {
+    let dir = Sandbox::new();
+    let mut command = dir.program("nohup");
+    command.args(["huff", "-o", "out"]);
+    let child = start(&dir, command);
+    send(&child, Signal::HUP);
+    finish(child).ok();
+    assert!(dir.unpack("out") == mix());
+}
+
+#[test]
+fn a_file_that_appears_meanwhile_is_not_overwritten() {
+    let dir = Sandbox::new();
+    let child = start(&dir, dir.command("compress -o out"));
+    fs::write(dir.path("out"), "newcomer").unwrap();
+    finish(child).fails("cannot write out: File exists");
+    assert_eq!(dir.files(), ["out"]);
+    assert_eq!(dir.read("out"), b"newcomer");
+}
+
+#[test]
+fn running_out_of_space_leaves_the_source_and_the_old_target() {
+    let (data, packed) = (mix(), compress(&mix()));
+    let dir = Sandbox::new().with("a", &data).with("a.huf", &packed);
+    dir.bash("ulimit -f 100; huff compress -f --rm a").fails("cannot write a.huf: File too large");
+    dir.bash("ulimit -f 100; huff decompress -f --rm a.huf").fails("cannot write a: ");
+    assert_eq!(dir.files(), ["a", "a.huf"]);
+    assert!(dir.read("a") == data && dir.read("a.huf") == packed);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_standard_output_is_an_error() {
+    let dir = Sandbox::new().with("a.huf", compress(b"content"));
+    for line in ["", "-dc a.huf", "info a.huf", "analyze a.huf", "man", "completions zsh", "-V"] {
+        dir.bash(&format!("huff {line} > /dev/full")).fails("standard output: No space left");
+    }
+}
+
+#[test]
+fn a_reader_that_leaves_ends_the_command_in_silence() {
+    let dir = Sandbox::new().with("a", text(4 << 20)).with("a.huf", compress(&text(4 << 20)));
+    for line in ["compress -c a a", "decompress --rm -c a.huf a.huf"] {
+        let mut child = spawn(dir.command(line));
+        child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+        assert_eq!(finish(child).messages(), "", "{line}");
+    }
+    for line in ["info a.huf", "info --format json a.huf", "analyze", "man", "code 1 2", "-V", "-h"]
+    {
+        let (_, closed) = std::io::pipe().unwrap();
+        let output = dir.command(line).stdout(closed).output().unwrap();
+        assert_eq!(Run::from(output).messages(), "", "{line}");
+    }
+    assert_eq!(dir.files(), ["a", "a.huf"]);
+}
+
+#[test]
+fn a_reader_that_leaves_does_not_hide_an_earlier_failure() {
+    let dir = Sandbox::new().with("a", text(4 << 20));
+    dir.bash("huff compress -c missing a | head -c 1").fails("missing: ");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs strace"]
+fn only_rm_syncs_and_it_does_so_before_removing() {
+    let dir = Sandbox::new().with("a", "content");
+    let steps = |line| {
+        let calls = "/^(f.*sync|rename.*|unlink.*)$";
+        let trace = dir.bash(&format!("strace -qq -e trace='{calls}' huff -q {line}")).messages();
+        let step =
+            |line: &str| ["sync", "rename", "unlink"].into_iter().find(|it| line.contains(it));
+        Vec::from_iter(trace.lines().filter_map(step))
+    };
+    assert_eq!(steps("compress a -o b"), ["rename"]);
+    assert_eq!(steps("compress --rm a"), ["sync", "rename", "sync", "unlink"]);
+}

@@ -1,0 +1,48 @@
+//! Endless and enormous input, under a cap of 256 MiB of address space.
+
+use huffman_codec::compress;
+
+use crate::data::mix;
+use crate::sandbox::{Run, Sandbox};
+
+fn capped(dir: &Sandbox, script: &str) -> Run {
+    dir.bash(&format!("ulimit -v 262144; {script}"))
+}
+
+#[test]
+fn endless_input_of_the_wrong_kind_is_refused() {
+    let dir = Sandbox::new();
+    capped(&dir, "huff --table /dev/zero").fails("not a huff table");
+    for command in ["decompress", "test", "info"] {
+        capped(&dir, &format!("huff {command} /dev/zero")).fails("not in huff format");
+    }
+}
+
+#[test]
+fn a_bomb_stops_at_max_output() {
+    let dir = Sandbox::new().with("bomb.huf", compress(&vec![0; 16 << 20]).repeat(4096));
+    assert_eq!(dir.huff("info --format json bomb.huf").json()[0]["original_size"], 64u64 << 30);
+    capped(&dir, "huff decompress --max-output 1M bomb.huf").fails("limit of 1048576 bytes");
+    assert_eq!(dir.files(), ["bomb.huf"]);
+}
+
+#[test]
+fn a_stream_larger_than_memory_passes_on_any_number_of_threads() {
+    let dir = Sandbox::new().with("a", mix());
+    let source = "for _ in {1..300}; do cat a; done";
+    for threads in [1, 16, 100_000] {
+        let script =
+            format!("{source} | huff -T{threads} | huff -d -T{threads} | cmp - <({source})");
+        assert_eq!(capped(&dir, &script).messages(), "");
+    }
+}
+
+#[test]
+#[ignore = "slow without optimisation"]
+fn analyze_and_train_stream_their_input() {
+    let (dir, source) = (Sandbox::new(), "head -c 300M /dev/zero");
+    let report = capped(&dir, &format!("{source} | huff analyze -T16 --format json")).json();
+    assert_eq!(report["histogram"][0], 300 << 20);
+    let summary = capped(&dir, &format!("{source} | huff train -o table")).messages();
+    assert!(summary.ends_with("from 300.00 MiB\n"), "{summary}");
+}
