@@ -2,7 +2,8 @@
 
 use super::{
     Codebook, Kind, Layout, Learner, MAX_GROWTH, Workspace,
-    design::{Purpose, Ranking, design},
+    design::{Purpose, design},
+ ranking::Ranking,
     lanes::{self, TooLong},
     part::{Pairs, PartEncoder, keep_smaller, repeated_byte, stored},
     probe::{self, Probe},
@@ -198,7 +199,7 @@ fn with_own_table(
     let spread = parts.kernel.spread(&counts);
     // Listing a byte takes about half a byte.
     if spread.bits / 8.0 + spread.present as f32 / 2.0 + 4.0 < data.len() as f32 {
-        let purpose = Purpose { len: data.len(), open: false, grouped: false, serial: true };
+        let purpose = Purpose { len: data.len(), open: false, lanes: false, serial: true };
         let codebook = Codebook::new(design(&counts, &Ranking::new(&counts), purpose));
         codebook.code().write(out);
         if codebook.encode(data, out, start + data.len() - 1).is_ok() {

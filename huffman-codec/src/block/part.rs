@@ -2,7 +2,8 @@
 
 use super::{
     Code, Kind, MAX_PAIR_DEPTH,
-    design::{Purpose, Ranking, design},
+    design::{Purpose, design},
+ ranking::Ranking,
     lanes::{self, Scratch},
     sample::{Dice, Sample, count},
     write_varint,
@@ -127,7 +128,8 @@ impl PartEncoder<'_> {
         mut arena: Arena<'_>,
     ) -> Option<(PairAlphabet, f32)> {
         let mut alphabet = PairAlphabet::default();
-        let (commonest, covered) = ranking.commonest(alphabet.len());
+        let commonest = &ranking.bytes()[..ranking.bytes().len().min(alphabet.len())];
+let covered: u32 = ranking.counts()[..commonest.len()].iter().sum();
         alphabet[..commonest.len()].copy_from_slice(commonest);
         match pairs {
             Pairs::Always => return Some((alphabet, 0.0)),
@@ -187,7 +189,7 @@ impl PartEncoder<'_> {
 }
 
 fn plan(len: usize, sample: &Sample<'_>, ranking: &Ranking) -> Plan {
-    let purpose = Purpose { len, open: sample.is_partial(), grouped: true, serial: false };
+    let purpose = Purpose { len, open: sample.is_partial(), lanes: true, serial: false };
     let code = design(&sample.counts, ranking, purpose);
     let bits = code.cost(&sample.counts, sample.spread.total);
     Plan { size: sample.scale(bits as f32) + code.approximate_size() as f32, code }

@@ -32,7 +32,7 @@ pub(crate) use self::lanes::{MERGE_SLACK, Source};
 #[cfg(feature = "rayon")]
 pub(crate) use self::parcels::{Parcel, Parcels};
 pub(crate) use self::sink::{Arena, Buffer, Sink};
-pub(crate) use self::statistics::{Counts, LagCosts, SPOT, SPOT_HISTORY, Spot, Spread};
+pub(crate) use self::statistics::{Counts, LagCosts, SPOT, SPOT_HISTORY, Spot, Spread, log2};
 pub(crate) use self::transforms::{ESCAPE_NIBBLE, MAX_LAG, PairAlphabet};
 use crate::SettingError;
 

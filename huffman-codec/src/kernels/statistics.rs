@@ -24,9 +24,9 @@ pub(crate) struct Spread {
     pub(crate) bits: f32,
 }
 
-/// `log2(x)` for `x >= 1`, to within 0.001, and exact at powers of two.
+/// `log2(x)` to within 0.001, exact at powers of two, and finite at zero.
 #[inline(always)]
-fn log2(x: f32) -> f32 {
+pub(crate) fn log2(x: f32) -> f32 {
     let exponent = (x.to_bits() >> 23) as i32 - 127;
     let fraction = f32::from_bits(x.to_bits() & 0x007F_FFFF | 0x3F80_0000) - 1.0;
     exponent as f32 + fraction + fraction * (1.0 - fraction) * (0.422_86 - 0.159_2 * fraction)

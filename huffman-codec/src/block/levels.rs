@@ -1,0 +1,214 @@
+//! Chooses how many bytes get each length in a table for lanes.
+//!
+//! Lanes cost time for each branch that a byte passes, and bytes for each node. Both are least when
+//! a level holds a power of two, so the best table is a little off the Huffman code. This is a beam
+//! search down the levels: each one rounds the number of bytes that deserve it up or down, and a
+//! choice is judged by its exact cost so far and by the entropy of what it leaves.
+
+use super::{
+    code,
+    design::{Purpose, Weights},
+    lanes::SEGMENT,
+    serial,
+};
+use crate::kernels::log2;
+
+/// What one pass through a branch is worth, in bits.
+const BRANCH_BITS: f32 = 0.03;
+/// What one more leaf costs in each segment, in bits: the padding of two lanes, and their start-up.
+const LEAF_BITS: f32 = 10.0;
+/// A byte deserves a level if it weighs more than this share of an average free slot: `1 / (2 ln 2)`.
+const DESERVING: f32 = 0.72;
+/// The most paths that are followed at once.
+const MAX_BEAM: usize = 4;
+
+/// The shape of a code. Bytes fill it in the order of their ranking.
+#[derive(Clone, Copy)]
+pub(super) struct Levels {
+    /// How many bytes have each length.
+    pub(super) sizes: [u8; 16],
+    /// The length of the escape, or zero.
+    pub(super) escape: u8,
+}
+
+/// The levels down to some depth.
+#[derive(Clone, Copy)]
+struct Path {
+    levels: Levels,
+    /// How many bytes have a length.
+    placed: usize,
+    /// The nodes of the next level. There are enough bytes left to fill them.
+    slots: usize,
+    /// For the bytes that have a length.
+    cost: f32,
+    /// For all bytes.
+    estimate: f32,
+}
+
+struct Search<'a> {
+    weights: &'a Weights<'a>,
+    leaf_cost: f32,
+    /// The best paths to the next level, best first. Those with an infinite estimate are unused.
+    beam: [Path; MAX_BEAM],
+    width: usize,
+    best: Levels,
+    best_cost: f32,
+}
+
+pub(super) fn search(weights: &Weights<'_>, purpose: Purpose) -> Levels {
+    let levels = Levels { sizes: [0; 16], escape: 0 };
+    let unused = Path { levels, placed: 0, slots: 2, cost: 0.0, estimate: f32::INFINITY };
+    let mut search = Search {
+        weights,
+        leaf_cost: LEAF_BITS * purpose.len.div_ceil(SEGMENT) as f32 * weights.counted_share,
+        beam: [unused; MAX_BEAM],
+        width: (1 + purpose.len / (8 * 1024)).min(MAX_BEAM),
+        best: levels,
+        best_cost: f32::INFINITY,
+    };
+    search.beam[0].estimate = 0.0;
+    let deepest = if purpose.serial { serial::MAX_LENGTH } else { code::MAX_LENGTH };
+    for length in 1..=deepest {
+        let paths = std::mem::replace(&mut search.beam, [unused; MAX_BEAM]);
+        for path in &paths[..search.width] {
+            if path.estimate < search.best_cost {
+                let goes_on = length < deepest && search.extend(path, length);
+                // Ending is no use while most of the bytes would have to escape.
+                if !goes_on || path.placed + 4 * path.slots >= weights.listed {
+                    search.end(path, length);
+                }
+            }
+        }
+        if search.beam[0].estimate >= search.best_cost {
+            break;
+        }
+    }
+    search.best
+}
+
+/// For each size of a level: its number of groups, and the mean width of the group of a byte.
+static GROUPS: [(f32, f32); 256] = {
+    let mut groups = [(0.0, 0.0); 256];
+    let mut size = 1usize;
+    while size < 256 {
+        let (mut width, mut sum) = (0, 0);
+        while width < 8 {
+            sum += width * (size & 1 << width);
+            width += 1;
+        }
+        groups[size] = (size.count_ones() as f32, sum as f32 / size as f32);
+        size += 1;
+    }
+    groups
+};
+
+impl Search<'_> {
+    /// What it costs to give the `size` bytes from `placed` this length.
+    #[inline]
+    fn level_cost(&self, placed: usize, size: usize, length: f32) -> f32 {
+        let weight = self.weights.from[placed] - self.weights.from[placed + size];
+        let (groups, width) = GROUPS[size];
+        weight * (length + BRANCH_BITS * (length - width)) + groups * self.leaf_cost + size as i32 as f32 * self.weights.listing_cost
+    }
+
+    #[inline]
+    fn escape_cost(&self, weight: f32, length: u8) -> f32 {
+        weight * (8.0 + f32::from(length) * (1.0 + BRANCH_BITS)) + self.leaf_cost
+    }
+
+    /// Considers making this level the last.
+    fn end(&mut self, path: &Path, length: u8) {
+        let mut offer = |size: usize, escape: u8| {
+            let escaped = self.weights.from[path.placed + size];
+            if size > 255 || escape == 0 && escaped > 0.0 {
+                return;
+            }
+            let mut cost = path.cost + self.level_cost(path.placed, size, f32::from(length));
+            if escape > 0 {
+                cost += self.escape_cost(escaped, escape);
+            }
+            if cost < self.best_cost {
+                (self.best, self.best_cost) = (Levels { escape, ..path.levels }, cost);
+                self.best.sizes[usize::from(length)] = size as u8;
+            }
+        };
+        offer(path.slots, path.levels.escape);
+        if path.levels.escape == 0 {
+            // An escape at this level would break up the groups, so it may sit higher.
+            for above in 0..length.min(path.slots.trailing_zeros() as u8 + 1) {
+                offer(path.slots - (1 << above), length - above);
+            }
+        }
+    }
+
+    /// Considers the ways to go on below this level, and returns whether there are any.
+    fn extend(&mut self, path: &Path, length: u8) -> bool {
+        let Weights { from, listed, .. } = self.weights;
+        let (mut path, listed) = (*path, path.placed.max(*listed));
+        let open_weight = |path: &Path| from[path.placed] - if path.levels.escape > 0 { from[listed] } else { 0.0 };
+        let deserving = |path: &Path| DESERVING * open_weight(path) / path.slots as i32 as f32;
+        if path.levels.escape == 0 && path.slots > 1 && from[listed] > deserving(&path) {
+            (path.levels.escape, path.slots) = (length, path.slots - 1);
+        }
+        let ideal = self.weights.ranking.reaching(deserving(&path)).clamp(path.placed, listed) - path.placed;
+        let ideal = ideal.min(path.slots - 1);
+
+        // Leaves must fill the next level, and those that occur should.
+        let spare_bytes = 256 - path.placed - usize::from(path.levels.escape > 0);
+        let fewest = (2 * path.slots).saturating_sub(spare_bytes);
+        let wanted = listed - path.placed + usize::from(path.levels.escape == 0 && from[listed] > 0.0);
+        let flat = (2 * path.slots).saturating_sub(wanted);
+
+        let anchor = ideal.max(flat);
+        let unit = (anchor + 1).next_power_of_two() / 2;
+        let half = unit.div_ceil(2).max(1);
+        let rounded = anchor & !(half - 1);
+        let mut sizes = [unit, rounded, rounded + half, 2 * unit, flat.max(fewest)];
+        if anchor <= 2 {
+            sizes[0] = anchor.saturating_sub(1);
+        }
+        let mut any = false;
+        for (index, &size) in sizes.iter().enumerate() {
+            let repeated = sizes[..index].contains(&size) || index == 4 && size == 0;
+            if !repeated && (fewest..path.slots).contains(&size) && path.placed + size <= listed {
+                self.offer(&path, length, size, ideal, listed);
+                any = true;
+            }
+        }
+        any
+    }
+
+    /// Adds `path` with `size` more bytes to the beam, if it is among the best.
+    #[inline]
+    fn offer(&mut self, path: &Path, length: u8, size: usize, ideal: usize, listed: usize) {
+        let Weights { from, logs_before, listing_cost, .. } = self.weights;
+        let depth = f32::from(length);
+        let cost = path.cost + self.level_cost(path.placed, size, depth);
+
+        // Bytes that deserved this level and did not get it will get the next.
+        let (placed, tail) = (path.placed + size, path.placed + size.max(ideal));
+        let slots = (path.slots - size) as i32 as f32;
+        let tail_slots = slots - (tail - placed) as i32 as f32 / 2.0;
+        let escaped = from[listed];
+        let (mut weight, mut logs) = (from[tail] - escaped, logs_before[listed] - logs_before[tail]);
+        let mut estimate = cost + (from[placed] - from[tail]) * (depth + 1.0) + (listed - placed) as i32 as f32 * listing_cost;
+        if path.levels.escape > 0 {
+            estimate += self.escape_cost(escaped, path.levels.escape);
+        } else {
+            (weight, logs) = (weight + escaped, logs + escaped * log2(escaped));
+            estimate += 8.0 * escaped;
+        }
+        let entropy = weight * log2(weight / tail_slots) - logs;
+        estimate += weight * depth + (entropy + 0.03 * weight).max(weight);
+        let unplaced = weight + from[placed] - from[tail];
+        estimate += BRANCH_BITS * unplaced * (depth - GROUPS[path.slots - size].1 + 1.0) + self.leaf_cost;
+
+        let beam = &mut self.beam[..self.width];
+        let Some(place) = beam.iter().position(|other| estimate < other.estimate) else { return };
+        for index in (place + 1..beam.len()).rev() {
+            beam[index] = beam[index - 1];
+        }
+        beam[place] = Path { placed, slots: 2 * (path.slots - size), cost, estimate, ..*path };
+        beam[place].levels.sizes[usize::from(length)] = size as u8;
+    }
+}
