@@ -6,8 +6,9 @@ use crate::{SettingError, block::Layout};
 
 /// How bytes are rearranged before they are coded. The decoder needs no such setting.
 ///
-/// The default, [`Self::AUTO`], chooses for each block from a sample. A forced transform applies to
-/// blocks of at least 1 KiB, unless they are one repeated byte or would not shrink.
+/// The default, [`Self::AUTO`], chooses for each block from a sample; it looks for planes and delta
+/// in blocks of at least 8 KiB. A forced transform applies from 1 KiB, unless the block is one
+/// repeated byte or would not shrink.
 ///
 /// The text forms are `auto`, `none`, `pairs`, `planes2`, `planes4`, `planes8`, `delta1`, `delta2`,
 /// `delta4` and `delta8`, and for interleaved channels such as 16-bit stereo, `delta2x2`.

@@ -1,68 +1,88 @@
 //! A table: the codeword length of each listed byte, and of the escape that stands for the others.
 
-use super::{Corrupt, Cursor};
+use super::{
+    Corrupt, Cursor,
+    byte_set::{ByteSet, Members},
+};
 use crate::kernels::{Counts, Sink};
 
 /// The longest codeword in any table.
 pub(super) const MAX_LENGTH: u8 = 15;
 
-/// A complete prefix code. No length is shared by all 256 bytes, and if there is an escape, some
-/// byte needs it.
+/// The lengths, with zero.
+pub(super) const LEVELS: usize = MAX_LENGTH as usize + 1;
+
+/// The shape of a complete prefix code.
+#[derive(Clone, Copy)]
+pub(super) struct Levels {
+    /// How many bytes have each length. No length is shared by all 256.
+    pub(super) sizes: [u8; LEVELS],
+    /// The length of the escape, or zero. If there is one, some byte is not listed.
+    pub(super) escape: u8,
+}
+
 #[derive(Clone)]
 pub(crate) struct Code {
-    /// The first `listed` are the listed bytes, ascending.
-    bytes: [u8; 256],
+    listed: ByteSet,
+    bytes: Members,
     /// Goes with `bytes`.
     lengths: [u8; 256],
-    listed: usize,
-    /// Zero if there is no escape.
-    escape: u8,
+    levels: Levels,
 }
+
+/// Closes the gaps between the low `width` bits of eight bytes, or opens them: for each step, which
+/// bytes stay, and how many fields move together.
+const PACKING_STEPS: [(u64, usize); 3] =
+    [(0x00FF_00FF_00FF_00FF, 1), (0x0000_FFFF_0000_FFFF, 2), (0xFFFF_FFFF, 4)];
 
 impl Code {
     /// The most bytes that [`Self::write`] writes.
     pub(crate) const MAX_SIZE: usize = 2 + 4 + 32 + 128;
 
-    /// Lists the bytes whose length is not zero.
-    pub(super) fn new(length_of: &[u8; 256], escape: u8) -> Self {
-        let mut code = Self { bytes: [0; 256], lengths: [0; 256], listed: 0, escape };
-        let mut listed = 0;
-        for (first, eight) in (0..=255).step_by(8).zip(length_of.as_chunks::<8>().0) {
-            if *eight != [0; 8] {
-                for (place, &length) in (0..8).zip(eight) {
-                    code.bytes[listed % 256] = first + place;
-                    code.lengths[listed % 256] = length;
-                    listed += usize::from(length > 0);
-                }
-            }
+    /// Lists the bytes whose length is not zero. The lengths have the shape `levels`.
+    #[inline]
+    pub(super) fn new(length_of: &[u8; 256], levels: Levels) -> Self {
+        let listed = ByteSet::of_nonzero(length_of);
+        let mut code = Self { listed, bytes: listed.members(), lengths: [0; 256], levels };
+        for (length, &byte) in code.lengths.iter_mut().zip(code.bytes.iter()) {
+            *length = length_of[usize::from(byte)];
         }
-        code.listed = listed;
         code
     }
 
-    pub(super) fn bytes(&self) -> &[u8] {
-        &self.bytes[..self.listed]
-    }
-
     pub(super) fn lengths(&self) -> &[u8] {
-        &self.lengths[..self.listed]
+        &self.lengths[..self.bytes.len()]
     }
 
     /// Each listed byte with its length, in byte order.
     pub(super) fn entries(&self) -> impl Iterator<Item = (u8, u8)> {
-        self.bytes().iter().copied().zip(self.lengths().iter().copied())
+        self.bytes.iter().zip(&self.lengths).map(|(&byte, &length)| (byte, length))
+    }
+
+    pub(super) fn unlisted(&self) -> ByteSet {
+        self.listed.complement()
+    }
+
+    pub(super) fn level_sizes(&self) -> &[u8; LEVELS] {
+        &self.levels.sizes
     }
 
     pub(super) fn escape(&self) -> Option<u8> {
-        (self.escape > 0).then_some(self.escape)
+        (self.levels.escape > 0).then_some(self.levels.escape)
+    }
+
+    /// The shortest and the longest length of a listed byte.
+    fn range(&self) -> (u8, u8) {
+        let sizes = u128::from_le_bytes(self.levels.sizes);
+        ((sizes.trailing_zeros() / 8) as u8, (sizes.checked_ilog2().unwrap_or(0) / 8) as u8)
     }
 
     pub(super) fn longest(&self) -> u8 {
-        self.lengths().iter().fold(self.escape, |longest, &length| longest.max(length))
+        self.range().1.max(self.levels.escape)
     }
 
     pub(crate) fn covers_every_byte(&self) -> bool {
-        self.escape > 0 || self.listed == 256
+        self.levels.escape > 0 || self.bytes.len() == 256
     }
 
     /// The bits that this code spends on `counts`, which add up to `total`.
@@ -72,98 +92,90 @@ impl Code {
             bits += counts[usize::from(byte)] * u32::from(length);
             escaped -= counts[usize::from(byte)];
         }
-        bits + escaped * u32::from(self.escape + 8)
+        bits + escaped * u32::from(self.levels.escape + 8)
     }
 
     /// About how many bytes [`Self::write`] writes.
     pub(super) fn approximate_size(&self) -> usize {
-        6 + (4 + self.listed / 5).min(32) + self.listed * 3 / 8
+        6 + (4 + self.bytes.len() / 5).min(32) + self.bytes.len() * 3 / 8
     }
 
+    /// Needs a word of room after the table.
     pub(crate) fn write(&self, out: &mut Sink<'_>) {
-        let range = |(low, high): (u8, u8), &length: &u8| (low.min(length), high.max(length));
-        let (shortest, longest) = self.lengths().iter().fold((MAX_LENGTH, 0), range);
-        let width = u8::BITS - (longest - shortest).leading_zeros();
+        let (shortest, longest) = self.range();
+        let width = (u8::BITS - (longest - shortest).leading_zeros()) as usize;
+        out.push(shortest << 4 | self.levels.escape);
+        self.listed.write(width as u8, out);
 
-        // Three levels of bitmaps: quarters of the alphabet, eights of a quarter, bytes of an eight.
-        let (mut eights, mut used_eights) = ([0u8; 32], 0u32);
-        for &byte in self.bytes() {
-            eights[usize::from(byte / 8)] |= 1 << (byte % 8);
-            used_eights |= 1 << (byte / 8);
-        }
-        let quarters = used_eights.to_le_bytes();
-        let used_quarters =
-            (0..4).fold(0, |mask, index| mask | u8::from(quarters[index] != 0) << index);
-
-        out.extend(&[shortest << 4 | self.escape, (width as u8) << 4 | used_quarters]);
-        quarters.iter().chain(&eights).filter(|&&mask| mask != 0).for_each(|&mask| out.push(mask));
-        for lengths in self.lengths().chunks(16) {
-            let bits = lengths
-                .iter()
-                .rfold(0u64, |bits, length| bits << width | u64::from(length - shortest));
-            let end = out.len() + (lengths.len() * width as usize).div_ceil(8);
-            out.extend(&bits.to_le_bytes());
+        let end = out.len() + (self.bytes.len() * width).div_ceil(8);
+        for eight in &self.lengths.as_chunks::<8>().0[..self.bytes.len().div_ceil(8)] {
+            let mut bits = u64::from_le_bytes(eight.map(|length| length.saturating_sub(shortest)));
+            for (low, fields) in PACKING_STEPS {
+                bits = bits & low | (bits & !low) >> (fields * (8 - width));
+            }
+            let end = out.len() + width;
+            out.extend(&(bits as u32).to_le_bytes());
             out.truncate(end);
         }
+        out.truncate(end);
     }
 
+    #[inline]
     pub(crate) fn read(cursor: &mut Cursor<'_>) -> Result<Self, Corrupt> {
-        let [first, second] = cursor.array()?;
-        let (shortest, width) = (first >> 4, usize::from(second >> 4));
+        let first = cursor.byte()?;
+        let (listed, width) = ByteSet::read(cursor)?;
+        let (shortest, width) = (first >> 4, usize::from(width));
         if shortest == 0 || width > 4 {
             return Err(Corrupt("a table has an impossible range of lengths"));
         }
-        let mut code = Self { bytes: [0; 256], lengths: [0; 256], listed: 0, escape: first & 15 };
+        let levels = Levels { sizes: [0; LEVELS], escape: first & 15 };
+        let mut code = Self { listed, bytes: listed.members(), lengths: [0; 256], levels };
 
-        let mut used_eights = 0;
-        for quarter in set_bits(u32::from(second & 15)) {
-            used_eights |= u32::from(cursor.byte()?) << (8 * quarter);
-        }
-        let masks = cursor.take(used_eights.count_ones() as usize)?;
-        let mut listed = 0;
-        for (eight, &mask) in set_bits(used_eights).zip(masks) {
-            for place in 0..8 {
-                code.bytes[listed % 256] = 8 * eight + place;
-                listed += usize::from(mask >> place & 1);
-            }
-        }
-        code.listed = listed;
-
-        let mut packed = [0; 128 + 8];
-        let size = (listed * width).div_ceil(8);
+        let count = code.bytes.len();
+        let (mut packed, size) = ([0; 128 + 8], (count * width).div_ceil(8));
         packed[..size].copy_from_slice(cursor.take(size)?);
-        let sixteens = code.lengths.as_chunks_mut::<16>().0.iter_mut().take(listed.div_ceil(16));
-        for (index, lengths) in sixteens.enumerate() {
-            let mut bits = u64::from_le_bytes(Cursor(&packed[index * 2 * width..]).array()?);
-            for length in lengths {
-                *length = shortest + (bits as u8 & !(0xFF << width));
-                bits >>= width;
+        let fields = |fields: usize, every: u64| ((1u64 << (fields * width)) - 1) * every;
+        let masks = [fields(1, 0x0001_0001_0001_0001), fields(2, 0x1_0000_0001), fields(4, 1)];
+        for (index, eight) in
+            code.lengths.as_chunks_mut().0[..count.div_ceil(8)].iter_mut().enumerate()
+        {
+            let mut bits = u64::from_le_bytes(Cursor(&packed[index * width..]).array()?);
+            for ((_, fields), mask) in PACKING_STEPS.into_iter().zip(masks).rev() {
+                bits = bits & mask | (bits >> (fields * width) & mask) << (8 * fields);
             }
+            *eight = (bits + u64::from_ne_bytes([shortest; 8])).to_le_bytes();
         }
-        code.check().map(|()| code)
+        code.lengths[count..].fill(0);
+        code.count_levels().map(|()| code)
     }
 
-    fn check(&self) -> Result<(), Corrupt> {
-        if self.longest() > MAX_LENGTH {
-            return Err(Corrupt("a table has a codeword of more than 15 bits"));
+    /// Fills in the sizes of the levels, if the lengths are those of a valid table.
+    #[inline]
+    fn count_levels(&mut self) -> Result<(), Corrupt> {
+        // Neighbours often have the same length, so two tallies halve the waiting.
+        let mut tallies = [[0u32; 2 * LEVELS]; 2];
+        for &[even, odd] in &self.lengths.as_chunks().0[..self.bytes.len().div_ceil(2)] {
+            tallies[0][usize::from(even) % (2 * LEVELS)] += 1;
+            tallies[1][usize::from(odd) % (2 * LEVELS)] += 1;
         }
-        let share = |length: u8| 1u32 << (MAX_LENGTH - length);
-        let listed: u32 = self.lengths().iter().map(|&length| share(length)).sum();
-        if listed + self.escape().map_or(0, share) != share(0) {
-            return Err(Corrupt("a table is not a complete prefix code"));
+        let (mut space, mut counted) =
+            (self.escape().map_or(0, |length| 1 << (MAX_LENGTH - length)), 0);
+        for length in 1..LEVELS {
+            let size = tallies[0][length] + tallies[1][length];
+            self.levels.sizes[length] = size as u8;
+            space += size << (LEVELS - 1 - length);
+            counted += usize::from(size as u8);
         }
-        if self.listed == 256 && (self.escape > 0 || self.longest() == 8) {
-            return Err(Corrupt("a table lists every byte, yet has an escape or only one length"));
+        if counted != self.bytes.len() {
+            Err(Corrupt(
+                "a table has a length of more than 15 bits, or one length for all 256 bytes",
+            ))
+        } else if space != 1 << MAX_LENGTH {
+            Err(Corrupt("a table is not a complete prefix code"))
+        } else if counted == 256 && self.escape().is_some() {
+            Err(Corrupt("a table lists every byte, yet has an escape"))
+        } else {
+            Ok(())
         }
-        Ok(())
     }
-}
-
-/// The positions of the set bits, lowest first.
-pub(super) fn set_bits(mut mask: u32) -> impl Iterator<Item = u8> {
-    std::iter::from_fn(move || {
-        let position = (mask != 0).then(|| mask.trailing_zeros() as u8);
-        mask &= mask.wrapping_sub(1);
-        position
-    })
 }

@@ -4,7 +4,7 @@ use super::{
     Code, Corrupt, Cursor, Kind, Layout, Lookup, MAX_PAIR_DEPTH, Workspace,
     lanes::{self, Scratch},
 };
-use crate::kernels::{Arena, Kernel, ROW, Sink};
+use crate::kernels::{Arena, Kernel, Prefetch, ROW, Sink};
 
 pub(crate) struct Decoder<'a> {
     pub(crate) kernel: Kernel,
@@ -47,6 +47,11 @@ impl Decoder<'_> {
                     self.workspace.fit_decoding(len);
                 }
                 let Workspace { lanes: scratch, arena } = self.workspace;
+                // This block's output, and then the next block's input.
+                scratch.prefetch = Prefetch::new([
+                    (out.next_address(), len),
+                    (body.as_ptr_range().end, body.len()),
+                ]);
                 let mut parts = PartDecoder { kernel: self.kernel, scratch, cursor };
                 match kind {
                     Kind::Planes | Kind::Delta => {
@@ -140,7 +145,9 @@ impl<'body> PartDecoder<'_, 'body> {
         let kind = self.kind()?;
         self.body(kind, escaped, 0, arena, &mut escapes)?;
         escapes.repeat(0, ROW);
-        if self.kernel.unpair(pairs, &alphabet, escapes.written(), out) != Some(escaped) {
+        if self.kernel.unpair(pairs, &alphabet, escapes.written(), &mut self.scratch.prefetch, out)
+            != Some(escaped)
+        {
             return Err(MISMATCH);
         }
         out.extend(self.cursor.take(len % 2)?);
@@ -160,20 +167,11 @@ impl<'body> PartDecoder<'_, 'body> {
             len.checked_sub(layout.skip).ok_or(Corrupt("a delta starts after its block ends"))?;
         out.extend(self.cursor.take(layout.skip)?);
 
-        let start = out.len();
-        if layout.width == 1 {
-            let kind = self.kind()?;
-            self.body(kind, rest, MAX_PAIR_DEPTH, arena, out)?;
-        } else {
-            let mut planes: [&[u8]; 8] = Default::default();
-            for plane in &mut planes[..layout.width] {
-                *plane = self.tagged(rest / layout.width, MAX_PAIR_DEPTH, &mut arena)?;
-            }
-            self.kernel.join(&planes[..layout.width], out);
+        let mut planes: [&[u8]; 8] = Default::default();
+        for plane in &mut planes[..layout.width] {
+            *plane = self.tagged(rest / layout.width, MAX_PAIR_DEPTH, &mut arena)?;
         }
-        if layout.channels > 0 {
-            self.kernel.undelta(&mut out.written_mut()[start..], layout.width, layout.lag());
-        }
+        self.kernel.join(&planes[..layout.width], layout.lag(), out);
         out.extend(self.cursor.take(rest % layout.width)?);
         Ok(())
     }

@@ -2,12 +2,7 @@
 
 use huffman_core::byte_code;
 
-use super::{
-    Code,
-    levels::{self, Levels},
-    ranking::Ranking,
-    serial,
-};
+use super::{Code, code::Levels, levels, ranking::Ranking, serial};
 use crate::kernels::{Counts, log2};
 
 /// What listing one more byte in the table costs, in bits.
@@ -28,25 +23,29 @@ pub(super) struct Purpose {
 
 /// A table for any later data of the kind that was counted, in either layout.
 pub(crate) fn reusable_code(counts: &Counts, len: usize, lanes: bool) -> Code {
-    design(counts, &Ranking::new(counts), Purpose { len, open: true, lanes, serial: true })
+    design(counts, Purpose { len, open: true, lanes, serial: true })
 }
 
 /// Builds a table. Some byte was counted, and unless the purpose is open, two were.
-pub(super) fn design(counts: &Counts, ranking: &Ranking, purpose: Purpose) -> Code {
-    let mut weights = Weights::empty(ranking);
+pub(super) fn design(counts: &Counts, purpose: Purpose) -> Code {
+    let ranking = Ranking::new(counts);
+    let mut weights = Weights::empty(&ranking);
     weights.measure(purpose);
-    let Levels { sizes, escape } = if purpose.lanes { levels::search(&weights, purpose) } else { huffman(&weights) };
+    let levels = if purpose.lanes { levels::search(&weights, purpose) } else { huffman(&weights) };
 
     // A level may be filled up with bytes that do not occur.
     let mut absent = (0..=u8::MAX).filter(|&byte| counts[usize::from(byte)] == 0);
     let (mut lengths, mut bytes) = ([0; 256], ranking.bytes());
-    for (length, size) in (0..).zip(sizes.map(usize::from)).filter(|&(_, size)| size > 0) {
+    for (length, size) in (0..).zip(levels.sizes.map(usize::from)).filter(|&(_, size)| size > 0) {
         let level;
         (level, bytes) = bytes.split_at(size.min(bytes.len()));
         level.iter().for_each(|&byte| lengths[usize::from(byte)] = length);
-        absent.by_ref().take(size - level.len()).for_each(|byte| lengths[usize::from(byte)] = length);
+        absent
+            .by_ref()
+            .take(size - level.len())
+            .for_each(|byte| lengths[usize::from(byte)] = length);
     }
-    Code::new(&lengths, escape)
+    Code::new(&lengths, levels)
 }
 
 /// The shortest code, since a serial payload is as fast with one shape of tree as with another.
@@ -77,11 +76,21 @@ pub(super) struct Weights<'a> {
     /// The part of the data that was counted, which scales every cost that is paid only once.
     pub(super) counted_share: f32,
     pub(super) listing_cost: f32,
+    /// The entropy and the table.
+    pub(super) least_cost: f32,
 }
 
 impl<'a> Weights<'a> {
     fn empty(ranking: &'a Ranking) -> Self {
-        Self { ranking, from: [0.0; 257], logs_before: [0.0; 257], listed: 0, counted_share: 0.0, listing_cost: 0.0 }
+        Self {
+            ranking,
+            from: [0.0; 257],
+            logs_before: [0.0; 257],
+            listed: 0,
+            counted_share: 0.0,
+            listing_cost: 0.0,
+            least_cost: 0.0,
+        }
     }
 
     fn measure(&mut self, purpose: Purpose) {
@@ -115,11 +124,15 @@ impl<'a> Weights<'a> {
         // The entropy if the bytes from each place on escape. Positive floats order as their bits
         // do, so the place can ride in the lowest ones.
         let whole = self.from[0] * log2(self.from[0]) + 1.0;
-        let places = (1..257).zip(&self.from[1..=present]).zip(&self.logs_before[1..]);
-        let keys = places.map(|((place, &escaped), &logs): ((i32, _), _)| {
-            let cost = whole - logs + escaped * (8.0 - log2(escaped)) + self.listing_cost * place as f32;
-            cost.to_bits() as i32 & !0xFF | (256 - place)
-        });
-        self.listed = 256 - (keys.fold(i32::MAX, i32::min) & 0xFF) as usize;
+        let (from, logs) = (&self.from[1..][..present], &self.logs_before[1..][..present]);
+        let mut keys = [0; 256];
+        for (index, key) in keys[..present].iter_mut().enumerate() {
+            let listing = self.listing_cost * (index as i32 + 1) as f32;
+            let cost = whole - logs[index] + from[index] * (8.0 - log2(from[index])) + listing;
+            *key = cost.to_bits() as i32 & !0xFF | (255 - index as i32);
+        }
+        let best = keys[..present].iter().fold(i32::MAX, |best, &key| best.min(key));
+        (self.listed, self.least_cost) =
+            (256 - (best & 0xFF) as usize, f32::from_bits(best as u32));
     }
 }

@@ -3,7 +3,6 @@
 use super::{
     Codebook, Kind, Layout, Learner, MAX_GROWTH, Workspace,
     design::{Purpose, design},
- ranking::Ranking,
     lanes::{self, TooLong},
     part::{Pairs, PartEncoder, keep_smaller, repeated_byte, stored},
     probe::{self, Probe},
@@ -11,10 +10,13 @@ use super::{
     serial,
 };
 use crate::{
-    kernels::{Arena, Kernel, Sink},
+    kernels::{Arena, Kernel, Prefetch, Sink},
     transform::Choice,
 };
 
+/// In a shorter block, finding a transform and designing a table for each plane would take several
+/// times as long as coding it.
+const MIN_PROBED: usize = 8 * 1024;
 /// From this length a message pays little for a table of its own, and gains from a closer fit.
 const KEPT_TABLE_LIMIT: usize = 4 * 1024;
 /// The same for a shared table, which is given the benefit of the doubt for longer.
@@ -72,7 +74,7 @@ impl Encoder<'_> {
                 )
             }
             _ => {
-                return self.with_parts(data, |parts, pairs, arena| {
+                return self.with_parts(data, out.next_address(), |parts, pairs, arena| {
                     with_own_table(data, parts, pairs, arena, out)
                 });
             }
@@ -80,7 +82,7 @@ impl Encoder<'_> {
         if !doubtful {
             return kind;
         }
-        self.with_parts(data, |parts, pairs, arena| {
+        self.with_parts(data, out.next_address(), |parts, pairs, arena| {
             keep_smaller(start, kind, arena, out, |arena, out| {
                 with_own_table(data, parts, pairs, arena, out)
             })
@@ -90,6 +92,7 @@ impl Encoder<'_> {
     fn with_parts<R>(
         &mut self,
         data: &[u8],
+        out: *const u8,
         encode: impl FnOnce(&mut PartEncoder<'_>, Pairs, Arena<'_>) -> R,
     ) -> R {
         self.workspace.fit_encoding(data.len());
@@ -98,6 +101,9 @@ impl Encoder<'_> {
             Choice::Pairs => Pairs::Always,
             Choice::Auto | Choice::Numeric(_) => Pairs::IfSmaller { depth: 0 },
         };
+        // The likely output, and what follows the block in memory, which is usually the next one.
+        self.workspace.lanes.prefetch =
+            Prefetch::new([(out, data.len() / 2), (data.as_ptr_range().end, data.len())]);
         let mut parts = PartEncoder {
             kernel: self.kernel,
             dice: Dice(self.seed),
@@ -109,10 +115,11 @@ impl Encoder<'_> {
     /// Appends a body if a transform is forced, or if the probe finds one.
     fn transformed(&mut self, data: &[u8], out: &mut Sink<'_>) -> Option<Kind> {
         let choice = self.choice;
-        self.with_parts(data, |parts, pairs, arena| match choice {
+        self.with_parts(data, out.next_address(), |parts, pairs, arena| match choice {
             Choice::None => None,
-            Choice::Pairs => Some(parts.body(data, pairs, arena, out)),
+            Choice::Pairs => Some(parts.block(data, pairs, arena, out)),
             Choice::Numeric(layout) => Some(forced(layout, data, parts, arena, out)),
+            Choice::Auto if data.len() < MIN_PROBED => None,
             Choice::Auto => probed(data, parts, pairs, arena, out),
         })
     }
@@ -189,18 +196,18 @@ fn with_own_table(
     data: &[u8],
     parts: &mut PartEncoder<'_>,
     pairs: Pairs,
-    mut arena: Arena<'_>,
+    arena: Arena<'_>,
     out: &mut Sink<'_>,
 ) -> Kind {
     if data.len() >= serial::LEN_LIMIT {
-        return parts.body(data, pairs, arena.scope(), out);
+        return parts.block(data, pairs, arena, out);
     }
     let (start, counts) = (out.len(), count(data));
     let spread = parts.kernel.spread(&counts);
     // Listing a byte takes about half a byte.
     if spread.bits / 8.0 + spread.present as f32 / 2.0 + 4.0 < data.len() as f32 {
         let purpose = Purpose { len: data.len(), open: false, lanes: false, serial: true };
-        let codebook = Codebook::new(design(&counts, &Ranking::new(&counts), purpose));
+        let codebook = Codebook::new(design(&counts, purpose));
         codebook.code().write(out);
         if codebook.encode(data, out, start + data.len() - 1).is_ok() {
             return Kind::Serial;
@@ -246,9 +253,7 @@ fn probed(
     {
         return Some(kind);
     }
-    Some(keep_smaller(start, kind, arena, out, |mut arena, out| {
-        parts.body(data, pairs, arena.scope(), out)
-    }))
+    Some(keep_smaller(start, kind, arena, out, |arena, out| parts.block(data, pairs, arena, out)))
 }
 
 fn numeric_or_stored(

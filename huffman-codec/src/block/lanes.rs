@@ -9,15 +9,19 @@ use super::{
     code::MAX_LENGTH,
     tree::{Node, Ranks, Tree},
 };
-use crate::kernels::{Kernel, MERGE_SLACK, ROW, Row, Sink, Source};
+use crate::kernels::{Kernel, MERGE_SLACK, Prefetch, ROW, Row, Sink, Source};
 
 /// The symbols that share one set of lanes. Fewer would spend more on each node's start and end,
-/// and more would push the partial results out of the first-level cache.
-pub(super) const SEGMENT: usize = 16 * 1024;
+/// and more would push the partial results out of a small cache.
+pub(super) const SEGMENT: usize = 32 * 1024;
 
-/// Two buffers that parents and children take turns to use.
+/// What the lanes of a block work with.
 #[derive(Default)]
-pub(super) struct Scratch(Vec<u8>);
+pub(super) struct Scratch {
+    /// Two buffers that parents and children take turns to use.
+    memory: Vec<u8>,
+    pub(super) prefetch: Prefetch,
+}
 
 impl Scratch {
     /// Each level of the tree may round up to a row.
@@ -27,15 +31,17 @@ impl Scratch {
 
     pub(super) fn fit(&mut self, len: usize) {
         let size = (2 * Self::rows_for(len) + 1) * ROW;
-        if self.0.len() < size {
-            self.0 = vec![0; size];
+        if self.memory.len() < size {
+            self.memory = vec![0; size];
         }
     }
 
-    fn buffers(&mut self, len: usize) -> (&mut [Row], &mut [Row]) {
+    fn buffers(&mut self, len: usize) -> (&mut [Row], &mut [Row], &mut Prefetch) {
         self.fit(len);
-        let misalignment = self.0.as_ptr().addr().wrapping_neg() % ROW;
-        self.0[misalignment..].as_chunks_mut().0.split_at_mut(Self::rows_for(len))
+        let misalignment = self.memory.as_ptr().addr().wrapping_neg() % ROW;
+        let (first, second) =
+            self.memory[misalignment..].as_chunks_mut().0.split_at_mut(Self::rows_for(len));
+        (first, second, &mut self.prefetch)
     }
 }
 
@@ -53,8 +59,8 @@ pub(super) fn encode(
 ) -> Result<(), TooLong> {
     let tree = Tree::new(code);
     let ranks = Ranks::new(code, &tree);
-    let (symbols, spare) = scratch.buffers(data.len());
-    let mut writer = LaneWriter { kernel, tree: &tree, ranks: &ranks, out, limit };
+    let (symbols, spare, prefetch) = scratch.buffers(data.len());
+    let mut writer = LaneWriter { kernel, tree: &tree, ranks: &ranks, prefetch, out, limit };
     for segment in data.chunks(SEGMENT) {
         kernel.translate(segment, &ranks.of_byte, &mut Sink::over(symbols.as_flattened_mut()));
         writer.write(0, segment.len(), symbols, spare)?;
@@ -66,6 +72,7 @@ struct LaneWriter<'a, 'out> {
     kernel: Kernel,
     tree: &'a Tree,
     ranks: &'a Ranks,
+    prefetch: &'a mut Prefetch,
     out: &'a mut Sink<'out>,
     limit: usize,
 }
@@ -85,7 +92,14 @@ impl LaneWriter<'_, '_> {
                     self.claim(len)?;
                     let single = matches!(self.tree.node(node + 1), Node::Group { width: 0, .. });
                     let zeros = (!single).then_some(&mut *spare);
-                    let ones = self.kernel.partition(symbols, len, threshold, zeros, self.out);
+                    let ones = self.kernel.partition(
+                        symbols,
+                        len,
+                        threshold,
+                        zeros,
+                        self.prefetch,
+                        self.out,
+                    );
                     if !single {
                         self.write(
                             node + 1,
@@ -130,8 +144,8 @@ pub(super) fn decode(
     out: &mut Sink<'_>,
 ) -> Result<(), Corrupt> {
     let tree = Tree::new(code);
-    let (children, grandchildren) = scratch.buffers(len);
-    let mut reader = LaneReader { kernel, tree: &tree, cursor };
+    let (children, grandchildren, prefetch) = scratch.buffers(len);
+    let mut reader = LaneReader { kernel, tree: &tree, prefetch, cursor };
     for start in (0..len).step_by(SEGMENT) {
         let len = SEGMENT.min(len - start);
         reader.read(0, len, children, Target::Output(out, grandchildren))?;
@@ -166,6 +180,7 @@ impl Target<'_, '_> {
 struct LaneReader<'a, 'body> {
     kernel: Kernel,
     tree: &'a Tree,
+    prefetch: &'a mut Prefetch,
     cursor: &'a mut Cursor<'body>,
 }
 
@@ -206,7 +221,13 @@ impl LaneReader<'_, '_> {
                 let zeros =
                     constant.map_or(Source::Bytes(children.as_flattened()), Source::Constant);
                 target.fill(|out| {
-                    kernel.merge(&bitmap, zeros, children[ones_row..].as_flattened(), out)
+                    kernel.merge(
+                        &bitmap,
+                        zeros,
+                        children[ones_row..].as_flattened(),
+                        self.prefetch,
+                        out,
+                    )
                 });
             }
             Node::Group { width: 0, offset, .. } => {

@@ -6,30 +6,23 @@
 //! choice is judged by its exact cost so far and by the entropy of what it leaves.
 
 use super::{
-    code,
+    code::{self, Levels},
     design::{Purpose, Weights},
     lanes::SEGMENT,
     serial,
 };
 use crate::kernels::log2;
 
-/// What one pass through a branch is worth, in bits.
-const BRANCH_BITS: f32 = 0.03;
-/// What one more leaf costs in each segment, in bits: the padding of two lanes, and their start-up.
-const LEAF_BITS: f32 = 10.0;
+/// The share of its size that a byte gives up to pass one branch less, which saves a fifth of its time.
+const BRANCH_SHARE: f32 = 0.015;
+/// The share of the size that is given up for one leaf less, which saves the start-up of two lanes.
+const LEAF_SHARE: f32 = 0.0009;
+/// What the padding of those lanes costs in each segment, in bits.
+const LEAF_BITS: f32 = 8.0;
 /// A byte deserves a level if it weighs more than this share of an average free slot: `1 / (2 ln 2)`.
 const DESERVING: f32 = 0.72;
 /// The most paths that are followed at once.
 const MAX_BEAM: usize = 4;
-
-/// The shape of a code. Bytes fill it in the order of their ranking.
-#[derive(Clone, Copy)]
-pub(super) struct Levels {
-    /// How many bytes have each length.
-    pub(super) sizes: [u8; 16],
-    /// The length of the escape, or zero.
-    pub(super) escape: u8,
-}
 
 /// The levels down to some depth.
 #[derive(Clone, Copy)]
@@ -47,6 +40,7 @@ struct Path {
 
 struct Search<'a> {
     weights: &'a Weights<'a>,
+    branch_cost: f32,
     leaf_cost: f32,
     /// The best paths to the next level, best first. Those with an infinite estimate are unused.
     beam: [Path; MAX_BEAM],
@@ -55,14 +49,17 @@ struct Search<'a> {
     best_cost: f32,
 }
 
+/// Bytes fill the levels in the order of their ranking.
 pub(super) fn search(weights: &Weights<'_>, purpose: Purpose) -> Levels {
     let levels = Levels { sizes: [0; 16], escape: 0 };
     let unused = Path { levels, placed: 0, slots: 2, cost: 0.0, estimate: f32::INFINITY };
     let mut search = Search {
         weights,
-        leaf_cost: LEAF_BITS * purpose.len.div_ceil(SEGMENT) as f32 * weights.counted_share,
+        branch_cost: BRANCH_SHARE * weights.least_cost / weights.from[0],
+        leaf_cost: LEAF_SHARE * weights.least_cost
+            + LEAF_BITS * purpose.len.div_ceil(SEGMENT) as f32 * weights.counted_share,
         beam: [unused; MAX_BEAM],
-        width: (1 + purpose.len / (8 * 1024)).min(MAX_BEAM),
+        width: (purpose.len / (32 * 1024)).clamp(1, MAX_BEAM),
         best: levels,
         best_cost: f32::INFINITY,
     };
@@ -108,12 +105,14 @@ impl Search<'_> {
     fn level_cost(&self, placed: usize, size: usize, length: f32) -> f32 {
         let weight = self.weights.from[placed] - self.weights.from[placed + size];
         let (groups, width) = GROUPS[size];
-        weight * (length + BRANCH_BITS * (length - width)) + groups * self.leaf_cost + size as i32 as f32 * self.weights.listing_cost
+        weight * (length + self.branch_cost * (length - width))
+            + groups * self.leaf_cost
+            + size as i32 as f32 * self.weights.listing_cost
     }
 
     #[inline]
     fn escape_cost(&self, weight: f32, length: u8) -> f32 {
-        weight * (8.0 + f32::from(length) * (1.0 + BRANCH_BITS)) + self.leaf_cost
+        weight * (8.0 + f32::from(length) * (1.0 + self.branch_cost)) + self.leaf_cost
     }
 
     /// Considers making this level the last.
@@ -145,18 +144,22 @@ impl Search<'_> {
     fn extend(&mut self, path: &Path, length: u8) -> bool {
         let Weights { from, listed, .. } = self.weights;
         let (mut path, listed) = (*path, path.placed.max(*listed));
-        let open_weight = |path: &Path| from[path.placed] - if path.levels.escape > 0 { from[listed] } else { 0.0 };
+        let open_weight = |path: &Path| {
+            from[path.placed] - if path.levels.escape > 0 { from[listed] } else { 0.0 }
+        };
         let deserving = |path: &Path| DESERVING * open_weight(path) / path.slots as i32 as f32;
         if path.levels.escape == 0 && path.slots > 1 && from[listed] > deserving(&path) {
             (path.levels.escape, path.slots) = (length, path.slots - 1);
         }
-        let ideal = self.weights.ranking.reaching(deserving(&path)).clamp(path.placed, listed) - path.placed;
+        let ideal = self.weights.ranking.reaching(deserving(&path)).clamp(path.placed, listed)
+            - path.placed;
         let ideal = ideal.min(path.slots - 1);
 
         // Leaves must fill the next level, and those that occur should.
         let spare_bytes = 256 - path.placed - usize::from(path.levels.escape > 0);
         let fewest = (2 * path.slots).saturating_sub(spare_bytes);
-        let wanted = listed - path.placed + usize::from(path.levels.escape == 0 && from[listed] > 0.0);
+        let wanted =
+            listed - path.placed + usize::from(path.levels.escape == 0 && from[listed] > 0.0);
         let flat = (2 * path.slots).saturating_sub(wanted);
 
         let anchor = ideal.max(flat);
@@ -190,8 +193,11 @@ impl Search<'_> {
         let slots = (path.slots - size) as i32 as f32;
         let tail_slots = slots - (tail - placed) as i32 as f32 / 2.0;
         let escaped = from[listed];
-        let (mut weight, mut logs) = (from[tail] - escaped, logs_before[listed] - logs_before[tail]);
-        let mut estimate = cost + (from[placed] - from[tail]) * (depth + 1.0) + (listed - placed) as i32 as f32 * listing_cost;
+        let (mut weight, mut logs) =
+            (from[tail] - escaped, logs_before[listed] - logs_before[tail]);
+        let mut estimate = cost
+            + (from[placed] - from[tail]) * (depth + 1.0)
+            + (listed - placed) as i32 as f32 * listing_cost;
         if path.levels.escape > 0 {
             estimate += self.escape_cost(escaped, path.levels.escape);
         } else {
@@ -201,7 +207,8 @@ impl Search<'_> {
         let entropy = weight * log2(weight / tail_slots) - logs;
         estimate += weight * depth + (entropy + 0.03 * weight).max(weight);
         let unplaced = weight + from[placed] - from[tail];
-        estimate += BRANCH_BITS * unplaced * (depth - GROUPS[path.slots - size].1 + 1.0) + self.leaf_cost;
+        estimate += self.branch_cost * unplaced * (depth - GROUPS[path.slots - size].1 + 1.5)
+            + self.leaf_cost;
 
         let beam = &mut self.beam[..self.width];
         let Some(place) = beam.iter().position(|other| estimate < other.estimate) else { return };

@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod byte_set;
 mod code;
 mod cursor;
 mod decoder;
@@ -11,6 +12,7 @@ mod lanes;
 mod learner;
 mod levels;
 mod numeric;
+mod pairing;
 mod part;
 mod probe;
 mod ranking;
@@ -97,10 +99,10 @@ impl Workspace {
         self.fit_arena(5 * len + 4 * len.min(sample::MAX_SAMPLE) + 16 * 1024);
     }
 
-    /// Makes room to decode any block of `len` bytes: its planes, and the series of pairs in one.
+    /// Makes room to decode any block of `len` bytes: its planes, and the pairs in one of them.
     pub(crate) fn fit_decoding(&mut self, len: usize) {
         self.lanes.fit(len);
-        self.fit_arena(3 * len + 4 * 1024);
+        self.fit_arena(4 * len + 4 * 1024);
     }
 
     fn fit_arena(&mut self, room: usize) {

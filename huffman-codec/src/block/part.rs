@@ -3,9 +3,9 @@
 use super::{
     Code, Kind, MAX_PAIR_DEPTH,
     design::{Purpose, design},
- ranking::Ranking,
     lanes::{self, Scratch},
-    sample::{Dice, Sample, count},
+    pairing,
+    sample::{Dice, Sample, sample_size},
     write_varint,
 };
 use crate::kernels::{Arena, Kernel, PairAlphabet, ROW, Sink};
@@ -30,12 +30,6 @@ pub(super) struct PartEncoder<'a> {
     pub(super) scratch: &'a mut Scratch,
 }
 
-/// A table, and the size in bytes that its sample predicts.
-struct Plan {
-    code: Code,
-    size: f32,
-}
-
 impl PartEncoder<'_> {
     /// Appends the kind of a part, and its body.
     pub(super) fn tagged<'a>(
@@ -47,14 +41,25 @@ impl PartEncoder<'_> {
     ) {
         let tag = out.len();
         out.push(0);
-        let kind = self.body(data, pairs, arena, out);
+        let kind = self.body(data, sample_size(data.len(), false), pairs, arena, out);
         out.written_mut()[tag] = kind as u8;
     }
 
-    /// Appends a body that is no longer than `data`.
-    pub(super) fn body<'a>(
+    /// Appends the body of a whole block, which is no longer than `data`.
+    pub(super) fn block(
+        &mut self,
+        data: &[u8],
+        pairs: Pairs,
+        mut arena: Arena<'_>,
+        out: &mut Sink<'_>,
+    ) -> Kind {
+        self.body(data, sample_size(data.len(), true), pairs, arena.scope(), out)
+    }
+
+    fn body<'a>(
         &mut self,
         data: &'a [u8],
+        sample_size: usize,
         pairs: Pairs,
         mut arena: Arena<'a>,
         out: &mut Sink<'_>,
@@ -66,97 +71,52 @@ impl PartEncoder<'_> {
         if data.len() < MIN_LEN {
             return stored(data, out);
         }
-        let sample = Sample::take(self.kernel, data, self.dice, &mut arena);
+        let mut sample = Sample::glance(self.kernel, data, sample_size, self.dice, &mut arena);
         // Noise is stored without a closer look, which also makes it fast to decode.
-        if sample.least_bits(sample.spread) > 7.94 * sample.bytes.len() as f32 {
+        let least = sample.scale(sample.least_bits(sample.spread)) + MIN_LEN as f32 / 2.0;
+        if least > 0.992 * data.len() as f32 {
             return stored(data, out);
         }
-        let ranking = Ranking::new(&sample.counts);
-        let plan = plan(data.len(), &sample, &ranking);
-
-        let Some((alphabet, predicted)) =
-            self.consider_pairs(pairs, &sample, &ranking, &plan, arena.scope())
-        else {
-            return self.lanes(data, &sample, &plan, out);
+        let (alphabet, depth) = match pairs {
+            Pairs::Always => (Some(pairing::alphabet(&sample).0), 0),
+            Pairs::Never | Pairs::IfSmaller { depth: MAX_PAIR_DEPTH.. } => (None, 0),
+            Pairs::IfSmaller { depth } => {
+                (pairing::worthwhile(self.kernel, &sample, arena.scope()), depth)
+            }
         };
-        let start = out.len();
-        let depth = if let Pairs::IfSmaller { depth } = pairs { depth } else { 0 };
-        if !self.pairs(data, &alphabet, depth, arena.scope(), out) {
-            return self.lanes(data, &sample, &plan, out);
-        }
-        // The further a sample was off for one way of coding, the less it says about another.
-        let size = (out.len() - start) as f32;
-        if pairs == Pairs::Always || size + (size - predicted).abs() < 0.99 * plan.size {
+        if alphabet.is_some_and(|alphabet| self.pairs(data, &alphabet, depth, arena.scope(), out)) {
             return Kind::Pairs;
         }
-        keep_smaller(start, Kind::Pairs, arena, out, |_, out| self.lanes(data, &sample, &plan, out))
+        sample.deepen(sample_size, self.dice, arena);
+        self.lanes(data, &mut sample, out)
     }
 
-    /// The size in bytes that a sample predicts for `data` as one set of lanes.
+    /// The size in bytes that a sample predicts for a whole block as one set of lanes.
     pub(super) fn predict_lanes<'a>(&self, data: &'a [u8], mut arena: Arena<'a>) -> f32 {
-        let sample = Sample::take(self.kernel, data, self.dice, &mut arena);
-        plan(data.len(), &sample, &Ranking::new(&sample.counts)).size.min(data.len() as f32)
+        let size = sample_size(data.len(), true);
+        let mut sample = Sample::glance(self.kernel, data, size, self.dice, &mut arena);
+        sample.deepen(size, self.dice, arena);
+        predict(&table(data.len(), &sample), &sample).min(data.len() as f32)
     }
 
     /// Appends a table and lanes, or `data` itself if that is no longer.
-    fn lanes(&mut self, data: &[u8], sample: &Sample<'_>, plan: &Plan, out: &mut Sink<'_>) -> Kind {
-        let start = out.len();
-        plan.code.write(out);
+    fn lanes(&mut self, data: &[u8], sample: &mut Sample<'_>, out: &mut Sink<'_>) -> Kind {
+        let (start, code) = (out.len(), table(data.len(), sample));
+        code.write(out);
         let limit = start + data.len() - 1;
-        let fits = lanes::encode(self.kernel, &plan.code, data, self.scratch, out, limit).is_ok();
-        if sample.is_partial() && (out.len() - start) as f32 > 1.15 * plan.size {
-            // The sample missed something, so count everything.
+        let fits = lanes::encode(self.kernel, &code, data, self.scratch, out, limit).is_ok();
+        if sample.is_partial() && (out.len() - start) as f32 > 1.15 * predict(&code, sample) + 256.0
+        {
+            // The sample missed something.
             out.truncate(start);
-            let sample = Sample::whole(self.kernel, data);
-            let plan = self::plan(data.len(), &sample, &Ranking::new(&sample.counts));
-            return self.lanes(data, &sample, &plan, out);
+            sample.count_everything();
+            return self.lanes(data, sample, out);
         }
         if fits {
             return Kind::Lanes;
         }
         out.truncate(start);
         stored(data, out)
-    }
-
-    /// The alphabet and the predicted size in bytes, if pairs are to be tried.
-    fn consider_pairs(
-        &self,
-        pairs: Pairs,
-        sample: &Sample<'_>,
-        ranking: &Ranking,
-        plan: &Plan,
-        mut arena: Arena<'_>,
-    ) -> Option<(PairAlphabet, f32)> {
-        let mut alphabet = PairAlphabet::default();
-        let commonest = &ranking.bytes()[..ranking.bytes().len().min(alphabet.len())];
-let covered: u32 = ranking.counts()[..commonest.len()].iter().sum();
-        alphabet[..commonest.len()].copy_from_slice(commonest);
-        match pairs {
-            Pairs::Always => return Some((alphabet, 0.0)),
-            Pairs::Never | Pairs::IfSmaller { depth: MAX_PAIR_DEPTH.. } => return None,
-            Pairs::IfSmaller { .. } => {}
-        }
-        // In a short part two more tables cost too much, unless the floor of one bit a byte does.
-        let total = sample.spread.total;
-        if covered < total / 8 * 5 || total < 4096 && sample.spread.top < total / 4 * 3 {
-            return None;
-        }
-
-        let bytes = &sample.bytes[..sample.bytes.len() & !1];
-        let (mut paired, mut escapes) = (arena.take(bytes.len() / 2), arena.take(bytes.len()));
-        self.kernel.pair(bytes, &alphabet, &mut paired, &mut escapes);
-        let mut escape_counts = sample.counts;
-        commonest.iter().for_each(|&byte| escape_counts[usize::from(byte)] = 0);
-
-        let mut predicted = alphabet.len() as f32;
-        for counts in [&count(paired.written()), &escape_counts] {
-            let spread = self.kernel.spread(counts);
-            let table = 20.0 + 0.6 * spread.present as f32;
-            let coded =
-                sample.scale(sample.least_bits(spread) + 0.05 * spread.total as f32) + table;
-            predicted += coded.min(sample.scale(8.0 * spread.total as f32));
-        }
-        (predicted < 0.97 * plan.size).then_some((alphabet, predicted))
     }
 
     /// Appends the pairs of `data`, unless too much escapes or they are no shorter than it.
@@ -188,11 +148,14 @@ let covered: u32 = ranking.counts()[..commonest.len()].iter().sum();
     }
 }
 
-fn plan(len: usize, sample: &Sample<'_>, ranking: &Ranking) -> Plan {
-    let purpose = Purpose { len, open: sample.is_partial(), lanes: true, serial: false };
-    let code = design(&sample.counts, ranking, purpose);
-    let bits = code.cost(&sample.counts, sample.spread.total);
-    Plan { size: sample.scale(bits as f32) + code.approximate_size() as f32, code }
+fn table(len: usize, sample: &Sample<'_>) -> Code {
+    design(&sample.counts, Purpose { len, open: sample.is_partial(), lanes: true, serial: false })
+}
+
+/// The size in bytes that `sample` predicts for its part, with `code`.
+fn predict(code: &Code, sample: &Sample<'_>) -> f32 {
+    sample.scale(code.cost(&sample.counts, sample.spread.total) as f32)
+        + code.approximate_size() as f32
 }
 
 /// The byte that `data` consists of, if it has two or more and no other.

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::kernels::{Arena, Counts, Kernel, LagCosts, MAX_LAG, ROW, SPOT, SPOT_HISTORY, Spot};
 
-/// Shorter blocks are not probed: it would cost much of their time, and planes need a table each.
+/// The shortest block that can be probed, and that is given a transform.
 pub(super) const MIN_LEN: usize = 1024;
 
 /// A layout, with the sizes in bytes that the sample predicts.
@@ -58,7 +58,9 @@ impl<'a> Probe<'a> {
         let mut counts = self.count(self.spots.as_flattened());
         let mut plane_sizes = [f32::INFINITY; 3];
         for (size, width) in plane_sizes.iter_mut().zip([8, 4, 2]) {
-            *size = self.size(&counts.0[..width]);
+            if self.shows_width(8, width, 40) {
+                *size = self.size(&counts.0[..width]);
+            }
             counts.fold_to(width / 2);
         }
         let plain_size = self.size(&counts.0[..1]);
@@ -80,18 +82,18 @@ impl<'a> Probe<'a> {
         best
     }
 
-    /// The widths that divide `lag` and at which the bytes of a value differ in how much they
-    /// change. If there are none, the values are single bytes.
+    /// Whether the two halves of values of this width differ in how much they change over `lag`,
+    /// by more than one part in `one_in`.
+    fn shows_width(&self, lag: usize, width: usize, one_in: u32) -> bool {
+        let costs = fold(self.costs[lag - 1].map(u32::from), width);
+        let contrast: u32 =
+            (0..width / 2).map(|at| costs[at].abs_diff(costs[at + width / 2])).sum();
+        lag.is_multiple_of(width) && contrast > costs.iter().sum::<u32>() / one_in
+    }
+
+    /// The widths that show at `lag`. If there are none, the values are single bytes.
     fn likely_widths(&self, lag: usize) -> impl Iterator<Item = usize> {
-        let costs = self.costs[lag - 1].map(u32::from);
-        let total: u32 = costs.iter().sum();
-        let shows = |width: usize| {
-            let folded = fold(costs, width);
-            let contrast: u32 =
-                (0..width / 2).map(|at| folded[at].abs_diff(folded[at + width / 2])).sum();
-            lag.is_multiple_of(width) && contrast > total / 12
-        };
-        let wide = [2, 4, 8].map(|width| shows(width).then_some(width));
+        let wide = [2, 4, 8].map(|width| self.shows_width(lag, width, 12).then_some(width));
         let bytes = wide.iter().all(Option::is_none).then_some(1);
         bytes.into_iter().chain(wide.into_iter().flatten())
     }

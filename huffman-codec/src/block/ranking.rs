@@ -1,5 +1,6 @@
 //! The bytes of a histogram in order of falling count.
 
+use super::byte_set::ByteSet;
 use crate::kernels::Counts;
 
 /// Counts are below 2^24, so their floats have 24 exponents; three more bits make a step.
@@ -17,25 +18,18 @@ pub(super) struct Ranking {
     counts: [u32; 256],
     present: usize,
     /// For each step, how many bytes reach it.
-    ends: [u16; STEPS],
+    ends: [u32; STEPS],
 }
 
 impl Ranking {
     pub(super) fn new(counts: &Counts) -> Self {
-        let (mut found, mut present) = ([0u8; 256], 0);
-        for (first, sixteen) in (0..=255).step_by(16).zip(counts.as_chunks::<16>().0) {
-            if sixteen.iter().fold(0, |any, count| any | count) != 0 {
-                for (place, &count) in (0..16).zip(sixteen) {
-                    found[present % 256] = first + place;
-                    present += usize::from(count > 0);
-                }
-            }
-        }
+        let found = ByteSet::of_nonzero(counts).members();
+        let present = found.len();
         let mut ranking = Self { bytes: [0; 256], counts: [0; 256], present, ends: [0; STEPS] };
 
         // A counting sort. Each byte notes its place within its step while that is being counted.
         let (mut places, mut top) = ([(0u8, 0u8); 256], 0);
-        for (&byte, place) in found[..present].iter().zip(&mut places) {
+        for (&byte, place) in found.iter().zip(&mut places) {
             let step = step(counts[usize::from(byte)] as i32 as f32);
             ranking.ends[step] += 1;
             *place = (step as u8, ranking.ends[step] as u8);
@@ -46,7 +40,7 @@ impl Ranking {
             end += *slot;
             *slot = end;
         }
-        for (&byte, (step, from_end)) in found[..present].iter().zip(places) {
+        for (&byte, (step, from_end)) in found.iter().zip(places) {
             let place = usize::from((ranking.ends[usize::from(step)] as u8).wrapping_sub(from_end));
             (ranking.bytes[place], ranking.counts[place]) = (byte, counts[usize::from(byte)]);
         }
@@ -66,6 +60,6 @@ impl Ranking {
     /// About how many bytes occur at least `count` times.
     #[inline]
     pub(super) fn reaching(&self, count: f32) -> usize {
-        usize::from(self.ends[step(count)])
+        self.ends[step(count)] as usize
     }
 }

@@ -5,6 +5,9 @@ use crate::kernels::{Arena, Counts, Kernel, Sink, Spread};
 /// The most bytes in a sample.
 pub(super) const MAX_SAMPLE: usize = 8 * 1024;
 
+/// The most bytes in a first look.
+const GLANCE: usize = 2048;
+
 /// The bytes that are taken together. Short runs follow data that changes; long ones copy faster.
 const RUN: usize = 16;
 
@@ -33,10 +36,10 @@ impl Dice {
     ) {
         // In 1/256 of a byte, so that rounding leaves no end of the data unseen.
         let stretch = data.len() * 256 / count;
-        for index in 0..count {
+        for (index, run) in out.repeat(0, count * N).as_chunks_mut::<N>().0.iter_mut().enumerate() {
             let start = (index * stretch + self.roll(stretch)) / 256;
             let start = start.saturating_sub(N / 2).min(data.len() - N) & !(align - 1);
-            out.extend(&data[start..start + N]);
+            run.copy_from_slice(&data[start..start + N]);
         }
     }
 }
@@ -91,34 +94,61 @@ pub(super) fn source_bits(spread: Spread) -> f32 {
     (spread.bits + bias).min(8.0 * spread.total as f32)
 }
 
-/// The bytes that stand for a part, and their counts.
+/// How many bytes of a part of `len` bytes its table is built from.
+///
+/// A table from `n` bytes wastes about `0.72 / n` bits a byte for each value that it lists, and
+/// counting takes time in proportion to `n`, so the best `n` goes with the root of `len`.
+pub(super) fn sample_size(len: usize, whole_block: bool) -> usize {
+    // The parts of a transform have gained much already, and there are several of them to count.
+    let size = if whole_block {
+        (22 * len.isqrt()).max(4096)
+    } else {
+        (22 * len.isqrt()).min(len / 8).max(1024)
+    };
+    if len < size + size / 2 { len } else { size }
+}
+
+/// The counts of some bytes of a part, or of all.
 pub(super) struct Sample<'a> {
+    /// The first bytes that were counted.
     pub(super) bytes: &'a [u8],
     pub(super) counts: Counts,
     pub(super) spread: Spread,
-    /// The length of the part.
-    len: usize,
+    data: &'a [u8],
 }
 
 impl<'a> Sample<'a> {
-    pub(super) fn take(kernel: Kernel, data: &'a [u8], dice: Dice, arena: &mut Arena<'a>) -> Self {
-        // A table from n bytes wastes about 0.72 / n bits a byte for each byte value that it lists.
-        let size = (data.len() / 8).clamp(MAX_SAMPLE / 2, MAX_SAMPLE) / RUN * RUN;
-        if data.len() <= 2 * size {
-            return Self::whole(kernel, data);
-        }
-        let mut bytes = arena.take(size);
-        dice.gather::<RUN>(data, size / RUN, 2, &mut bytes);
-        Self { len: data.len(), ..Self::whole(kernel, bytes.into_written()) }
+    /// Counts enough to tell noise and to judge pairs, as the first step to `size` bytes.
+    pub(super) fn glance(
+        kernel: Kernel,
+        data: &'a [u8],
+        size: usize,
+        dice: Dice,
+        arena: &mut Arena<'a>,
+    ) -> Self {
+        let bytes =
+            if size == data.len() { data } else { runs(data, size.min(GLANCE), dice, arena) };
+        let counts = count(bytes);
+        Self { bytes, counts, spread: kernel.spread(&counts), data }
     }
 
-    pub(super) fn whole(kernel: Kernel, data: &'a [u8]) -> Self {
-        let counts = count(data);
-        Self { bytes: data, counts, spread: kernel.spread(&counts), len: data.len() }
+    /// Counts more, up to `size` bytes in all. Of the spread, only the total follows.
+    pub(super) fn deepen(&mut self, size: usize, mut dice: Dice, mut arena: Arena<'_>) {
+        let missing = size.saturating_sub(self.spread.total as usize);
+        if missing >= RUN {
+            dice.0 = !dice.0;
+            let more = runs(self.data, missing, dice, &mut arena);
+            self.counts.iter_mut().zip(count(more)).for_each(|(count, more)| *count += more);
+            self.spread.total += more.len() as u32;
+        }
+    }
+
+    pub(super) fn count_everything(&mut self) {
+        (self.counts, self.spread.total) = (count(self.data), self.data.len() as u32);
     }
 
     pub(super) fn is_partial(&self) -> bool {
-        self.bytes.len() < self.len
+        (self.spread.total as usize) < self.data.len()
     }
 
     /// The least that a code for `spread`, which was counted from this sample, can spend on it.
@@ -128,6 +158,13 @@ impl<'a> Sample<'a> {
 
     /// From bits of the sample to bytes of the part.
     pub(super) fn scale(&self, bits: f32) -> f32 {
-        bits / 8.0 * self.len as f32 / self.bytes.len() as f32
+        bits / 8.0 * self.data.len() as f32 / self.spread.total as f32
     }
+}
+
+/// Up to `size` bytes from all over `data`, in runs that keep its pairs together.
+fn runs<'a>(data: &[u8], size: usize, dice: Dice, arena: &mut Arena<'a>) -> &'a [u8] {
+    let mut bytes = arena.take(size);
+    dice.gather::<RUN>(data, size / RUN, 2, &mut bytes);
+    bytes.into_written()
 }

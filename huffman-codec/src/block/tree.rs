@@ -3,9 +3,10 @@
 //! Bytes of equal length are taken in groups of a power of two. A group is a leaf, and an index
 //! picks the byte in it, so the tree has about a dozen leaves and is shallow.
 
-use super::code::{Code, MAX_LENGTH, set_bits};
-
-const LEVELS: usize = MAX_LENGTH as usize + 1;
+use super::{
+    byte_set::set_bits,
+    code::{Code, LEVELS},
+};
 
 /// Fifteen lengths share 256 bytes, so with the escape there are fewer than 64 leaves.
 const MAX_NODES: usize = 128;
@@ -37,8 +38,8 @@ struct Leaves {
     /// For each depth, a bit for each width.
     widths: [u16; LEVELS],
     /// For each length, how many bytes have it and where they end in the sorted bytes.
-    counts: [u16; LEVELS],
-    ends: [u16; LEVELS],
+    counts: [usize; LEVELS],
+    ends: [usize; LEVELS],
     unlisted: usize,
     next_rank: usize,
 }
@@ -47,25 +48,23 @@ impl Tree {
     pub(super) fn new(code: &Code) -> Self {
         let mut tree =
             Self { nodes: [Node::Escape { rank: 0 }; MAX_NODES], len: 0, sorted: [0; 256 + 128] };
-        let (mut counts, mut ends, mut widths) = ([0u16; LEVELS], [0u16; LEVELS], [0u16; LEVELS]);
-        for &length in code.lengths() {
-            counts[usize::from(length) % LEVELS] += 1;
-        }
+        let counts = code.level_sizes().map(usize::from);
+        let (mut ends, mut widths) = ([0; LEVELS], [0u16; LEVELS]);
         for length in 1..LEVELS {
             ends[length] = ends[length - 1] + counts[length - 1];
-            for width in set_bits(u32::from(counts[length])) {
+            for width in set_bits(counts[length] as u32) {
                 widths[length - usize::from(width)] |= 1 << width;
             }
         }
         for (byte, length) in code.entries() {
             let end = &mut ends[usize::from(length) % LEVELS];
-            tree.sorted[usize::from(*end % 256)] = byte;
+            tree.sorted[*end % 256] = byte;
             *end += 1;
         }
         if let Some(length) = code.escape() {
             widths[usize::from(length)] |= 1 << ESCAPE;
         }
-        let unlisted = 256 - code.bytes().len();
+        let unlisted = 256 - code.lengths().len();
         tree.grow(0, &mut Leaves { widths, counts, ends, unlisted, next_rank: 0 });
         tree
     }
@@ -80,7 +79,7 @@ impl Tree {
             width @ ..ESCAPE => {
                 // Within a length the larger groups come first, so only smaller ones follow this.
                 let length = depth + usize::from(width);
-                let offset = leaves.ends[length] - leaves.counts[length] % (2 << width);
+                let offset = leaves.ends[length] - (leaves.counts[length] & ((2 << width) - 1));
                 leaves.next_rank += 1 << width;
                 Node::Group { width, offset: offset as u8, rank }
             }
@@ -120,33 +119,24 @@ pub(super) struct Ranks {
 impl Ranks {
     pub(super) fn new(code: &Code, tree: &Tree) -> Self {
         let mut ranks = Self { of_byte: [0; 256], escaped_byte: [0; 256] };
-        let nodes = &tree.nodes[..tree.len];
-        for node in nodes {
-            if let Node::Escape { rank } = *node {
-                ranks.number_unlisted(code, rank);
+        let mut number = |bytes: &[u8], first: u8| {
+            for (index, &byte) in bytes.iter().enumerate() {
+                ranks.of_byte[usize::from(byte)] = first.wrapping_add(index as u8);
             }
-        }
-        for node in nodes {
-            if let Node::Group { width, offset, rank } = *node {
-                for (index, &byte) in (0..).zip(&tree.group(offset)[..1 << width]) {
-                    ranks.of_byte[usize::from(byte)] = rank + index;
+        };
+        for node in &tree.nodes[..tree.len] {
+            match *node {
+                Node::Branch { .. } => {}
+                Node::Group { width, offset, rank } => {
+                    number(&tree.group(offset)[..1 << width], rank)
+                }
+                Node::Escape { rank } => {
+                    let bytes = code.unlisted().members();
+                    number(&bytes, rank);
+                    ranks.escaped_byte[usize::from(rank)..][..bytes.len()].copy_from_slice(&bytes);
                 }
             }
         }
         ranks
-    }
-
-    /// Numbers the bytes that are not listed, and leaves junk as the ranks of those that are.
-    fn number_unlisted(&mut self, code: &Code, first: u8) {
-        let mut unlisted = [1u8; 256];
-        for &byte in code.bytes() {
-            unlisted[usize::from(byte)] = 0;
-        }
-        let mut rank = first;
-        for (byte, (of_byte, unlisted)) in self.of_byte.iter_mut().zip(unlisted).enumerate() {
-            *of_byte = rank;
-            self.escaped_byte[usize::from(rank)] = byte as u8;
-            rank = rank.wrapping_add(unlisted);
-        }
     }
 }

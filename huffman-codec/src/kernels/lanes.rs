@@ -2,7 +2,7 @@
 
 use std::mem::MaybeUninit;
 
-use super::{Kernel, OutRow, ROW, Row, Sink, UNPACK_SLACK, padded};
+use super::{Kernel, OutRow, Prefetch, ROW, Row, Sink, UNPACK_SLACK, padded};
 
 /// The bytes that a source of a merge must have beyond those it gives: a row for the foreign bits
 /// after the end of the bitmap, and a row for the widest load.
@@ -60,6 +60,7 @@ impl Kernel {
         bitmap: &Bitmap<'_>,
         zeros: Source<'_>,
         ones: &[u8],
+        prefetch: &mut Prefetch,
         out: &mut Sink<'_>,
     ) {
         assert!(ones.len() >= bitmap.ones() + MERGE_SLACK);
@@ -68,9 +69,11 @@ impl Kernel {
         }
         let (words, rows) = (bitmap.bytes.as_chunks().0, out.spare().as_chunks_mut().0);
         let count = bitmap.len.div_ceil(ROW).min(words.len()).min(rows.len());
+        let ahead = prefetch.take(count, ones.as_ptr());
         // SAFETY: detected. The words hold the counted bits and less than a row of others, so the
         // slack asserted above leaves a row over.
-        let used = unsafe { (self.0.merge)(&words[..count], zeros, ones, &mut rows[..count]) };
+        let used =
+            unsafe { (self.0.merge)(&words[..count], zeros, ones, &mut rows[..count], ahead) };
         let done = bitmap.len.min(count * ROW);
         // SAFETY: the routine wrote `count` rows.
         unsafe { out.advance(done) };
@@ -83,7 +86,7 @@ impl Kernel {
             let word = first_word(&bitmap.bytes[done / 8..]);
             let mut row = [0; ROW];
             // SAFETY: as above, for the next word of the same bitmap.
-            unsafe { (self.0.merge)(&[word], zeros, &ones[used..], as_out(&mut row)) };
+            unsafe { (self.0.merge)(&[word], zeros, &ones[used..], as_out(&mut row), ahead) };
             out.extend(&row[..bitmap.len - done]);
         }
     }
@@ -150,14 +153,16 @@ impl Kernel {
         len: usize,
         threshold: u8,
         zeros: Option<&mut [Row]>,
+        prefetch: &mut Prefetch,
         out: &mut Sink<'_>,
     ) -> usize {
         assert!(threshold > 0);
         let rows = pad_ranks(ranks, len, 0);
         let zeros = zeros.map(|zeros| &mut zeros[..rows.len()]);
         let words = &mut out.spare().as_chunks_mut().0[..rows.len()];
+        let ahead = prefetch.take(rows.len(), rows.as_ptr().cast());
         // SAFETY: detected, and all three were cut to one length.
-        let ones = unsafe { (self.0.partition)(rows, threshold, zeros, words) };
+        let ones = unsafe { (self.0.partition)(rows, threshold, zeros, words, ahead) };
         // SAFETY: the routine wrote a bit for each rank.
         unsafe { out.advance(len.div_ceil(8)) };
         ones

@@ -16,6 +16,7 @@ mod neon;
 #[cfg(feature = "rayon")]
 mod parcels;
 mod portable;
+mod prefetch;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod shuffles;
 mod sink;
@@ -31,6 +32,8 @@ use std::{fmt, mem::MaybeUninit, str::FromStr};
 pub(crate) use self::lanes::{MERGE_SLACK, Source};
 #[cfg(feature = "rayon")]
 pub(crate) use self::parcels::{Parcel, Parcels};
+use self::prefetch::Lines;
+pub(crate) use self::prefetch::Prefetch;
 pub(crate) use self::sink::{Arena, Buffer, Sink};
 pub(crate) use self::statistics::{Counts, LagCosts, SPOT, SPOT_HISTORY, Spot, Spread, log2};
 pub(crate) use self::transforms::{ESCAPE_NIBBLE, MAX_LAG, PairAlphabet};
@@ -60,7 +63,13 @@ struct Routines {
     detect: fn() -> bool,
     count_ones: unsafe fn(words: &[Word]) -> usize,
     /// There is one word for each row, and each source has a row more than the words ask of it.
-    merge: unsafe fn(words: &[Word], zeros: Source<'_>, ones: &[u8], out: &mut [OutRow]) -> usize,
+    merge: unsafe fn(
+        words: &[Word],
+        zeros: Source<'_>,
+        ones: &[u8],
+        out: &mut [OutRow],
+        ahead: Lines,
+    ) -> usize,
     /// `width` is 1 to 7, and `packed` has `UNPACK_SLACK` bytes more than the rows need.
     unpack: unsafe fn(packed: &[u8], width: usize, symbols: &[u8; 128], out: &mut [OutRow]),
     /// `out` is as long as `rows`.
@@ -71,6 +80,7 @@ struct Routines {
         threshold: u8,
         zeros: Option<&mut [Row]>,
         words: &mut [[Out; 8]],
+        ahead: Lines,
     ) -> usize,
     /// `width` is 1 to 7, and `out` has a row more than the packed bits need.
     pack: unsafe fn(rows: &[Row], base: u8, width: usize, out: &mut [Out]),
@@ -87,14 +97,15 @@ struct Routines {
         alphabet: &[u8; 16],
         escapes: &[u8],
         out: &mut [OutRow],
+        ahead: Lines,
     ) -> Option<usize>,
     /// There are 2, 4 or 8 planes of equal length, which add up to `rows`.
     split: unsafe fn(rows: &[Row], planes: &mut [&mut [OutRow]]),
     /// There are 2, 4 or 8 planes of equal length, which add up to `out`.
     join: unsafe fn(planes: &[&[Row]], out: &mut [OutRow]),
     delta: unsafe fn(values: &[u8], earlier: &[u8], width: usize, out: &mut [Out]),
-    /// `width` is 1, 2, 4 or 8, and `lag` is a multiple of it from 1 to `MAX_LAG`.
-    undelta: unsafe fn(bytes: &mut [u8], width: usize, lag: usize),
+    /// As for `join`, or there is one plane. `lag` is a multiple of their number, up to `MAX_LAG`.
+    undelta: unsafe fn(planes: &[&[Row]], lag: usize, out: &mut [OutRow]),
     spread: unsafe fn(counts: &Counts) -> Spread,
     lag_costs: unsafe fn(spots: [&Spot; 8], costs: &mut LagCosts),
 }

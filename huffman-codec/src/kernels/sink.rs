@@ -35,6 +35,12 @@ impl<'a> Sink<'a> {
         self.len
     }
 
+    /// Where the next byte will go, for prefetching.
+    #[inline]
+    pub(crate) fn next_address(&self) -> *const u8 {
+        self.memory[self.len..].as_ptr().cast()
+    }
+
     #[inline]
     pub(crate) fn written(&self) -> &[u8] {
         // SAFETY: the first `len` bytes are initialised.

@@ -3,7 +3,7 @@
 use std::{array, mem::MaybeUninit};
 
 use super::{
-    Counts, Kernel, LagCosts, OutRow, ROW, Row, Sink, Spot, Spread, lanes::as_out, padded,
+    Counts, Kernel, LagCosts, OutRow, Prefetch, ROW, Row, Sink, Spot, Spread, lanes::as_out, padded,
 };
 
 /// The farthest that a delta looks back, in bytes. It is what a 16-byte shuffle can reach.
@@ -59,20 +59,23 @@ impl Kernel {
         pairs: &[u8],
         alphabet: &PairAlphabet,
         escapes: &[u8],
+        prefetch: &mut Prefetch,
         out: &mut Sink<'_>,
     ) -> Option<usize> {
         let alphabet = padded(alphabet, 0);
         let (halves, rest) = pairs.as_chunks();
         let rows = &mut out.spare().as_chunks_mut().0[..halves.len()];
+        let ahead = prefetch.take(halves.len(), pairs.as_ptr());
         // SAFETY: detected, and the lengths are equal.
-        let mut used = unsafe { (self.0.unpair)(halves, &alphabet, escapes, rows) }?;
+        let mut used = unsafe { (self.0.unpair)(halves, &alphabet, escapes, rows, ahead) }?;
         // SAFETY: the routine succeeded, so it wrote these rows.
         unsafe { out.advance(halves.len() * ROW) };
         if !rest.is_empty() {
             let (half, mut row) = ([padded(rest, 0)], [0; ROW]);
             // SAFETY: detected, and the lengths are equal.
-            used +=
-                unsafe { (self.0.unpair)(&half, &alphabet, &escapes[used..], as_out(&mut row)) }?;
+            used += unsafe {
+                (self.0.unpair)(&half, &alphabet, &escapes[used..], as_out(&mut row), ahead)
+            }?;
             out.extend(&row[..2 * rest.len()]);
         }
         Some(used)
@@ -98,25 +101,41 @@ impl Kernel {
         unsafe { out.advance(bytes.len()) };
     }
 
-    /// Reverses [`Self::split`].
-    pub(crate) fn join(self, planes: &[&[u8]], out: &mut Sink<'_>) {
-        let (width, len) = (planes.len(), planes[0].len());
-        assert!(matches!(width, 2 | 4 | 8) && planes.iter().all(|plane| plane.len() == len));
-        let rows: [&[Row]; 8] = array::from_fn(|position| planes[position % width].as_chunks().0);
+    /// Reverses [`Self::split`], and unless `lag` is zero, [`Self::delta`] before it.
+    pub(crate) fn join(self, planes: &[&[u8]], lag: usize, out: &mut Sink<'_>) {
+        let (width, len, start) = (planes.len(), planes[0].len(), out.len());
+        assert!(if lag == 0 { matches!(width, 2 | 4 | 8) } else { is_delta(width, lag) });
+        assert!(planes.iter().all(|plane| plane.len() == len));
+        let rows: [&[Row]; 8] =
+            array::from_fn(|position| planes[position & (width - 1)].as_chunks().0);
         let room = &mut out.spare().as_chunks_mut().0[..len / ROW * width];
-        // SAFETY: detected; the planes are asserted, and `room` was cut to their sum.
-        unsafe { (self.0.join)(&rows[..width], room) };
-        // SAFETY: the routine wrote these rows.
-        unsafe { out.advance(len / ROW * width * ROW) };
+        // SAFETY: detected; the planes and the lag are asserted, and `room` was cut to their sum,
+        // all of which either routine writes.
+        unsafe {
+            match lag {
+                0 => (self.0.join)(&rows[..width], room),
+                _ => (self.0.undelta)(&rows[..width], lag, room),
+            }
+            out.advance(len / ROW * width * ROW);
+        }
         for index in len / ROW * ROW..len {
-            planes.iter().for_each(|plane| out.push(plane[index]));
+            let mut value =
+                planes.iter().rfold(0, |value, plane| value << 8 | u64::from(plane[index]));
+            if lag > 0 {
+                let earlier = (index * width)
+                    .checked_sub(lag)
+                    .map_or(&[][..], |at| &out.written()[start + at..][..width]);
+                let earlier = earlier.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte));
+                value = u64::wrapping_add(earlier, value >> 1 ^ (value & 1).wrapping_neg());
+            }
+            value.to_le_bytes().into_iter().take(width).for_each(|byte| out.push(byte));
         }
     }
 
     /// Appends, for each `width`-byte value, its zigzagged difference from the value `lag` bytes
     /// earlier, or from zero if there is none.
     pub(crate) fn delta(self, bytes: &[u8], width: usize, lag: usize, out: &mut Sink<'_>) {
-        assert!(is_delta(bytes, width, lag));
+        assert!(is_delta(width, lag) && bytes.len().is_multiple_of(width));
         let (first, later) = bytes.split_at(lag.min(bytes.len()));
         let (first_room, later_room) = out.spare()[..bytes.len()].split_at_mut(first.len());
         // SAFETY: detected. Each call writes its whole output, since that is a whole number of
@@ -126,13 +145,6 @@ impl Kernel {
             (self.0.delta)(later, bytes, width, later_room);
             out.advance(bytes.len());
         }
-    }
-
-    /// Reverses [`Self::delta`] in place.
-    pub(crate) fn undelta(self, bytes: &mut [u8], width: usize, lag: usize) {
-        assert!(is_delta(bytes, width, lag));
-        // SAFETY: detected; the width and lag are asserted.
-        unsafe { (self.0.undelta)(bytes, width, lag) }
     }
 
     /// Measures a histogram.
@@ -148,9 +160,6 @@ impl Kernel {
     }
 }
 
-fn is_delta(bytes: &[u8], width: usize, lag: usize) -> bool {
-    matches!(width, 1 | 2 | 4 | 8)
-        && (1..=MAX_LAG).contains(&lag)
-        && lag.is_multiple_of(width)
-        && bytes.len().is_multiple_of(width)
+fn is_delta(width: usize, lag: usize) -> bool {
+    matches!(width, 1 | 2 | 4 | 8) && (1..=MAX_LAG).contains(&lag) && lag.is_multiple_of(width)
 }

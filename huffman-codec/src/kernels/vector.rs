@@ -3,7 +3,7 @@
 //! Everything here is inlined into a function that enables the type's instructions. Closures would
 //! not inherit those, so the loops are spelled out.
 
-use super::{OutRow, ROW, Row, portable};
+use super::{OutRow, ROW, Row};
 
 /// A register of bytes.
 ///
@@ -28,7 +28,7 @@ pub(super) trait Interleave: Vector {
 }
 
 /// A vector that running sums are made with. It has at least `MAX_LAG` bytes.
-pub(super) trait Accumulate: Vector {
+pub(super) trait Accumulate: Interleave {
     /// Byte `i` is `self[indexes[i]]`, or zero where that index is [`NOTHING`].
     unsafe fn shuffle(self, indexes: Self) -> Self;
     /// Adds values of `WIDTH` bytes.
@@ -92,15 +92,36 @@ pub(super) unsafe fn join<V: Interleave>(planes: &[&[Row]], out: &mut [OutRow]) 
     // SAFETY: the caller's promise, with the number of planes as the width.
     unsafe {
         match planes.len() {
-            2 => join_from::<V, 2>(planes, out),
-            4 => join_from::<V, 4>(planes, out),
-            _ => join_from::<V, 8>(planes, out),
+            2 => join_from::<V, 2>(planes, Unchanged, out),
+            4 => join_from::<V, 4>(planes, Unchanged, out),
+            _ => join_from::<V, 8>(planes, Unchanged, out),
+        }
+    }
+}
+
+/// # Safety
+///
+/// As for `Routines::undelta`, on a CPU that has `V`.
+#[inline(always)]
+pub(super) unsafe fn undelta<V: Accumulate>(planes: &[&[Row]], lag: usize, out: &mut [OutRow]) {
+    // SAFETY: the caller's promise, with the number of planes as the width.
+    unsafe {
+        let sums = RunningSums::<V>::new(lag);
+        match planes.len() {
+            1 => join_from::<V, 1>(planes, sums, out),
+            2 => join_from::<V, 2>(planes, sums, out),
+            4 => join_from::<V, 4>(planes, sums, out),
+            _ => join_from::<V, 8>(planes, sums, out),
         }
     }
 }
 
 #[inline(always)]
-unsafe fn join_from<V: Interleave, const WIDTH: usize>(planes: &[&[Row]], out: &mut [OutRow]) {
+unsafe fn join_from<V: Interleave, const WIDTH: usize>(
+    planes: &[&[Row]],
+    mut finish: impl Finish<V>,
+    out: &mut [OutRow],
+) {
     let from: [*const u8; WIDTH] = std::array::from_fn(|plane| planes[plane].as_ptr().cast());
     let to = out.as_mut_ptr().cast::<u8>();
     for step in 0..out.len() * ROW / WIDTH / V::BYTES {
@@ -116,64 +137,75 @@ unsafe fn join_from<V: Interleave, const WIDTH: usize>(planes: &[&[Row]], out: &
                     (vectors[2 * i], vectors[2 * i + 1]) = before[i].zip(before[WIDTH / 2 + i]);
                 }
             }
-            for (index, vector) in vectors.iter().enumerate() {
-                vector.store(to.add((step * WIDTH + index) * V::BYTES));
+            for (index, &vector) in vectors.iter().enumerate() {
+                finish.apply::<WIDTH>(vector).store(to.add((step * WIDTH + index) * V::BYTES));
             }
         }
     }
 }
 
-/// # Safety
-///
-/// As for `Routines::undelta`, on a CPU that has `V`.
-#[inline(always)]
-pub(super) unsafe fn undelta<V: Accumulate>(bytes: &mut [u8], width: usize, lag: usize) {
-    // SAFETY: the caller's promise.
-    unsafe {
-        match width {
-            1 => running_sums::<V, 1>(bytes, lag),
-            2 => running_sums::<V, 2>(bytes, lag),
-            4 => running_sums::<V, 4>(bytes, lag),
-            _ => running_sums::<V, 8>(bytes, lag),
-        }
+/// What is done to each joined vector, in order, before it is stored.
+trait Finish<V> {
+    /// Needs a CPU that has `V`.
+    unsafe fn apply<const WIDTH: usize>(&mut self, vector: V) -> V;
+}
+
+struct Unchanged;
+
+impl<V> Finish<V> for Unchanged {
+    #[inline(always)]
+    unsafe fn apply<const WIDTH: usize>(&mut self, vector: V) -> V {
+        vector
     }
-    portable::transforms::undelta_from(bytes, bytes.len() / V::BYTES * V::BYTES, width, lag);
 }
 
 /// Sums within a vector by adding it to itself shifted by `lag`, twice that, and so on. Then adds
 /// each channel's last value from the vector before.
-#[inline(always)]
-unsafe fn running_sums<V: Accumulate, const WIDTH: usize>(bytes: &mut [u8], lag: usize) {
-    let mut last_values = [0; ROW];
-    let mut channel = 0;
-    for index in &mut last_values[..V::BYTES] {
-        *index = (V::BYTES - lag + channel) as u8;
-        channel = if channel + 1 == lag { 0 } else { channel + 1 };
-    }
-    // SAFETY: the caller has detected `V`. Every load and store is of a whole row or of a chunk of
-    // `V::BYTES`.
-    unsafe {
-        let last_values = V::load(last_values.as_ptr());
-        let mut shifts = [last_values; ROW.ilog2() as usize];
-        for (round, shift) in shifts.iter_mut().enumerate() {
-            let distance = (lag << round).min(ROW) as u8;
-            let indexes: Row =
-                std::array::from_fn(|i| (i as u8).checked_sub(distance).unwrap_or(NOTHING));
-            *shift = V::load(indexes.as_ptr());
+struct RunningSums<V> {
+    lag: usize,
+    shifts: [V; ROW.ilog2() as usize],
+    last_values: V,
+    previous: V,
+}
+
+impl<V: Accumulate> RunningSums<V> {
+    /// Needs a CPU that has `V`.
+    #[inline(always)]
+    unsafe fn new(lag: usize) -> Self {
+        let (mut last_values, mut channel) = ([0; ROW], 0);
+        for index in &mut last_values[..V::BYTES] {
+            *index = (V::BYTES - lag + channel) as u8;
+            channel = if channel + 1 == lag { 0 } else { channel + 1 };
         }
-        let mut previous = V::load([0; ROW].as_ptr());
-        for chunk in bytes.chunks_exact_mut(V::BYTES) {
-            let mut sums = V::load(chunk.as_ptr()).unzigzag::<WIDTH>();
-            for (round, &shift) in
-                shifts.iter().enumerate().take((V::BYTES / WIDTH).ilog2() as usize)
-            {
-                if lag << round < V::BYTES {
-                    sums = sums.add::<WIDTH>(sums.shuffle(shift));
+        // SAFETY: the caller has detected `V`, and every load is from a whole row.
+        unsafe {
+            let zero = V::load([0; ROW].as_ptr());
+            let mut shifts = [zero; ROW.ilog2() as usize];
+            for (round, shift) in shifts.iter_mut().enumerate() {
+                let distance = (lag << round).min(ROW) as u8;
+                let indexes: Row =
+                    std::array::from_fn(|i| (i as u8).checked_sub(distance).unwrap_or(NOTHING));
+                *shift = V::load(indexes.as_ptr());
+            }
+            Self { lag, shifts, last_values: V::load(last_values.as_ptr()), previous: zero }
+        }
+    }
+}
+
+impl<V: Accumulate> Finish<V> for RunningSums<V> {
+    #[inline(always)]
+    unsafe fn apply<const WIDTH: usize>(&mut self, differences: V) -> V {
+        // SAFETY: the caller has detected `V`.
+        unsafe {
+            let mut sums = differences.unzigzag::<WIDTH>();
+            for round in 0..(V::BYTES / WIDTH).ilog2() as usize {
+                if self.lag << round < V::BYTES {
+                    sums = sums.add::<WIDTH>(sums.shuffle(self.shifts[round]));
                 }
             }
-            previous = sums.add::<WIDTH>(previous.shuffle(last_values));
-            previous.store(chunk.as_mut_ptr());
+            self.previous = sums.add::<WIDTH>(self.previous.shuffle(self.last_values));
         }
+        self.previous
     }
 }
 
@@ -199,9 +231,13 @@ macro_rules! generic_routines {
             }
 
             #[target_feature(enable = $features)]
-            pub(in $crate::kernels) unsafe fn undelta(bytes: &mut [u8], width: usize, lag: usize) {
+            pub(in $crate::kernels) unsafe fn undelta(
+                planes: &[&[Row]],
+                lag: usize,
+                out: &mut [OutRow],
+            ) {
                 // SAFETY: the caller's promise, and the features are those of the vector type.
-                unsafe { vector::undelta::<$sums>(bytes, width, lag) }
+                unsafe { vector::undelta::<$sums>(planes, lag, out) }
             }
 
             #[target_feature(enable = $features)]

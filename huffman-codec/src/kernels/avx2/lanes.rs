@@ -6,7 +6,7 @@ use super::register::{
     ByteTable, HALF_ROW, Pieces, halves, load, load_apart, merge_control, partition_eights, store,
 };
 use crate::kernels::{
-    Out, OutRow, Row, Source, Word, portable,
+    Lines, Out, OutRow, Row, Source, Word, portable,
     shuffles::{INDEX_BYTES, PACKED_BYTES},
     vector::Vector,
 };
@@ -22,12 +22,14 @@ pub(super) unsafe fn merge(
     zeros: Source<'_>,
     ones: &[u8],
     out: &mut [OutRow],
+    ahead: Lines,
 ) -> usize {
     let masks = words.as_flattened().as_chunks::<4>().0;
     let mut used = 0;
     for (step, (mask, out)) in
         masks.iter().zip(out.as_flattened_mut().as_chunks_mut().0).enumerate()
     {
+        ahead.fetch(step * HALF_ROW);
         let control = merge_control(*mask);
         let bits = u32::from_le_bytes(*mask);
         let in_low_half = (bits << 16).count_ones() as usize;
@@ -118,12 +120,14 @@ pub(super) unsafe fn partition(
     threshold: u8,
     zeros: Option<&mut [Row]>,
     words: &mut [[Out; 8]],
+    ahead: Lines,
 ) -> usize {
     let threshold = _mm256_set1_epi8(threshold as i8);
     let ranks = rows.as_mut_ptr().cast::<u8>();
     let zeros = zeros.map(|zeros| zeros.as_mut_ptr().cast::<u8>());
     let mut kept = 0;
     for (step, bits) in words.as_flattened_mut().as_chunks_mut::<4>().0.iter_mut().enumerate() {
+        ahead.fetch(step * HALF_ROW);
         // SAFETY: there is a row of ranks and of zeros for each word. Neither side has taken more
         // than the ranks before these eight, so both stores end within them.
         unsafe {

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use super::register::{
     ByteTable, cross, halves, load, load_apart, merge_control, partition_eights, store,
 };
-use crate::kernels::{ESCAPE_NIBBLE, Out, OutRow, ROW, Row, vector::Vector};
+use crate::kernels::{ESCAPE_NIBBLE, Lines, Out, OutRow, ROW, Row, vector::Vector};
 
 #[inline]
 #[target_feature(enable = "avx2")]
@@ -47,10 +47,12 @@ pub(super) fn unpair(
     alphabet: &[u8; 16],
     escapes: &[u8],
     out: &mut [OutRow],
+    ahead: Lines,
 ) -> Option<usize> {
     let alphabet = halves(alphabet, alphabet);
     let mut used = 0;
-    for (pairs, row) in pairs.iter().zip(out) {
+    for (index, (pairs, row)) in pairs.iter().zip(out).enumerate() {
+        ahead.fetch(index * ROW);
         let escapes: &Row = escapes.get(used..)?.first_chunk()?;
         let mut taken = 0;
         for (pairs, out) in pairs.as_chunks::<16>().0.iter().zip(row.as_chunks_mut().0) {

@@ -187,6 +187,22 @@ impl Vector for __m128i {
     }
 }
 
+impl Interleave for __m128i {
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn unzip(self, next: Self) -> (Self, Self) {
+        let sides = _mm_setr_epi8(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15);
+        let (first, second) = (_mm_shuffle_epi8(self, sides), _mm_shuffle_epi8(next, sides));
+        (_mm_unpacklo_epi64(first, second), _mm_unpackhi_epi64(first, second))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn zip(self, odd: Self) -> (Self, Self) {
+        (_mm_unpacklo_epi8(self, odd), _mm_unpackhi_epi8(self, odd))
+    }
+}
+
 impl Accumulate for __m128i {
     #[inline]
     #[target_feature(enable = "avx2")]

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::register::{ByteTable, IDENTITY, load, opaque, row, store};
-use crate::kernels::{Out, OutRow, ROW, Row, Source, Word, vector::Vector};
+use crate::kernels::{Lines, Out, OutRow, ROW, Row, Source, Word, vector::Vector};
 
 #[target_feature(enable = "avx512f,avx512vpopcntdq")]
 pub(super) fn count_ones(words: &[Word]) -> usize {
@@ -24,12 +24,14 @@ pub(super) unsafe fn merge(
     zeros: Source<'_>,
     ones: &[u8],
     out: &mut [OutRow],
+    ahead: Lines,
 ) -> usize {
     let mut used = 0;
     match zeros {
         Source::Constant(byte) => {
             let constant = _mm512_set1_epi8(byte as i8);
-            for (word, row) in words.iter().zip(out) {
+            for (index, (word, row)) in words.iter().zip(out).enumerate() {
+                ahead.fetch(index * ROW);
                 let mask = u64::from_le_bytes(*word);
                 // SAFETY: the source has a row more than the words take from it.
                 let ones = opaque(unsafe { __m512i::load(ones.as_ptr().add(used)) });
@@ -39,6 +41,7 @@ pub(super) unsafe fn merge(
         }
         Source::Bytes(zeros) => {
             for (index, (word, row)) in words.iter().zip(out).enumerate() {
+                ahead.fetch(index * ROW);
                 let mask = u64::from_le_bytes(*word);
                 // SAFETY: each source has a row more than the words take from it.
                 let (zeros, ones) = unsafe {
@@ -118,12 +121,14 @@ pub(super) unsafe fn partition(
     threshold: u8,
     zeros: Option<&mut [Row]>,
     words: &mut [[Out; 8]],
+    ahead: Lines,
 ) -> usize {
     let threshold = _mm512_set1_epi8(threshold as i8);
     let ranks = rows.as_mut_ptr().cast::<u8>();
     let zeros = zeros.map(|zeros| zeros.as_mut_ptr().cast::<u8>());
     let mut kept = 0;
     for (index, word) in words.iter_mut().enumerate() {
+        ahead.fetch(index * ROW);
         // SAFETY: there is a row of ranks and of zeros for each word. Neither side has taken more
         // than the rows before this one, so both stores end within this row.
         unsafe {

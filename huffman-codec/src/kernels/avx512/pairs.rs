@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::register::{ByteTable, load, opaque, store};
-use crate::kernels::{ESCAPE_NIBBLE, Out, OutRow, ROW, Row, vector::Vector};
+use crate::kernels::{ESCAPE_NIBBLE, Lines, Out, OutRow, ROW, Row, vector::Vector};
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,popcnt")]
 pub(super) unsafe fn pair(
@@ -37,11 +37,13 @@ pub(super) fn unpair(
     alphabet: &[u8; 16],
     escapes: &[u8],
     out: &mut [OutRow],
+    ahead: Lines,
 ) -> Option<usize> {
     // SAFETY: the alphabet is 16 bytes.
     let alphabet = _mm512_broadcast_i32x4(unsafe { _mm_loadu_si128(alphabet.as_ptr().cast()) });
     let mut used = 0;
-    for (pairs, row) in pairs.iter().zip(out) {
+    for (index, (pairs, row)) in pairs.iter().zip(out).enumerate() {
+        ahead.fetch(index * ROW);
         let escapes = opaque(load(escapes.get(used..)?.first_chunk()?));
         // SAFETY: `pairs` is half a row.
         let wide = _mm512_cvtepu8_epi16(unsafe { _mm256_loadu_si256(pairs.as_ptr().cast()) });

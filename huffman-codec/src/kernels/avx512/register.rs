@@ -134,27 +134,30 @@ impl Accumulate for __m512i {
     #[inline]
     #[target_feature(enable = "avx512f,avx512bw")]
     unsafe fn unzigzag<const WIDTH: usize>(self) -> Self {
-        let (half, sign) = match WIDTH {
-            1 => (
-                _mm512_and_si512(_mm512_srli_epi16::<1>(self), _mm512_set1_epi8(0x7F)),
-                _mm512_sub_epi8(
-                    _mm512_setzero_si512(),
-                    _mm512_and_si512(self, _mm512_set1_epi8(1)),
-                ),
-            ),
-            2 => (
-                _mm512_srli_epi16::<1>(self),
-                _mm512_srai_epi16::<15>(_mm512_slli_epi16::<15>(self)),
-            ),
-            4 => (
+        // Shifts compete with the shuffles around this, so the narrow widths do without: the
+        // average with zero is `(x + 1) / 2`, which is the magnitude for odd and even alike.
+        let zero = _mm512_setzero_si512();
+        match WIDTH {
+            1 => {
+                let (magnitude, odd) =
+                    (_mm512_avg_epu8(self, zero), _mm512_test_epi8_mask(self, _mm512_set1_epi8(1)));
+                _mm512_mask_sub_epi8(magnitude, odd, zero, magnitude)
+            }
+            2 => {
+                let (magnitude, odd) = (
+                    _mm512_avg_epu16(self, zero),
+                    _mm512_test_epi16_mask(self, _mm512_set1_epi16(1)),
+                );
+                _mm512_mask_sub_epi16(magnitude, odd, zero, magnitude)
+            }
+            4 => _mm512_xor_si512(
                 _mm512_srli_epi32::<1>(self),
                 _mm512_srai_epi32::<31>(_mm512_slli_epi32::<31>(self)),
             ),
-            _ => (
+            _ => _mm512_xor_si512(
                 _mm512_srli_epi64::<1>(self),
                 _mm512_srai_epi64::<63>(_mm512_slli_epi64::<63>(self)),
             ),
-        };
-        _mm512_xor_si512(half, sign)
+        }
     }
 }

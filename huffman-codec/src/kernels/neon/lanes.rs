@@ -6,7 +6,7 @@ use super::register::{
     ByteTable, load, merge_control, ones_before, partition_eight, row_mask, store,
 };
 use crate::kernels::{
-    Out, OutRow, ROW, Row, Source, Word,
+    Lines, Out, OutRow, ROW, Row, Source, Word,
     shuffles::{INDEX_BYTES, PACKED_BYTES},
 };
 
@@ -16,6 +16,7 @@ pub(super) unsafe fn merge(
     zeros: Source<'_>,
     ones: &[u8],
     out: &mut [OutRow],
+    _ahead: Lines,
 ) -> usize {
     let mut used = 0;
     for (index, (word, row)) in words.iter().zip(out).enumerate() {
@@ -85,6 +86,7 @@ pub(super) unsafe fn partition(
     threshold: u8,
     zeros: Option<&mut [Row]>,
     words: &mut [[Out; 8]],
+    _ahead: Lines,
 ) -> usize {
     let threshold = vdupq_n_u8(threshold);
     let ranks = rows.as_mut_ptr().cast::<u8>();

@@ -5,7 +5,7 @@ use std::arch::aarch64::*;
 use super::register::{
     ByteTable, load, load_row, merge_control, ones_before, partition_eight, row_mask, store,
 };
-use crate::kernels::{ESCAPE_NIBBLE, Out, OutRow, ROW, Row};
+use crate::kernels::{ESCAPE_NIBBLE, Lines, Out, OutRow, ROW, Row};
 
 #[inline]
 #[target_feature(enable = "neon")]
@@ -50,6 +50,7 @@ pub(super) fn unpair(
     alphabet: &[u8; 16],
     escapes: &[u8],
     out: &mut [OutRow],
+    _ahead: Lines,
 ) -> Option<usize> {
     let alphabet = load(alphabet);
     let mut used = 0;

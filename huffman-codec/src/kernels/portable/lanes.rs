@@ -1,6 +1,6 @@
 //! Lane routines that work on eight bytes at a time.
 
-use crate::kernels::{Out, OutRow, ROW, Row, Source, Word};
+use crate::kernels::{Lines, Out, OutRow, ROW, Row, Source, Word};
 
 /// The number of set bits.
 #[inline(always)]
@@ -76,7 +76,13 @@ fn expand(mut bytes: u64, mask: u8) -> u64 {
 }
 
 /// Writes the next of `zeros` or of `ones` for each bit, and returns how many `ones` it took.
-pub(super) fn merge(words: &[Word], zeros: Source<'_>, ones: &[u8], out: &mut [OutRow]) -> usize {
+pub(super) fn merge(
+    words: &[Word],
+    zeros: Source<'_>,
+    ones: &[u8],
+    out: &mut [OutRow],
+    _ahead: Lines,
+) -> usize {
     let mut used = 0;
     for (index, (word, row)) in words.iter().zip(out).enumerate() {
         let (ones, row) = (window(ones, used), row.as_chunks_mut::<8>().0);
@@ -154,6 +160,7 @@ pub(super) fn partition(
     threshold: u8,
     mut zeros: Option<&mut [Row]>,
     words: &mut [[Out; 8]],
+    _ahead: Lines,
 ) -> usize {
     let mut kept = 0;
     for (index, word) in words.iter_mut().enumerate() {

@@ -1,6 +1,6 @@
 //! Transform routines, a byte or a value at a time.
 
-use crate::kernels::{ESCAPE_NIBBLE, Out, OutRow, ROW, Row};
+use crate::kernels::{ESCAPE_NIBBLE, Lines, Out, OutRow, ROW, Row};
 
 /// Writes the nibbles of every two bytes as one byte, the first in the low half. Writes the bytes
 /// whose nibble is the escape to `escapes`, and returns their number.
@@ -35,6 +35,7 @@ pub(super) fn unpair(
     alphabet: &[u8; 16],
     escapes: &[u8],
     out: &mut [OutRow],
+    _ahead: Lines,
 ) -> Option<usize> {
     let mut used = 0;
     for (pairs, row) in pairs.iter().zip(out) {
@@ -127,27 +128,23 @@ pub(in crate::kernels) fn delta(values: &[u8], earlier: &[u8], width: usize, out
     with_integers!(width, run);
 }
 
-/// Turns zigzagged differences from the value `lag` bytes earlier back into values.
-pub(super) fn undelta(bytes: &mut [u8], width: usize, lag: usize) {
-    undelta_from(bytes, 0, width, lag);
-}
-
-/// [`undelta`], where the bytes before `start` are values already.
-pub(in crate::kernels) fn undelta_from(bytes: &mut [u8], start: usize, width: usize, lag: usize) {
+/// Joins planes of zigzagged differences, and adds each to the value `lag` bytes before it.
+pub(super) fn undelta(planes: &[&[Row]], lag: usize, out: &mut [OutRow]) {
     macro_rules! run {
         ($signed:ty, $unsigned:ty) => {{
-            let (values, first, channels) = (bytes.as_chunks_mut().0, start / width, lag / width);
-            for head in first..values.len().min(first + channels) {
-                let mut value = head
-                    .checked_sub(channels)
-                    .map_or(0, |index| <$unsigned>::from_le_bytes(values[index]));
-                for slot in values[head..].iter_mut().step_by(channels) {
-                    let zigzag = <$unsigned>::from_le_bytes(*slot);
+            const WIDTH: usize = size_of::<$unsigned>();
+            let values = out.as_flattened_mut().as_chunks_mut::<WIDTH>().0;
+            let planes: [&[u8]; WIDTH] =
+                std::array::from_fn(|plane| &planes[plane].as_flattened()[..values.len()]);
+            for channel in 0..lag / WIDTH {
+                let mut value: $unsigned = 0;
+                for index in (channel..values.len()).step_by(lag / WIDTH) {
+                    let zigzag = <$unsigned>::from_le_bytes(planes.map(|plane| plane[index]));
                     value = value.wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg());
-                    *slot = value.to_le_bytes();
+                    values[index].write_copy_of_slice(&value.to_le_bytes());
                 }
             }
         }};
     }
-    with_integers!(width, run);
+    with_integers!(planes.len(), run);
 }
