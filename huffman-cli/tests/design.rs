@@ -47,10 +47,7 @@ fn json(line: &str) -> Value {
 fn assert_refused(command: &mut Command, cause: &str) {
     let run = command.assert().code(1).stdout("");
     let error = String::from_utf8_lossy(&run.get_output().stderr);
-    assert!(
-        error.starts_with("huff: ") && error.lines().count() == 1,
-        "{error}"
-    );
+    assert!(error.starts_with("huff: ") && error.lines().count() == 1, "{error}");
     assert!(error.contains(cause), "{cause:?} is not in {error}");
 }
 

@@ -116,10 +116,7 @@ pub fn classify(
         (Class::Singular, Some(Witness::Duplicate { first, second }))
     } else if let Some([prefix, word]) = codewords.find_prefix() {
         match sardinas_patterson::shortest_ambiguity(&codewords)? {
-            None => (
-                Class::UniquelyDecodable,
-                Some(Witness::Prefix { prefix, word }),
-            ),
+            None => (Class::UniquelyDecodable, Some(Witness::Prefix { prefix, word })),
             ambiguity => (Class::NonSingular, ambiguity),
         }
     } else {

@@ -44,11 +44,7 @@ impl<S> Code<S> {
     }
 
     pub(crate) fn assemble(alphabet: Arc<Alphabet<S>>, shape: Shape, radix: Radix) -> Code<S> {
-        Code {
-            alphabet,
-            shape,
-            radix,
-        }
+        Code { alphabet, shape, radix }
     }
 
     /// The number of code digits.

@@ -133,9 +133,5 @@ pub enum Error {
 /// The number between commas, or nothing if it would swamp the message.
 fn aside(number: &Rational) -> String {
     let text = number.to_string();
-    if text.len() <= 40 {
-        format!(", {text},")
-    } else {
-        String::new()
-    }
+    if text.len() <= 40 { format!(", {text},") } else { String::new() }
 }

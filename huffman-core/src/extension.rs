@@ -57,15 +57,13 @@ impl<S> Extension<S> {
             limits::check(count, limits::BLOCKS, "blocks in the extension")?;
         }
         let base = source.origin();
-        let origin = Origin {
-            order: base.order.saturating_mul(order),
-            ..base
-        };
+        let origin = Origin { order: base.order.saturating_mul(order), ..base };
         limits::check(origin.order, limits::ORDER, "symbols per block")?;
         let (total, scale) = (source.weights.total().pow(order), source.scale.pow(order));
         check_size(count, total.bits())?;
 
         let weights = match (source.weights.values(), total.to_u64()) {
+            _ if order == 1 => source.weights.clone(),
             (Values::Narrow(counts), Some(_)) => Weights::from_counts(products(counts, order))?,
             _ => {
                 let factor = |index| source.weights.get(index).into_owned();
@@ -79,10 +77,7 @@ impl<S> Extension<S> {
             occurs: (0..symbols).map(|i| !source.weights.is_zero(i)).collect(),
             padding: source.weights.ranking()[0] as usize,
             order,
-            blocks: Source {
-                origin: Some(origin),
-                ..Source::assemble(numbers, weights, scale)
-            },
+            blocks: Source { origin: Some(origin), ..Source::assemble(numbers, weights, scale) },
         })
     }
 

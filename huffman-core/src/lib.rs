@@ -72,3 +72,8 @@ pub use crate::rational::Rational;
 pub use crate::reduction::{ReducedSymbol, Reduction};
 pub use crate::source::Source;
 pub use crate::tree::{Node, NodeKind, Tree};
+
+/// Runs the example in the guide.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/designing-codes.md")]
+struct Guide;

@@ -24,19 +24,14 @@ pub(crate) fn of_counts(counts: &[u64], count_bits: u64) -> Vec<u32> {
     let key = |index: u32, count: u64| (!count << index_bits) | u64::from(index);
     let index = |key: &u64| (key % (1 << index_bits)) as u32;
     if counts.len() <= BUCKETS {
-        let keys = counts
-            .iter()
-            .enumerate()
-            .map(|(index, &count)| key(index as u32, count));
+        let keys = counts.iter().enumerate().map(|(index, &count)| key(index as u32, count));
         let mut keys: Vec<u64> = keys.collect();
         keys.sort_unstable();
         let used = keys.partition_point(|&other| other < key(0, 0));
         return keys[..used].iter().map(index).collect();
     }
     let (mut ranking, large) = by_bucket(counts);
-    let keys = ranking[..large]
-        .iter()
-        .map(|&index| key(index, counts[index as usize]));
+    let keys = ranking[..large].iter().map(|&index| key(index, counts[index as usize]));
     let mut keys: Vec<u64> = keys.collect();
     keys.sort_unstable();
     ranking.splice(..large, keys.iter().map(index));

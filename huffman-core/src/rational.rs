@@ -52,10 +52,7 @@ impl Rational {
 
     pub(crate) fn raw(numerator: BigUint, denominator: BigUint) -> Rational {
         debug_assert!(!denominator.is_zero());
-        Rational {
-            numerator,
-            denominator,
-        }
+        Rational { numerator, denominator }
     }
 
     fn reduced(&self) -> Rational {

@@ -38,10 +38,7 @@ impl<S: Serialize> Serialize for Code<S> {
     fn serialize<T: Serializer>(&self, serializer: T) -> Result<T::Ok, T::Error> {
         let entries = self.symbols().iter().zip(self.codewords());
         let entries = entries.map(|(symbol, codeword)| Entry { symbol, codeword });
-        let saved = Saved {
-            radix: self.radix().get(),
-            symbols: entries.collect(),
-        };
+        let saved = Saved { radix: self.radix().get(), symbols: entries.collect() };
         saved.serialize(serializer)
     }
 }

@@ -69,11 +69,7 @@ impl Shape {
 
     /// The link of a new child of `parent`.
     pub(crate) fn link(&self, parent: u32, digit: u8) -> Link {
-        Link {
-            parent,
-            depth: self.branches[parent as usize].depth + 1,
-            digit,
-        }
+        Link { parent, depth: self.branches[parent as usize].depth + 1, digit }
     }
 
     pub(crate) fn add_branch(&mut self, parent: u32, digit: u8) -> u32 {
@@ -140,11 +136,7 @@ impl Shape {
         let branches = self.branches.iter().zip((0..).map(Child::Branch));
         let mut edges = Vec::with_capacity(self.leaves.len() + self.branches.len());
         for (link, child) in leaves.chain(branches).filter(|(link, _)| link.depth > 0) {
-            edges.push(Edge {
-                parent: link.parent,
-                digit: link.digit,
-                child,
-            });
+            edges.push(Edge { parent: link.parent, digit: link.digit, child });
         }
         edges.sort_unstable_by_key(|edge| (edge.parent, edge.digit));
         let start = |branch| edges.partition_point(|edge| edge.parent < branch) as u32;

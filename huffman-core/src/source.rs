@@ -105,34 +105,36 @@ impl<S: Hash + Eq> Source<S> {
         entries: impl IntoIterator<Item = (S, T)>,
         convert: impl Fn(T) -> Result<Rational, Error>,
     ) -> Result<Source<S>, Error> {
-        let mut scale = BigUint::one();
+        // Each weight is made whole by the common denominator so far. `outgrown` has the earlier
+        // ones, each with the index of the weight that needed a larger one.
+        let (mut scale, mut outgrown) = (BigUint::one(), Vec::new());
         let (mut count, mut whole_bits) = (0, 0);
-        let (alphabet, fractions) = Alphabet::unzip(entries, |value| {
-            let weight = convert(value)?;
-            let (numerator, denominator) = (&weight.numerator, &weight.denominator);
-            if !(&scale % denominator).is_zero() {
-                scale *= denominator / gcd(&scale, denominator);
+        let (alphabet, mut integers) = Alphabet::unzip(entries, |value| {
+            let Rational { numerator, denominator } = convert(value)?;
+            if !(&scale % &denominator).is_zero() {
+                outgrown.push((count, scale.clone()));
+                scale *= &denominator / gcd(&scale, &denominator);
             }
             // Checked on the way, so that oversized input is refused before it is all in memory.
             count += 1;
             whole_bits = whole_bits.max(numerator.bits().saturating_sub(denominator.bits()));
             check_size(count, scale.bits() + whole_bits)?;
-            Ok(weight)
+            Ok(numerator * (&scale / denominator))
         })?;
-        let whole = |weight: Rational| weight.numerator * (&scale / weight.denominator);
-        let weights = Weights::from_integers(fractions.into_iter().map(whole).collect())?;
+        let mut start = 0;
+        for (end, earlier) in outgrown {
+            let factor = &scale / earlier;
+            integers[start..end].iter_mut().for_each(|n| *n *= &factor);
+            start = end;
+        }
+        let weights = Weights::from_integers(integers)?;
         Ok(Source::assemble(alphabet, weights, scale))
     }
 }
 
 impl<S> Source<S> {
     pub(crate) fn assemble(alphabet: Alphabet<S>, weights: Weights, scale: BigUint) -> Source<S> {
-        Source {
-            alphabet: Arc::new(alphabet),
-            weights,
-            scale,
-            origin: None,
-        }
+        Source { alphabet: Arc::new(alphabet), weights, scale, origin: None }
     }
 
     /// The symbols in input order. An `index` anywhere in this crate is a position in this list.
@@ -175,9 +177,6 @@ impl<S> Source<S> {
     }
 
     pub(crate) fn origin(&self) -> Origin {
-        self.origin.unwrap_or_else(|| Origin {
-            order: 1,
-            entropy: self.weights.entropy(),
-        })
+        self.origin.unwrap_or_else(|| Origin { order: 1, entropy: self.weights.entropy() })
     }
 }

@@ -1,6 +1,7 @@
 //! A source's weights as whole numbers, over one common denominator.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
@@ -12,7 +13,8 @@ use crate::{Error, limits, ranking};
 pub(crate) enum Values {
     /// The total fits in a `u64`, so no sum of distinct weights overflows.
     Narrow(Vec<u64>),
-    Wide(Vec<BigUint>),
+    /// Shared, so that a clone does not double the largest part of a source.
+    Wide(Arc<Vec<BigUint>>),
 }
 
 /// At least one weight is above zero.
@@ -38,7 +40,7 @@ impl Weights {
         let values = match u64::try_from(total) {
             Ok(0) => return Err(Error::AllZero),
             Ok(_) => Values::Narrow(counts),
-            Err(_) => Values::Wide(counts.into_iter().map(BigUint::from).collect()),
+            Err(_) => Values::Wide(Arc::new(counts.into_iter().map(BigUint::from).collect())),
         };
         let total = total.into();
         Ok(Weights { values, total })
@@ -50,7 +52,7 @@ impl Weights {
         }
         let total: BigUint = integers.iter().sum();
         check_size(integers.len(), total.bits())?;
-        let values = Values::Wide(integers);
+        let values = Values::Wide(Arc::new(integers));
         Ok(Weights { values, total })
     }
 

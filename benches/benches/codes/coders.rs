@@ -131,11 +131,8 @@ impl<const HELPED: bool> MinimumRedundancy<HELPED> {
 }
 
 impl<S: Symbol, const HELPED: bool> Coder<S> for MinimumRedundancy<HELPED> {
-    const NAME: &'static str = if HELPED {
-        "minimum_redundancy, helped"
-    } else {
-        "minimum_redundancy"
-    };
+    const NAME: &'static str =
+        if HELPED { "minimum_redundancy, helped" } else { "minimum_redundancy" };
 
     fn build_code(counts: &[(S, u64)]) {
         black_box(Self::code(counts));
@@ -184,16 +181,12 @@ impl<S: Symbol> Coder<S> for Constriction {
     const NAME: &'static str = "constriction";
 
     fn build_code(counts: &[(S, u64)]) {
-        black_box(DecoderHuffmanTree::from_probabilities::<u64, _>(weights(
-            counts,
-        )));
+        black_box(DecoderHuffmanTree::from_probabilities::<u64, _>(weights(counts)));
     }
 
     fn build_coder(counts: &[(S, u64)]) {
         Self::build_code(counts);
-        black_box(EncoderHuffmanTree::from_probabilities::<u64, _>(weights(
-            counts,
-        )));
+        black_box(EncoderHuffmanTree::from_probabilities::<u64, _>(weights(counts)));
     }
 
     fn decoder(counts: &[(S, u64)], message: &[S]) -> Decode<S> {
@@ -209,9 +202,7 @@ impl<S: Symbol> Coder<S> for Constriction {
             let mut decoder =
                 QueueDecoder::from_compressed(Cursor::new_at_write_beginning(&words[..]));
             let positions = decoder.decode_iid_symbols(len, &tree);
-            positions
-                .map(|position| symbols[position.unwrap()])
-                .collect()
+            positions.map(|position| symbols[position.unwrap()]).collect()
         })
     }
 }

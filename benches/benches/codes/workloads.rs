@@ -7,10 +7,7 @@ use rand::distr::weighted::WeightedIndex;
 use rand::prelude::*;
 use rand::rngs::SmallRng;
 
-const TEXT: &str = concat!(
-    env!("CARGO_MANIFEST_DIR"),
-    "/../../shared/corpus/dickens.txt"
-);
+const TEXT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../shared/corpus/dickens.txt");
 const MESSAGE_LEN: usize = 1 << 20;
 const WORDS: u32 = 50_000;
 
@@ -60,9 +57,7 @@ fn count<S: Symbol>(message: &[S]) -> Counts<S> {
 
 /// Counts that follow Zipf's law, in no order.
 pub(crate) fn shuffled_zipf(symbols: u32) -> Counts<u32> {
-    let mut counts: Vec<u64> = (1..=u64::from(symbols))
-        .map(|r| 1_000_000_000 / r)
-        .collect();
+    let mut counts: Vec<u64> = (1..=u64::from(symbols)).map(|r| 1_000_000_000 / r).collect();
     counts.shuffle(&mut SmallRng::seed_from_u64(1));
     (0..).zip(counts).collect()
 }
@@ -92,9 +87,7 @@ pub(crate) fn bytes() -> Workload<u8> {
 pub(crate) fn words() -> Workload<u32> {
     let text = std::fs::read(TEXT).unwrap_or_default();
     let mut numbers = HashMap::new();
-    let words = text
-        .split(u8::is_ascii_whitespace)
-        .filter(|w| !w.is_empty());
+    let words = text.split(u8::is_ascii_whitespace).filter(|w| !w.is_empty());
     let numbered = words.map(|word| {
         let next = numbers.len() as u32;
         *numbers.entry(word).or_insert(next)

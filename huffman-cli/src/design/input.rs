@@ -19,13 +19,10 @@ pub(super) struct Input {
 
 impl Input {
     pub(super) fn read(args: &CodeArgs) -> anyhow::Result<Input> {
-        let file = args
-            .file
-            .as_deref()
-            .map(|path| match &*path.to_string_lossy() {
-                "-" => "standard input".to_owned(),
-                name => symbol::visible(name).into_owned(),
-            });
+        let file = args.file.as_deref().map(|path| match &*path.to_string_lossy() {
+            "-" => "standard input".to_owned(),
+            name => symbol::visible(name).into_owned(),
+        });
         let table = match (&args.file, &args.text) {
             (Some(path), _) => {
                 let bytes = read_file(path).with_context(|| file.clone().unwrap_or_default())?;

@@ -29,11 +29,7 @@ impl Spelling {
             (true, false) => ",",
             (true, true) => "\n",
         };
-        Spelling {
-            separator,
-            has_space,
-            has_comma,
-        }
+        Spelling { separator, has_space, has_comma }
     }
 
     fn split(self, message: &str) -> Vec<&str> {
@@ -63,10 +59,7 @@ pub(super) fn encode<'a>(design: &Design<'a>, message: &'a str) -> anyhow::Resul
     let blocks = design.extension.split(&symbols).map_err(name_symbol)?;
     let lengths: Vec<u32> = design.code.lengths().collect();
     let size: u64 = blocks.iter().map(|&block| u64::from(lengths[block])).sum();
-    ensure!(
-        size <= MAX_MESSAGE,
-        "too many digits: the limit is {MAX_MESSAGE}"
-    );
+    ensure!(size <= MAX_MESSAGE, "too many digits: the limit is {MAX_MESSAGE}");
     let mut digits = design.code.encode(&blocks).map_err(name_symbol)?;
     if !symbols.len().is_multiple_of(design.order()) {
         digits = format!("{digits}:{}", symbols.len());
@@ -87,12 +80,7 @@ pub(super) fn decode(design: &Design<'_>, text: &str) -> anyhow::Result<String> 
     let blocks = design.code.decode(digits)?;
     let length = length.unwrap_or(blocks.len() * design.order());
     let symbols = design.extension.join(&blocks, length)?;
-    if symbols
-        .iter()
-        .map(|symbol| symbol.len() as u64)
-        .sum::<u64>()
-        > MAX_MESSAGE
-    {
+    if symbols.iter().map(|symbol| symbol.len() as u64).sum::<u64>() > MAX_MESSAGE {
         bail!("too many bytes in the message: the limit is {MAX_MESSAGE}");
     }
     Ok(symbols.join(design.spelling.separator))

@@ -127,11 +127,7 @@ impl<'a> Report<'a> {
             let code = builder(method, limit).build(blocks)?;
             design.check_listing(&code)?;
             let measures = code.measures(blocks)?;
-            anyhow::Ok(Rival {
-                method,
-                code,
-                measures,
-            })
+            anyhow::Ok(Rival { method, code, measures })
         };
         let comparison = || Method::value_variants().iter().map(rival).collect();
         let encode = |text| message::encode(&design, text).context("--encode");
@@ -139,11 +135,7 @@ impl<'a> Report<'a> {
         Ok(Report {
             kraft_sum: kraft_sum(code.lengths(), args.radix)?,
             measures: (!args.lengths).then(|| code.measures(blocks)).transpose()?,
-            method: if args.lengths {
-                "canonical"
-            } else {
-                args.method.name()
-            },
+            method: if args.lengths { "canonical" } else { args.method.name() },
             warning,
             steps: args.steps.then(steps),
             tree: wants_tree(args).then(|| tree(args, &design)).transpose()?,

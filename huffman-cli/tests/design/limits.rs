@@ -30,14 +30,8 @@ fn oversized_arguments_are_refused() {
         ("code 1 1 --extension 9 --steps", "the limit is 256"),
         ("code 1 1 --extension 11 --tree", "the limit is 1024"),
         ("code --lengths 1 257 --format svg", "the limit is 256"),
-        (
-            &format!("code --lengths {}", "32768 ".repeat(9000)),
-            "the limit is 268435456",
-        ),
-        (
-            &format!("code --lengths 32768 --encode {}", "A".repeat(513)),
-            "the limit is 16777216",
-        ),
+        (&format!("code --lengths {}", "32768 ".repeat(9000)), "the limit is 268435456"),
+        (&format!("code --lengths 32768 --encode {}", "A".repeat(513)), "the limit is 16777216"),
         (&format!("code {}=1", "x".repeat(1025)), "the limit is 1024"),
         (&format!("check 1 {long_digits}"), "the limit is 4096"),
     ] {
@@ -51,19 +45,23 @@ fn oversized_tables_are_refused() {
     for (table, cause) in [
         (",".repeat(9 << 20), "the limit is 8388608"),
         ("a,1\n".repeat((1 << 20) + 1), "line 1048577: too many rows"),
+        (format!("a,1\n\"{}", "b\n".repeat(1 << 20)), "line 2: too many bytes in the row"),
         (huge_weights, "the limit is 536870912"),
     ] {
         assert_refused(capped("code --file -").write_stdin(table), cause);
     }
 }
 
+#[test]
+fn a_table_that_grows_past_the_limit_as_it_is_decoded_is_refused() {
+    let euro_signs = vec![0x80; 11 << 20];
+    assert_refused(capped("code --file -").write_stdin(euro_signs), "the limit is 33554432");
+}
+
 #[cfg(unix)]
 #[test]
 fn an_endless_file_is_refused() {
-    assert_refused(
-        &mut capped("code --file /dev/zero"),
-        "the limit is 33554432",
-    );
+    assert_refused(&mut capped("code --file /dev/zero"), "the limit is 33554432");
 }
 
 #[test]

@@ -5,13 +5,7 @@ use crate::{assert_refused, column, huff, json, json_of, succeed};
 #[test]
 fn every_notation_gives_the_same_code() {
     let expected = json("code A=0.5 B=0.25 C=0.25");
-    for weights in [
-        "2 1 1",
-        "1/2 25% .25",
-        "0,5 0,25 2,5e-1",
-        "0.5, 0.25, 0.25",
-        "--text AABC",
-    ] {
+    for weights in ["2 1 1", "1/2 25% .25", "0,5 0,25 2,5e-1", "0.5, 0.25, 0.25", "--text AABC"] {
         assert_eq!(json(&format!("code {weights}")), expected, "{weights}");
     }
 }
@@ -68,11 +62,7 @@ fn what_encode_prints_decodes_to_the_message() {
     for (source, message) in sources {
         for options in ["", "--extension 2", "--extension 3 --radix 3 --method fano"] {
             let run = |option, value: &str| {
-                json_of(
-                    huff(&format!("code {options}"))
-                        .args(source)
-                        .args([option, value]),
-                )
+                json_of(huff(&format!("code {options}")).args(source).args([option, value]))
             };
             let encoded = run("--encode", message);
             let decoded = run("--decode", encoded["encoded"].as_str().unwrap());
@@ -95,35 +85,20 @@ fn bad_input_is_refused_with_its_cause() {
         ("code A=NaN", "\"NaN\" is not a number"),
         ("code 1/0 1", "divides by zero"),
         ("code 0 0", "every value is zero"),
-        (
-            "code A=1 B=1 A=2",
-            "value 3: duplicate symbol \"A\", first at value 1",
-        ),
+        ("code A=1 B=1 A=2", "value 3: duplicate symbol \"A\", first at value 1"),
         ("code A=1 2", "value 2: \"2\" has no symbol"),
         ("code --text=", "no symbols"),
         ("code --file missing.csv", "missing.csv: "),
-        (
-            "code --lengths 1 1.5",
-            "value 2: \"1.5\" is not a codeword length",
-        ),
-        (
-            "code 1 1 1 --max-length 1",
-            "the least that fits every symbol is 2",
-        ),
-        (
-            "code 1 1 --max-length 1 --method fano",
-            "Huffman codes only",
-        ),
+        ("code --lengths 1 1.5", "value 2: \"1.5\" is not a codeword length"),
+        ("code 1 1 1 --max-length 1", "the least that fits every symbol is 2"),
+        ("code 1 1 --max-length 1 --method fano", "Huffman codes only"),
         ("code 1 1 --steps --method fano", "use --tree"),
         ("code 1 1 --extension 0", "at least 1 symbol per block"),
         ("code 1 1 --compare --format svg", "draw the tree alone"),
         ("code 1 1 --encode ABX", "the symbol \"X\" has no codeword"),
         ("code 2 1 1 --decode 10", "end inside codeword number 2"),
         ("code 1 1 --decode 02", "'2' is not a digit in radix 2"),
-        (
-            "code 1 1 --extension 2 --decode 00:7",
-            "7 symbols does not make",
-        ),
+        ("code 1 1 --extension 2 --decode 00:7", "7 symbols does not make"),
         ("check 0 1 2", "--radix"),
     ] {
         assert_refused(&mut huff(line), cause);

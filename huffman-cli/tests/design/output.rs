@@ -18,12 +18,7 @@ fn the_guide_shows_what_the_commands_print() {
     let examples: Vec<&str> = guide.split("\n$ huff ").skip(1).collect();
     assert!(examples.len() >= 3);
     for example in examples {
-        let (line, shown) = example
-            .split("```")
-            .next()
-            .unwrap()
-            .split_once('\n')
-            .unwrap();
+        let (line, shown) = example.split("```").next().unwrap().split_once('\n').unwrap();
         let printed = text(line);
         for passage in shown.split("...\n") {
             assert!(printed.contains(passage), "huff {line} printed:\n{printed}");
@@ -51,10 +46,7 @@ root (1)
 │  └─ 12 (0) (dummy)
 └─ 2 (0.3) B
 ";
-    assert!(
-        printed.contains(steps) && printed.ends_with(tree),
-        "{printed}"
-    );
+    assert!(printed.contains(steps) && printed.ends_with(tree), "{printed}");
 }
 
 #[test]
@@ -85,6 +77,13 @@ fn columns_line_up_after_wide_characters() {
 }
 
 #[test]
+fn numbers_outside_the_range_of_floats_are_not_shown_as_zero_or_infinity() {
+    let printed = text("code 1e400 1 2");
+    assert!(printed.contains(">1e308") && printed.contains("<1e-323"));
+    assert!(!text("code 1e400 1 2 --format svg").contains("<1e-323"));
+}
+
+#[test]
 fn drawings_have_every_leaf_and_edge() {
     let sixty = Vec::from_iter((1..=60).map(|weight| weight.to_string())).join(" ");
     let svg = text(&format!("code {sixty} --format svg"));
@@ -93,12 +92,7 @@ fn drawings_have_every_leaf_and_edge() {
     let dot = text(&format!("code {sixty} --format dot"));
     assert_eq!(dot.matches("shape=box").count(), 60);
     assert_eq!(dot.matches(" -> ").count(), 118);
-    assert_eq!(
-        text("code --lengths 1 2 --format svg")
-            .matches("<circle")
-            .count(),
-        2
-    );
+    assert_eq!(text("code --lengths 1 2 --format svg").matches("<circle").count(), 2);
 }
 
 #[test]
@@ -123,11 +117,7 @@ fn control_characters_reach_no_output_raw() {
     let code = json_of(huff("code --text").arg(symbols));
     assert_eq!(code["symbols"][5]["symbol"], "\u{9b}");
 
-    for arguments in [
-        ["\u{1b}=1", "\u{1b}=2"],
-        ["1", "\u{1b}"],
-        ["--file", "\u{1b}"],
-    ] {
+    for arguments in [["\u{1b}=1", "\u{1b}=2"], ["1", "\u{1b}"], ["--file", "\u{1b}"]] {
         let run = huff("code").args(arguments).assert().code(1);
         assert!(!run.get_output().stderr.contains(&0x1b));
     }

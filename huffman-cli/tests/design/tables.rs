@@ -73,20 +73,14 @@ fn delimiters_digits_and_white_space_can_be_symbols() {
     assert_eq!(column(&code, "symbol"), "; , \"    a \n # 7");
     assert_eq!(column(&code_of("0,3\n1,1\n"), "symbol"), "0 1");
     assert_eq!(column(&code_of("count,byte\n3,0\n1,1\n"), "symbol"), "0 1");
-    assert_eq!(
-        column(&code_of("a,1\nb,1\ntotal,5\n"), "symbol"),
-        "a b total"
-    );
+    assert_eq!(column(&code_of("a,1\nb,1\ntotal,5\n"), "symbol"), "a b total");
 }
 
 #[test]
 fn a_guess_comes_with_a_warning() {
     for (table, warning) in [
         ("Survey\nA,4\né,3\n€,1\n", "line 1: \"Survey\" is left out"),
-        (
-            "tecken;vikt\nA;4\né;3\n€;1\n",
-            "line 1: \"tecken;vikt\" is left out",
-        ),
+        ("tecken;vikt\nA;4\né;3\n€;1\n", "line 1: \"tecken;vikt\" is left out"),
         ("A,4\né,3\n€,1\nTotal,8\n", "line 4: left out, as the total"),
     ] {
         let (stdout, stderr) = succeed(reading(table).args(["--format", "json"]));
@@ -108,18 +102,9 @@ fn a_faulty_or_ambiguous_table_is_refused_by_line() {
         (b"apple,0.4x\npear,2\n", "line 1: the weight \"0.4x\""),
         (b"A,abc\nB,2\n", "line 1: the weight \"abc\""),
         (b"A,\nB,2\n", "line 1: expected a symbol and a weight"),
-        (
-            b"A,1\r\n\r\n\"x\ry\",1\r\nB,\r\n",
-            "line 5: expected a symbol",
-        ),
-        (
-            b"A,1\r\rB,1\rA,2\r",
-            "line 4: duplicate symbol \"A\", first at line 1",
-        ),
-        (
-            b"A,0,4\nB,0,6\n",
-            "line 1: a number in a third column: if \"0,4\"",
-        ),
+        (b"A,1\r\n\r\n\"x\ry\",1\r\nB,\r\n", "line 5: expected a symbol"),
+        (b"A,1\r\rB,1\rA,2\r", "line 4: duplicate symbol \"A\", first at line 1"),
+        (b"A,0,4\nB,0,6\n", "line 1: a number in a third column: if \"0,4\""),
         (b"A;1,234\nB;567\n", "line 1: \"1,234\" is ambiguous"),
         (b"A;567\nB;1.234\n", "line 2: \"1.234\" is ambiguous"),
         (b"A,1\n\",2\n\"B\",3\n", "line 2: a quote is not closed"),

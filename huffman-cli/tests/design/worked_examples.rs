@@ -13,11 +13,7 @@ fn every_method_gives_the_known_lengths() {
         (".27 .23 .2 .15 .1 .05", "2 2 2 3 4 4", 2.45),
         (".27 .23 .2 .15 .1 .05 --radix 3", "1 1 2 2 3 3", 1.65),
         (".49 .26 .12 .04 .04 .03 .02", "1 2 3 5 5 5 5", 2.02),
-        (
-            ".49 .26 .12 .04 .04 .03 .02 --method fixed",
-            "3 3 3 3 3 3 3",
-            3.0,
-        ),
+        (".49 .26 .12 .04 .04 .03 .02 --method fixed", "3 3 3 3 3 3 3", 3.0),
         (".5 .25 .125 .125", "1 2 3 3", 1.75),
         (".5 .25 .125 .125 --method fixed", "2 2 2 2", 2.0),
         (".4 .3 .2 .1", "1 2 3 3", 1.9),
@@ -46,11 +42,7 @@ fn measures_match_the_known_figures() {
         (".4 .3 .2 .1", "redundancy", "0.0282"),
         (dyadic, "average_length", "2.8750"),
         (dyadic, "efficiency", "1.0000"),
-        (
-            "1/3 1/3 1/9 1/9 1/9 --method fano",
-            "average_length",
-            "2.222222",
-        ),
+        ("1/3 1/3 1/9 1/9 1/9 --method fano", "average_length", "2.222222"),
         (&eight(2), "entropy", "2.64"),
         (&eight(2), "average_length", "2.6600"),
         (&eight(3), "average_length", "1.8300"),
@@ -60,11 +52,7 @@ fn measures_match_the_known_figures() {
         ("3/4 1/4 --extension 2", "average_block_length", "1.68750"),
         ("3/4 1/4 --extension 2", "average_length", "0.84375"),
         ("3/4 1/4 --extension 2", "efficiency", "0.9615"),
-        (
-            "3/4 1/4 --extension 2 --method fano",
-            "efficiency",
-            "0.9615",
-        ),
+        ("3/4 1/4 --extension 2 --method fano", "efficiency", "0.9615"),
     ] {
         let value = json(&format!("code {source}"))[field].as_f64().unwrap();
         let rounded = format!("{value:.*}", expected.len() - 2);
@@ -107,14 +95,8 @@ fn each_failure_has_its_witness() {
 #[test]
 fn lengths_give_the_canonical_code_if_they_pass_the_kraft_test() {
     let deflate = json("code --lengths 3 3 3 3 3 2 4 4");
-    assert_eq!(
-        column(&deflate, "codeword"),
-        "010 011 100 101 110 00 1110 1111"
-    );
+    assert_eq!(column(&deflate, "codeword"), "010 011 100 101 110 00 1110 1111");
     assert!(deflate["entropy"].is_null());
     assert_eq!(json("code --lengths 2 3 4 4")["kraft_sum"], 0.5);
-    assert_refused(
-        &mut huff("code --lengths 1 1 2"),
-        "Kraft sum, 5/4, is above 1",
-    );
+    assert_refused(&mut huff("code --lengths 1 1 2"), "Kraft sum, 5/4, is above 1");
 }

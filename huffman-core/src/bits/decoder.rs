@@ -45,10 +45,7 @@ impl<'a, S> BitDecoder<'a, S> {
     /// Builds the lookup table of `code`. A radix other than 2 is an error.
     pub fn new(code: &'a Code<S>) -> Result<BitDecoder<'a, S>, Error> {
         super::require_binary(code)?;
-        Ok(BitDecoder {
-            symbols: code.symbols(),
-            table: Table::new(&code.shape)?,
-        })
+        Ok(BitDecoder { symbols: code.symbols(), table: Table::new(&code.shape)? })
     }
 
     /// Reads `count` symbols. Memory grows with the symbols that arrive, not with `count`.

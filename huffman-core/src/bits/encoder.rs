@@ -76,8 +76,6 @@ impl<'a, S: Hash + Eq> BitEncoder<'a, S> {
     fn write_long(&self, writer: &mut impl BitWrite, leaf: Link) -> io::Result<()> {
         let mut digits = Vec::new();
         self.code.shape.push_digits(leaf, &mut digits);
-        digits
-            .iter()
-            .try_for_each(|&bit| writer.write_bit(bit == 1))
+        digits.iter().try_for_each(|&bit| writer.write_bit(bit == 1))
     }
 }

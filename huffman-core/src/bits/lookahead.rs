@@ -25,11 +25,7 @@ pub(super) struct Lookahead<const SIZE: usize> {
 
 impl<const SIZE: usize> Lookahead<SIZE> {
     pub(super) fn new() -> Self {
-        Lookahead {
-            bytes: [0; SIZE],
-            next: 0,
-            end: 0,
-        }
+        Lookahead { bytes: [0; SIZE], next: 0, end: 0 }
     }
 
     /// Decodes from the bits that are held, up to a codeword that needs `decode_one`.
@@ -61,11 +57,7 @@ impl<const SIZE: usize> Lookahead<SIZE> {
         let (mut start, mut width) = (0, table.root_bits);
         while width > 0 {
             let entry = table.entry(start, width, peek(&self.bytes, self.next));
-            let used = if entry.is_symbol() {
-                entry.bits()
-            } else {
-                width
-            };
+            let used = if entry.is_symbol() { entry.bits() } else { width };
             // Stale bits cannot mislead. If the real ones held a whole codeword, every entry that
             // begins with them would name it. So this one needs at least one more bit.
             if self.next + used as usize > self.end {

@@ -96,20 +96,12 @@ struct Span {
 impl Span {
     fn whole(start: u32, width: u32) -> Span {
         let (width, spare) = (width as u8, width as u8);
-        Span {
-            start,
-            width,
-            spare,
-        }
+        Span { start, width, spare }
     }
 
     fn half(self, digit: u8) -> Span {
         let spare = self.spare - 1;
-        Span {
-            start: self.start + (u32::from(digit) << spare),
-            spare,
-            ..self
-        }
+        Span { start: self.start + (u32::from(digit) << spare), spare, ..self }
     }
 }
 

@@ -51,11 +51,7 @@ pub(super) fn shortest_ambiguity(codewords: &Codewords) -> Result<Option<Witness
         }
         let mut reach = |suffix: Suffix, length: usize, taken: usize| {
             if steps.get(&suffix).is_none_or(|step| length < step.length) {
-                let step = Step {
-                    length,
-                    from,
-                    taken,
-                };
+                let step = Step { length, from, taken };
                 steps.insert(suffix, step);
                 queue.push(Reverse((length, suffix)));
             }

@@ -44,11 +44,7 @@ where
     for parent in (0..merges as u32).rev() {
         let mut sum = W::default();
         for digit in (0..width as u8).rev() {
-            let link = Link {
-                parent,
-                depth: 1,
-                digit,
-            };
+            let link = Link { parent, depth: 1, digit };
             let lightest_symbol = waiting.split_last().filter(|&(&symbol, _)| {
                 sums.get(front).is_none_or(|merged| match ties {
                     Ties::High => weights[symbol as usize] <= *merged,

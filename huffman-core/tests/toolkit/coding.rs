@@ -24,10 +24,7 @@ fn unpack(code: &Code<usize>, bytes: &[u8], count: usize) -> std::io::Result<Vec
 }
 
 fn skewed_counts() -> impl Strategy<Value = Vec<u64>> {
-    vec(
-        (0..50u32, 1..4u64).prop_map(|(power, times)| times << power),
-        1..80,
-    )
+    vec((0..50u32, 1..4u64).prop_map(|(power, times)| times << power), 1..80)
 }
 
 proptest! {
@@ -121,14 +118,7 @@ fn a_large_alphabet_round_trips() {
 fn long_messages_round_trip_whether_or_not_a_code_falls_into_step() {
     let only_even_lengths: &[u32] = &[2, 2, 2, 4, 4, 4, 4];
     let with_gaps: &[u32] = &[3, 3, 5, 9, 17, 60];
-    for lengths in [
-        &[1][..],
-        &[1, 1],
-        &[7; 128],
-        only_even_lengths,
-        with_gaps,
-        &[3, 6, 6, 7],
-    ] {
+    for lengths in [&[1][..], &[1, 1], &[7; 128], only_even_lengths, with_gaps, &[3, 6, 6, 7]] {
         let code = Code::from_lengths(lengths.iter().copied().enumerate(), Radix::BINARY).unwrap();
         let scrambled = (0..60_000usize).map(|n| n * n / 11 % lengths.len());
         let message: Vec<usize> = scrambled.chain([lengths.len() - 1; 3000]).collect();

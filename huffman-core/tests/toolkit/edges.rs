@@ -84,17 +84,12 @@ fn deep_trees_need_no_stack() {
     let deep = || {
         let weights = (0..1000).map(|power| exact(&format!("1e-{power}")));
         let source = Source::from_weights(weights.enumerate()).unwrap();
-        for (method, depth) in [
-            (Method::Huffman, 999),
-            (Method::Fano, 999),
-            (Method::Shannon, 3319),
-        ] {
+        for (method, depth) in
+            [(Method::Huffman, 999), (Method::Fano, 999), (Method::Shannon, 3319)]
+        {
             let code = builder(method, 2).build(&source).unwrap();
             let tree = code.weighted_tree(&source).unwrap();
-            assert_eq!(
-                tree.nodes().iter().map(|node| node.depth).max(),
-                Some(depth)
-            );
+            assert_eq!(tree.nodes().iter().map(|node| node.depth).max(), Some(depth));
         }
     };
     let small_stack = std::thread::Builder::new().stack_size(64 << 10);
@@ -142,14 +137,8 @@ fn length_limits_that_cannot_apply_are_errors() {
     let (limit, least) = (2, 3);
     let too_short = Error::LengthLimitTooShort { limit, least };
     assert_eq!(limited(Method::Huffman, 2), Err(too_short));
-    assert_eq!(
-        limited(Method::Fano, 9),
-        Err(Error::LengthLimitNeedsHuffman)
-    );
-    assert_eq!(
-        limited(Method::Huffman, u32::MAX),
-        Ok(Code::huffman(&source))
-    );
+    assert_eq!(limited(Method::Fano, 9), Err(Error::LengthLimitNeedsHuffman));
+    assert_eq!(limited(Method::Huffman, u32::MAX), Ok(Code::huffman(&source)));
 }
 
 #[test]

@@ -13,20 +13,10 @@ mod working;
 use huffman_core::{Code, CodeBuilder, Method, Radix, Rational, Source};
 use proptest::test_runner::{Config, RngSeed};
 
-const METHODS: [Method; 4] = [
-    Method::Huffman,
-    Method::Fano,
-    Method::Shannon,
-    Method::Fixed,
-];
+const METHODS: [Method; 4] = [Method::Huffman, Method::Fano, Method::Shannon, Method::Fixed];
 
 fn seeded(cases: u32) -> Config {
-    Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1952),
-        failure_persistence: None,
-        ..Config::default()
-    }
+    Config { cases, rng_seed: RngSeed::Fixed(1952), failure_persistence: None, ..Config::default() }
 }
 
 fn exact(text: &str) -> Rational {

@@ -55,13 +55,7 @@ fn fano_by_search(counts: &[u64], radix: usize) -> Vec<String> {
     let square = |ends: &[usize]| counts[ends[0]..ends[1]].iter().sum::<u64>().pow(2);
     let spread = |cuts: &&Vec<usize>| cuts.windows(2).map(square).sum::<u64>();
     let mut words = Vec::new();
-    for (digit, ends) in splits
-        .iter()
-        .min_by_key(spread)
-        .unwrap()
-        .windows(2)
-        .enumerate()
-    {
+    for (digit, ends) in splits.iter().min_by_key(spread).unwrap().windows(2).enumerate() {
         let group = fano_by_search(&counts[ends[0]..ends[1]], radix);
         words.extend(group.iter().map(|word| format!("{digit}{word}")));
     }

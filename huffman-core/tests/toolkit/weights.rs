@@ -7,9 +7,7 @@ use crate::{exact, lengths, seeded, source};
 
 #[test]
 fn every_notation_parses_exactly() {
-    for text in [
-        "0.25", ".25", "+.250", "1/4", " 2 / 8 ", "25%", "25 %", "2.5E-1", "0.5/2",
-    ] {
+    for text in ["0.25", ".25", "+.250", "1/4", " 2 / 8 ", "25%", "25 %", "2.5E-1", "0.5/2"] {
         assert_eq!(exact(text).to_string(), "1/4", "{text}");
     }
     assert_eq!(exact("1e3").to_string(), "1000");
@@ -30,9 +28,7 @@ fn bad_weights_name_their_fault() {
         let message = text.parse::<Rational>().unwrap_err().to_string();
         assert!(message.contains(fault), "{message}");
     }
-    for text in [
-        "", ".", "%", "NaN", "inf", "1_0", "1/2/3", "1e", "--1", "1/-2", "٣",
-    ] {
+    for text in ["", ".", "%", "NaN", "inf", "1_0", "1/2/3", "1e", "--1", "1/-2", "٣"] {
         let message = text.parse::<Rational>().unwrap_err().to_string();
         assert!(message.contains("not a number"), "{message}");
     }

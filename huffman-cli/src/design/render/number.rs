@@ -14,11 +14,12 @@ pub(super) fn measure(value: f64) -> String {
 
 /// To `places` places, or with an exponent where those would show fewer than two digits.
 pub(super) fn rounded(value: &Rational, places: usize) -> String {
-    let value = value.to_f64();
-    if value > 0.0 && (value < 10f64.powi(1 - places as i32) || value >= 1e15) {
-        format!("{value:.*e}", places / 2 - 1)
-    } else {
-        trimmed(value, places)
+    match value.to_f64() {
+        0.0 if *value == Rational::from(0) => "0".to_owned(),
+        0.0 => "<1e-323".to_owned(),
+        f64::INFINITY => ">1e308".to_owned(),
+        value if (10f64.powi(1 - places as i32)..1e15).contains(&value) => trimmed(value, places),
+        value => format!("{value:.*e}", places / 2 - 1),
     }
 }
 
@@ -34,6 +35,7 @@ pub(in crate::design) fn exact(value: &Rational) -> String {
     }
     match value.to_string() {
         fraction if fraction.len() <= 24 => format!("{decimal} ({fraction})"),
+        _ if decimal.starts_with(['<', '>']) => decimal,
         _ => format!("~{decimal}"),
     }
 }

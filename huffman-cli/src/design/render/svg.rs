@@ -63,11 +63,7 @@ struct Row {
 
 fn table(report: &Report<'_>, tree: &Tree, ys: &[usize]) -> Vec<Row> {
     let cells = |symbol: String, probability: Option<String>, codeword: String| {
-        Vec::from_iter(
-            [Some(symbol), probability, Some(codeword)]
-                .into_iter()
-                .flatten(),
-        )
+        Vec::from_iter([Some(symbol), probability, Some(codeword)].into_iter().flatten())
     };
     let probability = report.measures.as_ref().map(|_| "probability".into());
     let mut rows = vec![Row {
@@ -85,11 +81,7 @@ fn table(report: &Report<'_>, tree: &Tree, ys: &[usize]) -> Vec<Row> {
         rows.push(Row {
             y: ys[position],
             colour,
-            cells: cells(
-                caption(report, node.kind),
-                probability,
-                tree.codeword(position),
-            ),
+            cells: cells(caption(report, node.kind), probability, tree.codeword(position)),
         });
     }
     rows
@@ -113,7 +105,7 @@ pub(in crate::design) fn write(
         out,
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="monospace" font-size="13">"#
     )?;
-    writeln!(out, "<title>The tree of a {} code</title>", report.method)?;
+    writeln!(out, "<title>Code tree ({})</title>", report.method)?;
     writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
     write_edges(out, tree, &ys)?;
     write_nodes(out, tree, &ys, xs[0])?;
@@ -135,10 +127,7 @@ fn write_edges(out: &mut impl Write, tree: &Tree, ys: &[usize]) -> io::Result<()
             continue;
         };
         let (from_x, from_y, x) = (x_of(node.depth - 1), ys[parent], x_of(node.depth));
-        writeln!(
-            out,
-            r#"<path d="M{from_x} {from_y}V{y}H{x}" fill="none" stroke="{INK}"/>"#
-        )?;
+        writeln!(out, r#"<path d="M{from_x} {from_y}V{y}H{x}" fill="none" stroke="{INK}"/>"#)?;
         let (x, y) = (from_x + LEVEL / 2, y - BASELINE);
         writeln!(
             out,
@@ -153,26 +142,16 @@ fn write_nodes(out: &mut impl Write, tree: &Tree, ys: &[usize], table_x: usize) 
         let x = x_of(node.depth);
         if node.kind != NodeKind::Branch {
             let end = table_x - CHARACTER;
-            let fill = if node.kind == NodeKind::Dummy {
-                "white"
-            } else {
-                ACCENT
-            };
-            writeln!(
-                out,
-                r#"<path d="M{x} {y}H{end}" stroke="{FAINT}" stroke-dasharray="1 4"/>"#
-            )?;
-            writeln!(
-                out,
-                r#"<circle cx="{x}" cy="{y}" r="4" fill="{fill}" stroke="{ACCENT}"/>"#
-            )?;
+            let fill = if node.kind == NodeKind::Dummy { "white" } else { ACCENT };
+            writeln!(out, r#"<path d="M{x} {y}H{end}" stroke="{FAINT}" stroke-dasharray="1 4"/>"#)?;
+            writeln!(out, r#"<circle cx="{x}" cy="{y}" r="4" fill="{fill}" stroke="{ACCENT}"/>"#)?;
         } else if let Some(probability) = &node.probability {
             let (left, top, width) = (x - PILL, y - 8, 2 * PILL);
             writeln!(
                 out,
                 r#"<rect x="{left}" y="{top}" width="{width}" height="16" rx="8" fill="white" stroke="{FAINT}"/>"#
             )?;
-            let (y, text) = (y + BASELINE, number::rounded(probability, 4));
+            let (y, text) = (y + BASELINE, escape(&number::rounded(probability, 4)));
             writeln!(
                 out,
                 r#"<text x="{x}" y="{y}" fill="{INK}" font-size="11" text-anchor="middle">{text}</text>"#

@@ -26,10 +26,7 @@ pub(in crate::design) fn write(out: &mut impl Write, report: &Report<'_>) -> io:
     if report.encoded.is_some() || report.decoded.is_some() {
         let decoded = report.decoded.as_deref().map(|text| visible(text).into());
         writeln!(out)?;
-        columns::write_facts(
-            out,
-            &[("encoded", report.encoded.clone()), ("decoded", decoded)],
-        )?;
+        columns::write_facts(out, &[("encoded", report.encoded.clone()), ("decoded", decoded)])?;
     }
     Ok(())
 }
@@ -72,48 +69,24 @@ fn write_codewords(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> 
 
 fn write_measures(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
     let (code, order) = (&report.design.code, report.design.order());
-    let unit = if code.radix() == Radix::BINARY {
-        "bits"
-    } else {
-        "digits"
-    };
+    let unit = if code.radix() == Radix::BINARY { "bits" } else { "digits" };
     let of = |text: &dyn Fn(&Measures) -> String| report.measures.as_ref().map(text);
     let per_symbol = |value: String| format!("{value} {unit} per symbol");
-    let per_block = |m: &Measures| {
-        format!(
-            "{} {unit} per {order} symbols",
-            exact(&m.average_block_length)
-        )
-    };
+    let per_block =
+        |m: &Measures| format!("{} {unit} per {order} symbols", exact(&m.average_block_length));
     let bounds = |m: &Measures| {
-        per_symbol(format!(
-            "{} to {}",
-            measure(m.lower_bound),
-            measure(m.upper_bound)
-        ))
+        per_symbol(format!("{} to {}", measure(m.lower_bound), measure(m.upper_bound)))
     };
     let dummies = code.dummy_symbols();
     let facts = [
-        (
-            "code",
-            Some(format!("{}, radix {}", report.method, code.radix())),
-        ),
-        (
-            "entropy",
-            of(&|m| format!("{} bits per symbol", measure(m.entropy))),
-        ),
-        (
-            "average length",
-            of(&|m| per_symbol(exact(&m.average_length))),
-        ),
+        ("code", Some(format!("{}, radix {}", report.method, code.radix()))),
+        ("entropy", of(&|m| format!("{} bits per symbol", measure(m.entropy)))),
+        ("average length", of(&|m| per_symbol(exact(&m.average_length)))),
         ("per block", of(&per_block).filter(|_| order > 1)),
         ("coding bounds", of(&bounds)),
         ("efficiency", of(&|m| measure(m.efficiency))),
         ("redundancy", of(&|m| measure(m.redundancy))),
-        (
-            "excess length",
-            of(&|m| per_symbol(measure(m.excess_length))),
-        ),
+        ("excess length", of(&|m| per_symbol(measure(m.excess_length)))),
         ("variance", of(&|m| exact(&m.variance))),
         ("Kraft sum", Some(exact(&report.kraft_sum))),
         ("dummy symbols", (dummies > 0).then(|| dummies.to_string())),
@@ -132,17 +105,13 @@ fn write_comparison(out: &mut impl Write, report: &Report<'_>, rivals: &[Rival])
             let codewords = codes.iter_mut().map(|code| or_dash(code.next().flatten()));
             iter::once(label(report, block)).chain(codewords).collect()
         });
-        iter::once(row("symbol", |r| r.method.name().to_owned()))
-            .chain(symbols)
-            .chain([
-                Vec::new(),
-                row("average length", |r| {
-                    measure(r.measures.average_length.to_f64())
-                }),
-                row("efficiency", |r| measure(r.measures.efficiency)),
-                row("variance", |r| measure(r.measures.variance.to_f64())),
-                row("Kraft sum", |r| measure(r.measures.kraft_sum.to_f64())),
-                row("longest", |r| r.code.max_length().to_string()),
-            ])
+        iter::once(row("symbol", |r| r.method.name().to_owned())).chain(symbols).chain([
+            Vec::new(),
+            row("average length", |r| measure(r.measures.average_length.to_f64())),
+            row("efficiency", |r| measure(r.measures.efficiency)),
+            row("variance", |r| measure(r.measures.variance.to_f64())),
+            row("Kraft sum", |r| measure(r.measures.kraft_sum.to_f64())),
+            row("longest", |r| r.code.max_length().to_string()),
+        ])
     })
 }

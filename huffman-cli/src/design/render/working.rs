@@ -30,10 +30,7 @@ pub(super) fn write_steps(
         page.push(column);
     }
     write_page(out, &page)?;
-    writeln!(
-        out,
-        "\nThe last {radix} entries of each column merge into the * of the next."
-    )
+    writeln!(out, "\nThe last {radix} entries of each column merge into the * of the next.")
 }
 
 fn stage_column(step: usize, stage: &[ReducedSymbol]) -> Vec<String> {
@@ -44,11 +41,7 @@ fn stage_column(step: usize, stage: &[ReducedSymbol]) -> Vec<String> {
     let probability = |entry: &ReducedSymbol| {
         number::probability(&entry.probability) + if entry.is_new { "*" } else { "" }
     };
-    let width = stage
-        .iter()
-        .map(|e| probability(e).len())
-        .max()
-        .unwrap_or(0);
+    let width = stage.iter().map(|e| probability(e).len()).max().unwrap_or(0);
     let cell = |entry| format!("| {:width$} {}", probability(entry), entry.codeword);
     iter::once(heading).chain(stage.iter().map(cell)).collect()
 }
@@ -76,18 +69,9 @@ pub(super) fn write_tree(out: &mut impl Write, report: &Report<'_>, tree: &Tree)
             None => write!(out, "root")?,
             Some(parent) => {
                 let is_last = last_child[parent] == position;
-                let (joint, below) = if is_last {
-                    ("└─", "   ")
-                } else {
-                    ("├─", "│  ")
-                };
+                let (joint, below) = if is_last { ("└─", "   ") } else { ("├─", "│  ") };
                 margin.truncate(node.depth as usize - 1);
-                write!(
-                    out,
-                    "{}{joint} {}",
-                    margin.concat(),
-                    tree.codeword(position)
-                )?;
+                write!(out, "{}{joint} {}", margin.concat(), tree.codeword(position))?;
                 margin.push(below);
             }
         }

@@ -48,11 +48,7 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     let units = bytes[..bytes.len().min(4096)].as_chunks::<2>().0;
     let zeros = |side: usize| units.iter().filter(|unit| unit[side] == 0).count();
     if zeros(0).max(zeros(1)) > units.len() / 4 {
-        return if zeros(1) > zeros(0) {
-            UTF_16LE
-        } else {
-            UTF_16BE
-        };
+        return if zeros(1) > zeros(0) { UTF_16LE } else { UTF_16BE };
     }
     // Windows-1252 seldom spells a multi-byte sequence by chance, so a file that has as many of
     // those as it has faults is damaged UTF-8.
@@ -61,9 +57,5 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         sequences += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
         faults += usize::from(!chunk.invalid().is_empty());
     }
-    if faults > sequences {
-        WINDOWS_1252
-    } else {
-        UTF_8
-    }
+    if faults > sequences { WINDOWS_1252 } else { UTF_8 }
 }

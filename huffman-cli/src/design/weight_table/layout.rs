@@ -17,9 +17,7 @@ const WEIGHT_STEMS: [&str; 14] = [
 ];
 
 /// Words that head the second column as well, but that could head a column of symbols.
-const VALUE_WORDS: [&str; 9] = [
-    "p", "w", "n", "f", "pi", "value", "length", "bits", "number",
-];
+const VALUE_WORDS: [&str; 9] = ["p", "w", "n", "f", "pi", "value", "length", "bits", "number"];
 
 pub(super) struct Layout {
     pub(super) delimiter: u8,
@@ -57,15 +55,10 @@ impl Layout {
             None => rows.iter().take_while(|row| could_be_heading(row)).count(),
         };
         let (headings, data) = rows.split_at(heading_rows);
-        let guessed = headings
-            .iter()
-            .filter(|row| header.is_none() && !row.is_comment());
+        let guessed = headings.iter().filter(|row| header.is_none() && !row.is_comment());
         let warning = |row: &Row| {
             let text = excerpt(&row.cells.join(&char::from(delimiter).to_string()));
-            Remark::at(
-                row.line,
-                format!("{text} is left out, as a title or a header"),
-            )
+            Remark::at(row.line, format!("{text} is left out, as a title or a header"))
         };
         Ok(Layout {
             delimiter,
@@ -85,11 +78,7 @@ impl Layout {
                 r#"a quote is not closed: write the symbol " as """""#.to_owned()
             }
             [first, second, notes @ ..] if !notes.iter().any(|note| is_number(note)) => {
-                return Ok(if self.weight_first {
-                    (second, first)
-                } else {
-                    (first, second)
-                });
+                return Ok(if self.weight_first { (second, first) } else { (first, second) });
             }
             [cell] => format!(
                 "expected a symbol and a weight with a comma, a semicolon or a tab between them, \

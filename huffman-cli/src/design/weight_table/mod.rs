@@ -29,17 +29,11 @@ pub(crate) struct Remark {
 impl Remark {
     pub(crate) fn at(line: usize, cause: impl Display) -> Remark {
         let line = Some(line);
-        Remark {
-            line,
-            ..Remark::whole(cause)
-        }
+        Remark { line, ..Remark::whole(cause) }
     }
 
     pub(crate) fn whole(cause: impl Display) -> Remark {
-        Remark {
-            line: None,
-            cause: cause.to_string(),
-        }
+        Remark { line: None, cause: cause.to_string() }
     }
 }
 
@@ -87,11 +81,14 @@ impl Column {
 
 /// Parses a whole file.
 pub(crate) fn parse(bytes: &[u8]) -> Result<Table, Remark> {
-    if bytes.len() > MAX_BYTES {
-        let cause = format!("too many bytes in the table: the limit is {MAX_BYTES}");
-        return Err(Remark::whole(cause));
-    }
+    let check_size = |size: usize| match size {
+        0..=MAX_BYTES => Ok(()),
+        _ => Err(Remark::whole(format!("too many bytes in the table: the limit is {MAX_BYTES}"))),
+    };
+    check_size(bytes.len())?;
     let (text, doubt) = encoding::decode(bytes)?;
+    // Another encoding can take three times the room as UTF-8.
+    check_size(text.len())?;
     let layout = Layout::detect(&text)?;
     let mut table = Table::default();
     for row in Rows::new(&text, layout.delimiter)?.skip(layout.heading_rows) {

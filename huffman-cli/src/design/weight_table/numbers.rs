@@ -20,9 +20,7 @@ pub(super) fn is_number(cell: &str) -> bool {
     let is_spreadsheet_error =
         cell.starts_with('#') && (cell.ends_with(['!', '?']) || cell == "#N/A");
     (cell.trim_start_matches(['.', ',']).starts_with(is_digit) && cell.chars().all(belongs))
-        || NON_NUMBERS
-            .iter()
-            .any(|word| cell.eq_ignore_ascii_case(word))
+        || NON_NUMBERS.iter().any(|word| cell.eq_ignore_ascii_case(word))
         || is_spreadsheet_error
 }
 

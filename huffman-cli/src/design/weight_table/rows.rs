@@ -5,6 +5,8 @@ use super::Remark;
 /// Bounds the memory for one row, which has a word per cell however empty the cells are.
 const MAX_CELLS: usize = 1 << 23;
 
+const MAX_ROW_BYTES: usize = 1 << 16;
+
 /// Enough of a row to tell notes from further numbers.
 const KEPT_CELLS: usize = 16;
 
@@ -43,10 +45,7 @@ impl<'a> Rows<'a> {
             return Err(Remark::whole(cause));
         }
         let mut builder = csv::ReaderBuilder::new();
-        builder
-            .delimiter(delimiter)
-            .has_headers(false)
-            .flexible(true);
+        builder.delimiter(delimiter).has_headers(false).flexible(true);
         Ok(Rows {
             text,
             reader: builder.from_reader(text.as_bytes()),
@@ -67,12 +66,16 @@ impl<'a> Rows<'a> {
             let raw = self.text[after_last..end].trim_start_matches(['\r', '\n']);
             self.line += line_ends(&self.text[self.start..end - raw.len()]);
             self.start = end - raw.len();
+            if raw.len() > MAX_ROW_BYTES {
+                let cause = format!(
+                    "too many bytes in the row, or a quote is not closed: the limit is {MAX_ROW_BYTES}"
+                );
+                return Err(Remark::at(self.line, cause));
+            }
 
             let filled = self.record.iter().filter(|cell| !cell.trim().is_empty());
-            let mut cells: Vec<String> = filled
-                .take(KEPT_CELLS)
-                .map(|cell| tidy(cell, raw))
-                .collect();
+            let mut cells: Vec<String> =
+                filled.take(KEPT_CELLS).map(|cell| tidy(cell, raw)).collect();
             // A weight with only white space before it: that is its symbol.
             let mut before = self.record.iter().take_while(|cell| cell.trim().is_empty());
             if let [_] = &cells[..]
@@ -103,10 +106,7 @@ fn tidy(cell: &str, raw: &str) -> String {
         return cell.to_owned();
     }
     // To the CSV reader, quotes that come after padding are ordinary characters.
-    match trimmed
-        .strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'))
-    {
+    match trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
         Some(quoted) if !quoted.is_empty() => quoted.replace("\"\"", "\""),
         _ => trimmed.to_owned(),
     }
