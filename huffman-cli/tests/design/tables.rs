@@ -71,6 +71,7 @@ fn every_encoding_gives_the_code_of_the_clean_file() {
 fn delimiters_digits_and_white_space_can_be_symbols() {
     let code = code_of(";,1\n\",\",1\n\"\"\"\",1\n ,1\n\" a\",1\n\"\n\",1\n#,1\n7,1\n");
     assert_eq!(column(&code, "symbol"), "; , \"    a \n # 7");
+    assert_eq!(column(&code_of("\"a,\"\t3\n\"b;\"\t1\n"), "symbol"), "a, b;");
     assert_eq!(column(&code_of("0,3\n1,1\n"), "symbol"), "0 1");
     assert_eq!(column(&code_of("count,byte\n3,0\n1,1\n"), "symbol"), "0 1");
     assert_eq!(column(&code_of("a,1\nb,1\ntotal,5\n"), "symbol"), "a b total");
@@ -93,9 +94,10 @@ fn a_guess_comes_with_a_warning() {
 
 #[test]
 fn a_faulty_or_ambiguous_table_is_refused_by_line() {
-    let tables: [(&[u8], &str); 17] = [
+    let tables: [(&[u8], &str); 18] = [
         (b"", "no row with a symbol and a weight"),
         (b"symbol,weight\n", "no row with a symbol and a weight"),
+        (b"apple 3\npear 2\n", "line 1: expected a symbol and a weight"),
         (b"A,0\nB,0\n", "every value is zero"),
         (b"A,-1\nB,2\n", "line 1: the weight \"-1\" is negative"),
         (b"apple,NaN\npear,2\n", "line 1: the weight \"NaN\""),

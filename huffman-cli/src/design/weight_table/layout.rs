@@ -46,13 +46,15 @@ impl Layout {
         let best = readings.iter().map(|reading| reading.2).max().unwrap_or(0);
         // Half will do, since a title with a year, or a symbol such as `;`, can split by chance.
         let good = |reading: &(_, _, usize)| reading.2 > 0 && reading.2 * 2 >= best;
-        let choice = readings.iter().position(good).unwrap_or(readings.len() - 1);
-        let (delimiter, rows, _) = readings.swap_remove(choice);
+        let choice = readings.iter().position(good);
+        let choice = choice.or_else(|| readings.iter().position(|r| r.1.iter().any(is_data)));
+        let (delimiter, rows, _) = readings.swap_remove(choice.unwrap_or(DELIMITERS.len() - 1));
 
         let header = find_header(&rows);
         let heading_rows = match header {
             Some(header) => header + 1,
-            None => rows.iter().take_while(|row| could_be_heading(row)).count(),
+            // If no row looks like data, the first is read as data, and the error says why it is not.
+            None => rows.iter().position(|row| !could_be_heading(row)).unwrap_or(0),
         };
         let (headings, data) = rows.split_at(heading_rows);
         let guessed = headings.iter().filter(|row| header.is_none() && !row.is_comment());
