@@ -6,7 +6,7 @@ use super::{Code, Codebook, reusable_code, sample::Dice, serial};
 
 /// The bytes to count before the first review, and after a change in the traffic.
 const FIRST_INTERVAL: u32 = 128;
-/// The interval doubles up to this. From then on one message in four is counted.
+/// The interval doubles up to this. From then on one message in eight is counted.
 const STEADY_INTERVAL: u32 = 4096;
 /// The most bytes that are counted from one message.
 const MAX_COUNTED: usize = 1024;
@@ -48,7 +48,7 @@ impl Learner {
     /// Takes note of the next message, and returns a new table if one would pay for itself.
     #[inline]
     pub(super) fn observe(&mut self, message: &[u8]) -> Option<Arc<Codebook>> {
-        if self.interval == STEADY_INTERVAL && self.dice.roll(4) != 0 {
+        if self.interval == STEADY_INTERVAL && self.dice.roll(8) != 0 {
             return None;
         }
         let len = message.len().min(MAX_COUNTED);

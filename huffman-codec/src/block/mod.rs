@@ -102,7 +102,7 @@ impl Workspace {
     /// Makes room to decode any block of `len` bytes: its planes, and the pairs in one of them.
     pub(crate) fn fit_decoding(&mut self, len: usize) {
         self.lanes.fit(len);
-        self.fit_arena(4 * len + 4 * 1024);
+        self.fit_arena(3 * len + 4 * 1024);
     }
 
     fn fit_arena(&mut self, room: usize) {

@@ -1,7 +1,9 @@
 //! The payload for short input: canonical codewords one after another, decoded by table lookup.
 //!
-//! The first half of the content runs forwards from the start and the second half backwards from
-//! the end. The decoder follows both at once, and neither needs an offset.
+//! The bytes at even places run forwards from the start, and those at odd places backwards from the
+//! end. The decoder follows both halves at once, and neither needs an offset.
+
+use std::hint::select_unpredictable;
 
 use huffman_core::byte_code;
 
@@ -13,6 +15,9 @@ pub(super) const MAX_LENGTH: u8 = 11;
 
 /// Content of this length and up is written as lanes.
 pub(super) const LEN_LIMIT: usize = 512;
+
+/// The codewords of one half that share a load or a store: 55 bits, and 7 of an unfinished byte.
+const ROUND: usize = 5;
 
 /// Calls `visit` with each listed byte, or `None` for the escape, its codeword and its length.
 fn for_each_codeword(code: &Code, mut visit: impl FnMut(Option<u8>, u16, u8)) {
@@ -33,27 +38,27 @@ fn for_each_codeword(code: &Code, mut visit: impl FnMut(Option<u8>, u16, u8)) {
 /// A table, ready for encoding.
 pub(crate) struct Codebook {
     code: Code,
-    /// The bits of each byte, above their number in the low byte.
-    codewords: [u32; 256],
+    /// For each byte, with the byte itself after the escape. The last entry is for no byte at all.
+    bits: [u32; 257],
+    lengths: [u8; 257],
 }
 
-/// Room for one half at 19 bits a byte, the escape's most, and for a store after it.
-const HALF_ROOM: usize = LEN_LIMIT / 2 * 19 / 8 + 8;
+/// Room for both halves at 19 bits a byte, the escape's most, and for a store after each.
+const ROOM: usize = LEN_LIMIT * 19 / 8 + 16;
 
 impl Codebook {
     pub(crate) fn new(code: Code) -> Self {
-        let mut codewords = [0; 256];
-        for_each_codeword(&code, |byte, codeword, length| match byte {
-            Some(byte) => {
-                codewords[usize::from(byte)] = u32::from(codeword) << 8 | u32::from(length)
-            }
+        let (mut bits, mut lengths) = ([0; 257], [0; 257]);
+        for_each_codeword(&code, |byte, codeword, length| match byte.map(usize::from) {
+            Some(byte) => (bits[byte], lengths[byte]) = (u32::from(codeword), length),
             None => {
-                for (byte, entry) in (0..256).zip(&mut codewords) {
-                    *entry = (u32::from(codeword) << 8 | byte) << 8 | u32::from(length + 8);
-                }
+                (0..256)
+                    .zip(&mut bits)
+                    .for_each(|(byte, bits)| *bits = u32::from(codeword) << 8 | byte);
+                lengths[..256].fill(length + 8);
             }
         });
-        Self { code, codewords }
+        Self { code, bits, lengths }
     }
 
     pub(crate) fn code(&self) -> &Code {
@@ -61,64 +66,100 @@ impl Codebook {
     }
 
     /// Appends the payload of `data`, unless `out` would grow past `limit`.
-    #[inline]
     pub(super) fn encode(
         &self,
         data: &[u8],
         out: &mut Sink<'_>,
         limit: usize,
     ) -> Result<(), TooLong> {
-        debug_assert!(data.len() < LEN_LIMIT);
-        let (first, second) = data.split_at(data.len().div_ceil(2));
-        let mut room = [0; HALF_ROOM];
-        let size = self.write_half::<false>(first, &mut room);
-        if out.len() + size > limit {
+        debug_assert!((1..LEN_LIMIT).contains(&data.len()));
+        let mut room = [0; ROOM];
+        let (mut forwards, mut backwards) =
+            (HalfWriter::<false>::default(), HalfWriter::<true>::default());
+        let (rounds, rest) = data.as_chunks::<{ 2 * ROUND }>();
+        for round in rounds {
+            forwards.write(self, |place| usize::from(round[place]), &mut room);
+            backwards.write(self, |place| usize::from(round[place]), &mut room);
+        }
+        // No branch for each byte, since the length of the rest cannot be predicted.
+        let last = |place: usize| {
+            let byte = data[(data.len() - rest.len() + place).min(data.len() - 1)];
+            select_unpredictable(place < rest.len(), usize::from(byte), 256)
+        };
+        forwards.write(self, last, &mut room);
+        backwards.write(self, last, &mut room);
+
+        let (front, back) = (forwards.position.div_ceil(8), backwards.position.div_ceil(8));
+        if out.len() + front + back > limit {
             return Err(TooLong);
         }
-        out.extend(&room[..size]);
-        let size = self.write_half::<true>(second, &mut room);
-        if out.len() + size > limit {
-            return Err(TooLong);
-        }
-        out.extend(&room[HALF_ROOM - size..]);
+        out.extend(&room[..front]);
+        out.extend(&room[ROOM - back..]);
         Ok(())
     }
+}
 
-    /// Writes from the start of `room`, or backwards from its end, and returns the size.
-    #[inline]
-    fn write_half<const BACKWARDS: bool>(&self, half: &[u8], room: &mut [u8; HALF_ROOM]) -> usize {
-        let (mut recent, mut position) = (0u64, 0usize);
-        let mut put = |(bits, length): (u64, u32)| {
-            recent = recent << length | bits;
-            let aligned = recent << (64 - position as u32 % 8 - length);
-            if BACKWARDS {
-                room[HALF_ROOM - 8 - position / 8..][..8].copy_from_slice(&aligned.to_le_bytes());
-            } else {
-                room[position / 8..][..8].copy_from_slice(&aligned.to_be_bytes());
-            }
-            position += length as usize;
-        };
-        let codeword = |byte: u8| {
-            let entry = self.codewords[usize::from(byte)];
-            (u64::from(entry >> 8), entry & 0xFF)
-        };
-        let join = |first: (u64, u32), second: (u64, u32)| {
-            (first.0 << second.1 | second.0, first.1 + second.1)
-        };
+/// Writes from the start of the room, or backwards from its end.
+#[derive(Clone, Copy, Default)]
+struct HalfWriter<const BACKWARDS: bool> {
+    /// The latest bits, the last one lowest.
+    recent: u64,
+    position: usize,
+}
 
-        let (fours, rest) = half.as_chunks();
-        for &[a, b, c, d] in fours {
-            let (first, second) = (join(codeword(a), codeword(b)), join(codeword(c), codeword(d)));
-            // Up to seven bits of an unfinished byte share the word.
-            if first.1 + second.1 <= 57 {
-                put(join(first, second));
-            } else {
-                put(first);
-                put(second);
-            }
+impl<const BACKWARDS: bool> HalfWriter<BACKWARDS> {
+    /// Writes this half's bytes of a round.
+    #[inline(always)]
+    fn write(
+        &mut self,
+        codebook: &Codebook,
+        byte_at: impl Fn(usize) -> usize + Copy,
+        room: &mut [u8; ROOM],
+    ) {
+        let (mut recent, mut added) = (self.recent, 0);
+        for index in 0..ROUND {
+            let byte = byte_at(2 * index + usize::from(BACKWARDS));
+            recent = recent.wrapping_shl(u32::from(codebook.lengths[byte]))
+                | u64::from(codebook.bits[byte]);
+            added += usize::from(codebook.lengths[byte]);
         }
-        rest.iter().for_each(|&byte| put(codeword(byte)));
-        position.div_ceil(8)
+        *self = if added <= 56 {
+            self.store(recent, added, room)
+        } else {
+            self.write_singly(codebook, byte_at, room)
+        };
+    }
+
+    /// For a round with so many escapes that it does not fit a word.
+    #[cold]
+    #[inline(never)]
+    fn write_singly(
+        self,
+        codebook: &Codebook,
+        byte_at: impl Fn(usize) -> usize,
+        room: &mut [u8; ROOM],
+    ) -> Self {
+        (0..ROUND).fold(self, |half, index| {
+            let byte = byte_at(2 * index + usize::from(BACKWARDS));
+            let length = codebook.lengths[byte];
+            half.store(
+                half.recent << length | u64::from(codebook.bits[byte]),
+                usize::from(length),
+                room,
+            )
+        })
+    }
+
+    /// Stores the `added` latest bits of `recent`, after those of the unfinished byte.
+    #[inline(always)]
+    fn store(self, recent: u64, added: usize, room: &mut [u8; ROOM]) -> Self {
+        let aligned = recent.wrapping_shl((self.position % 8 + added).wrapping_neg() as u32);
+        if BACKWARDS {
+            room[ROOM - 8 - self.position / 8..][..8].copy_from_slice(&aligned.to_le_bytes());
+        } else {
+            room[self.position / 8..][..8].copy_from_slice(&aligned.to_be_bytes());
+        }
+        Self { recent, position: self.position + added }
     }
 }
 
@@ -129,9 +170,6 @@ pub(crate) struct Lookup {
     /// zero, so that the fast loop stands still on it.
     entries: [u16; 1 << MAX_LENGTH],
 }
-
-/// The codewords that one load serves: 55 bits, after at most 7 that are already read.
-const ROUND: usize = 5;
 
 impl Lookup {
     pub(crate) fn new(code: Code) -> Result<Self, Corrupt> {
@@ -155,23 +193,19 @@ impl Lookup {
 
     /// Fills `out` from `payload`, which it must use up exactly.
     pub(super) fn decode(&self, payload: &[u8], out: &mut [u8]) -> Result<(), Corrupt> {
-        let (first, second) = out.split_at_mut(out.len().div_ceil(2));
-        let mut forwards = Half::<false> { payload, position: 0 };
-        let mut backwards = Half::<true> { payload, position: 0 };
-
-        let whole = second.len() / ROUND * ROUND;
-        let ((first, first_rest), (second, second_rest)) =
-            (first.split_at_mut(whole), second.split_at_mut(whole));
-        for (first, second) in
-            first.as_chunks_mut::<ROUND>().0.iter_mut().zip(second.as_chunks_mut::<ROUND>().0)
-        {
-            self.read_round(&mut forwards, first);
-            self.read_round(&mut backwards, second);
+        let mut forwards = HalfReader::<false>::at(payload, 0);
+        let mut backwards = HalfReader::<true>::at(payload, 0);
+        let (rounds, rest) = out.as_chunks_mut();
+        for round in rounds {
+            forwards.read(self, payload, round, ROUND);
+            backwards.read(self, payload, round, ROUND);
         }
-        self.read_round(&mut forwards, first_rest);
-        self.read_round(&mut backwards, second_rest);
+        let mut round = [0; 2 * ROUND];
+        forwards.read(self, payload, &mut round, rest.len().div_ceil(2));
+        backwards.read(self, payload, &mut round, rest.len() / 2);
+        rest.copy_from_slice(&round[..rest.len()]);
 
-        if forwards.position.div_ceil(8) + backwards.position.div_ceil(8) == payload.len() {
+        if forwards.position().div_ceil(8) + backwards.position().div_ceil(8) == payload.len() {
             Ok(())
         } else {
             Err(Corrupt("the two halves of a serial payload do not meet"))
@@ -182,71 +216,107 @@ impl Lookup {
     fn entry(&self, bits: u64) -> u16 {
         self.entries[(bits >> (64 - MAX_LENGTH)) as usize]
     }
+}
 
-    /// Decodes at most [`ROUND`] bytes from one load, unless it meets an escape.
+/// Reads from the start of a payload, or backwards from its end.
+#[derive(Clone, Copy)]
+struct HalfReader<const BACKWARDS: bool> {
+    /// The next bits, the first one highest. Below `count` of them are zeros or more true bits.
+    bits: u64,
+    count: usize,
+    /// The bytes that are in `bits` or behind them.
+    loaded: usize,
+}
+
+impl<const BACKWARDS: bool> HalfReader<BACKWARDS> {
     #[inline(always)]
-    fn read_round<const BACKWARDS: bool>(&self, half: &mut Half<'_, BACKWARDS>, out: &mut [u8]) {
-        // The low bit is a marker: the distance it has moved is the number of bits read.
-        let mut bits = (half.word() | 1) << (half.position % 8);
-        let mut entry = u16::MAX;
-        for byte in out.iter_mut() {
-            entry = self.entry(bits);
-            *byte = (entry >> 8) as u8;
-            bits = bits.wrapping_shl(u32::from(entry));
+    fn at(payload: &[u8], position: usize) -> Self {
+        Self {
+            bits: Self::word(payload, position / 8) << (position % 8),
+            count: 56 - position % 8,
+            loaded: position / 8 + 7,
         }
-        half.position = if entry == 0 {
-            self.read_with_escapes(*half, out)
-        } else {
-            half.position / 8 * 8 + bits.trailing_zeros() as usize
-        };
     }
 
-    /// Decodes one byte for each load, and returns the position after them.
+    fn position(self) -> usize {
+        8 * self.loaded - self.count
+    }
+
+    /// Decodes this half's first `wanted` bytes of a round, and may write junk to its others.
+    #[inline(always)]
+    fn read(
+        &mut self,
+        lookup: &Lookup,
+        payload: &[u8],
+        round: &mut [u8; 2 * ROUND],
+        wanted: usize,
+    ) {
+        // The address does not depend on the round before, so the load is off the critical path.
+        self.bits |= Self::word(payload, self.loaded) >> self.count;
+        self.loaded += (63 - self.count) / 8;
+        self.count |= 56;
+
+        let (mut bits, mut lengths, mut last) = (self.bits, 0, 0);
+        for (index, two) in round.as_chunks_mut::<2>().0.iter_mut().enumerate() {
+            last = lookup.entry(bits);
+            two[usize::from(BACKWARDS)] = (last >> 8) as u8;
+            bits = bits.wrapping_shl(u32::from(last));
+            lengths += u32::from(last) * u32::from(index < wanted);
+        }
+        if last == 0 {
+            *self = Self::at(
+                payload,
+                Self::read_singly(lookup, payload, self.position(), round, wanted),
+            );
+        } else {
+            (self.bits, self.count) = (bits, self.count - usize::from(lengths as u8));
+        }
+    }
+
+    /// For a round with an escape. Returns the position after it.
     #[cold]
-    fn read_with_escapes<const BACKWARDS: bool>(
-        &self,
-        mut half: Half<'_, BACKWARDS>,
-        out: &mut [u8],
+    fn read_singly(
+        lookup: &Lookup,
+        payload: &[u8],
+        mut position: usize,
+        round: &mut [u8; 2 * ROUND],
+        wanted: usize,
     ) -> usize {
-        let escape = self.code.escape().unwrap_or(0);
-        for byte in out {
-            let bits = half.word() << (half.position % 8);
-            let [length, symbol] = match self.entry(bits) {
+        let escape = lookup.code.escape().unwrap_or(0);
+        for two in &mut round.as_chunks_mut::<2>().0[..wanted] {
+            let bits = Self::at(payload, position).bits;
+            let [length, byte] = match lookup.entry(bits) {
                 0 => [escape + 8, (bits >> (56 - escape)) as u8],
                 entry => entry.to_le_bytes(),
             };
-            *byte = symbol;
-            half.position += usize::from(length);
+            two[usize::from(BACKWARDS)] = byte;
+            position += usize::from(length);
         }
-        half.position
+        position
     }
-}
 
-/// A position in one direction through a payload, in bits.
-#[derive(Clone, Copy)]
-struct Half<'a, const BACKWARDS: bool> {
-    payload: &'a [u8],
-    position: usize,
-}
-
-impl<const BACKWARDS: bool> Half<'_, BACKWARDS> {
-    /// The current byte and the seven after it, first bit highest, with zeros past the payload.
+    /// The eight bytes after the first `skipped`, first bit highest, with zeros past the payload.
     #[inline(always)]
-    fn word(self) -> u64 {
-        let skipped = self.position / 8;
-        if skipped + 8 > self.payload.len() {
-            return self.last_word();
-        }
-        let start = if BACKWARDS { self.payload.len() - skipped - 8 } else { skipped };
-        let bytes = self.payload[start..].first_chunk().copied().unwrap_or_default();
-        if BACKWARDS { u64::from_le_bytes(bytes) } else { u64::from_be_bytes(bytes) }
+    fn word(payload: &[u8], skipped: usize) -> u64 {
+        let word = if BACKWARDS {
+            payload
+                .get(..payload.len().wrapping_sub(skipped))
+                .and_then(<[u8]>::last_chunk)
+                .map(|bytes| u64::from_le_bytes(*bytes))
+        } else {
+            payload
+                .get(skipped..)
+                .and_then(<[u8]>::first_chunk)
+                .map(|bytes| u64::from_be_bytes(*bytes))
+        };
+        word.unwrap_or_else(|| Self::last_word(payload, skipped))
     }
 
     #[cold]
-    fn last_word(self) -> u64 {
+    fn last_word(payload: &[u8], skipped: usize) -> u64 {
         let mut bytes = [0; 8];
-        for (byte, index) in bytes.iter_mut().zip(self.position / 8..self.payload.len()) {
-            *byte = self.payload[if BACKWARDS { self.payload.len() - 1 - index } else { index }];
+        for (byte, index) in bytes.iter_mut().zip(skipped..payload.len()) {
+            *byte = payload[if BACKWARDS { payload.len() - 1 - index } else { index }];
         }
         u64::from_be_bytes(bytes)
     }
