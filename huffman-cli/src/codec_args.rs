@@ -3,11 +3,13 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::thread;
 
 use anyhow::Context;
 use huffman_codec::{Builder, Kernel, Table, Transform};
 
 use crate::name::printable;
+use crate::platform;
 
 /// Far more than any table, so that the start of a longer file is enough to refuse it.
 const TABLE_READ_LIMIT: u64 = 4096;
@@ -46,7 +48,7 @@ impl CodecArgs {
     /// The settings that the options describe. This loads the table.
     pub(crate) fn builder(&self) -> anyhow::Result<Builder> {
         let builder = Builder::new()
-            .threads(self.threads)
+            .threads(self.threads())
             .transform(self.transform)
             .checksum(!self.no_checksum)
             .max_output(self.max_output.unwrap_or(u64::MAX))
@@ -54,6 +56,14 @@ impl CodecArgs {
         let Some(path) = &self.table else { return Ok(builder) };
         let table = load_table(path).with_context(|| format!("table {}", printable(path)))?;
         Ok(builder.table(table))
+    }
+
+    fn threads(&self) -> usize {
+        match (self.threads, platform::affordable_threads()) {
+            (wanted, None) => wanted,
+            (0, Some(most)) => thread::available_parallelism().map_or(1, usize::from).min(most),
+            (wanted, Some(most)) => wanted.min(most),
+        }
     }
 }
 

@@ -53,7 +53,7 @@ impl Input {
     pub(crate) fn refuse_terminal(&self) -> anyhow::Result<()> {
         ensure!(
             !self.is_terminal(),
-            "will not read compressed data from a terminal; name a file, or see `huff --help`"
+            "will not read compressed data from a terminal; name a file, or try --help"
         );
         Ok(())
     }

@@ -73,7 +73,7 @@ impl Output {
     pub(crate) fn refuse_terminal(&self) -> anyhow::Result<()> {
         ensure!(
             !self.is_terminal(),
-            "will not write binary data to a terminal; redirect it, use -f, or see `huff --help`"
+            "will not write binary data to a terminal; redirect, use -f, or try --help"
         );
         Ok(())
     }

@@ -55,6 +55,7 @@ fn write_histogram(out: &mut dyn Write, analysis: &Analysis) -> io::Result<()> {
     let peak = columns.iter().copied().fold(1, u64::max);
     // Rounded up, so that a column with any bytes at all shows.
     let height = |count: u64| (count as f64 / peak as f64 * (8 * ROWS) as f64).ceil() as usize;
+    writeln!(out, "Byte values, {VALUES_PER_COLUMN} to a column")?;
     for row in (0..ROWS).rev() {
         let cell = |&count: &u64| EIGHTHS[height(count).saturating_sub(8 * row).min(8)];
         let cells = String::from_iter(columns.iter().map(cell));

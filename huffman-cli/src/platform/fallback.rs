@@ -53,6 +53,10 @@ pub(crate) fn sync_directory(_directory: &Path) -> io::Result<()> {
     Ok(())
 }
 
+pub(crate) fn affordable_threads() -> Option<usize> {
+    None
+}
+
 pub(crate) struct Interrupts(Arc<AtomicBool>);
 
 impl Interrupts {

@@ -89,6 +89,19 @@ pub(crate) fn sync_directory(directory: &Path) -> io::Result<()> {
     }
 }
 
+/// How many threads fit under `ulimit -v`, if that is set.
+///
+/// glibc reserves 64 MiB of address space for the heap of each new thread, the signal watch too. It
+/// does so as long as it can, and may leave too little for anything else.
+pub(crate) fn affordable_threads() -> Option<usize> {
+    #[cfg(target_os = "linux")]
+    return rustix::process::getrlimit(rustix::process::Resource::As)
+        .current
+        .map(|limit| ((limit >> 20).saturating_sub(32) / 70).clamp(1, 1024) as usize);
+    #[cfg(not(target_os = "linux"))]
+    None
+}
+
 /// A watch on the signals that ask a process to end.
 pub(crate) struct Interrupts(Arc<AtomicBool>);
 

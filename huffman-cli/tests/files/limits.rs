@@ -38,6 +38,15 @@ fn a_stream_larger_than_memory_passes_on_any_number_of_threads() {
 }
 
 #[test]
+fn many_threads_do_not_exhaust_any_cap_on_address_space() {
+    let dir = Sandbox::new().with("a", mix().repeat(8));
+    for mebibytes in (64..=320).step_by(16) {
+        let cap = format!("ulimit -v {}", mebibytes << 10);
+        dir.bash(&format!("{cap}; huff -T16 compress -f a && huff -T16 test a.huf")).ok();
+    }
+}
+
+#[test]
 #[ignore = "slow without optimisation"]
 fn analyze_and_train_stream_their_input() {
     let (dir, source) = (Sandbox::new(), "head -c 300M /dev/zero");
