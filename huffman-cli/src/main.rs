@@ -14,6 +14,7 @@ mod input;
 mod invocation;
 mod manual;
 mod name;
+mod net;
 mod output;
 mod platform;
 mod report;
@@ -70,6 +71,10 @@ enum Command {
     /// Make a shared table from samples, so that short inputs compress too
     #[command(after_help = manual::TRAIN)]
     Train(train::TrainArgs),
+    /// Stream a file or standard input to `huff recv`, and wait for its confirmation
+    Send(net::SendArgs),
+    /// Accept one connection from `huff send`, and write what it sends
+    Recv(net::RecvArgs),
     /// Design a prefix code for a source, and show the working
     Code(design::CodeArgs),
     /// Classify a set of codewords, with a witness
@@ -106,6 +111,8 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
         Command::Info(args) => info::info(args),
         Command::Analyze(args) => analyze::analyze(args),
         Command::Train(args) => train::train(args),
+        Command::Send(args) => net::send(args),
+        Command::Recv(args) => net::recv(args),
         Command::Code(args) => design::code(args).map_err(pipe_is_stdout),
         Command::Check(args) => design::check(args).map_err(pipe_is_stdout),
         Command::Completions { shell } => manual::completions(*shell),

@@ -1,0 +1,91 @@
+//! The bytes that a sender writes: brackets, streams of data, and signs of life between them.
+
+use std::io::{self, Write};
+use std::mem;
+use std::net::{Shutdown, TcpStream};
+use std::time::{Duration, Instant};
+
+use huffman_codec::{Builder, CompressWriter};
+
+use super::protocol::{BRACKET, PULSE, SENDER_ALIVE};
+
+pub(super) struct Outbound {
+    socket: TcpStream,
+    settings: Builder,
+    /// The stream that is open, if there is one.
+    stream: Option<CompressWriter<Vec<u8>>>,
+    /// Bytes that come before any of `stream`, and have not been sent.
+    queued: Vec<u8>,
+    sent: u64,
+    last_write: Instant,
+    closed: bool,
+}
+
+impl Outbound {
+    pub(super) fn open(socket: TcpStream, settings: Builder) -> io::Result<Self> {
+        socket.set_nodelay(true)?;
+        let queued = [BRACKET, SENDER_ALIVE].concat();
+        let mut outbound = Self {
+            socket,
+            settings,
+            stream: None,
+            queued,
+            sent: 0,
+            last_write: Instant::now(),
+            closed: false,
+        };
+        outbound.send_queued_but(1).map(|()| outbound)
+    }
+
+    /// Sends all of `data` now.
+    pub(super) fn send(&mut self, data: &[u8]) -> io::Result<()> {
+        let stream = self.stream.get_or_insert_with(|| {
+            CompressWriter::with_settings(mem::take(&mut self.queued), &self.settings)
+        });
+        stream.write_all(data).and_then(|()| stream.flush())?;
+        self.socket.write_all(stream.get_ref())?;
+        self.sent += stream.get_ref().len() as u64;
+        stream.get_mut().clear();
+        self.last_write = Instant::now();
+        Ok(())
+    }
+
+    /// Sends a sign of life, if one is due, and returns how long it is until the next.
+    ///
+    /// Its last byte waits for the next write. So if this process dies, what it has sent reads as
+    /// cut even to a decoder that knows nothing of brackets.
+    pub(super) fn pulse(&mut self) -> io::Result<Duration> {
+        if let Some(rest) = PULSE.checked_sub(self.last_write.elapsed()) {
+            return Ok(rest);
+        }
+        if !self.closed {
+            self.end_stream_with(SENDER_ALIVE)?;
+            self.send_queued_but(1)?;
+        }
+        Ok(PULSE)
+    }
+
+    /// Ends the transfer. Before the last bytes go out, `announce` is told the size of all.
+    pub(super) fn close(&mut self, announce: impl FnOnce(u64)) -> io::Result<()> {
+        self.closed = true;
+        self.end_stream_with(BRACKET)?;
+        announce(self.sent + self.queued.len() as u64);
+        self.send_queued_but(0)?;
+        self.socket.shutdown(Shutdown::Write)
+    }
+
+    fn end_stream_with(&mut self, empty_stream: [u8; 9]) -> io::Result<()> {
+        if let Some(stream) = self.stream.take() {
+            self.queued = stream.finish()?;
+        }
+        self.queued.extend(empty_stream);
+        Ok(())
+    }
+
+    fn send_queued_but(&mut self, kept: usize) -> io::Result<()> {
+        let len = self.queued.len() - kept;
+        self.sent += len as u64;
+        self.last_write = Instant::now();
+        self.socket.write_all(self.queued.drain(..len).as_slice())
+    }
+}
