@@ -14,9 +14,11 @@ use crate::platform;
 /// Far more than any table, so that the start of a longer file is enough to refuse it.
 const TABLE_READ_LIMIT: u64 = 4096;
 
+const HEADING: &str = "Coding options";
+
 // Both directions take all of these, because `tar -I 'huff OPTIONS'` only adds `-d`.
 #[derive(clap::Args)]
-#[command(next_help_heading = "Coding options")]
+#[command(next_help_heading = HEADING)]
 pub(crate) struct CodecArgs {
     /// Use N threads, at most 16; 0 is one for each core
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
@@ -42,6 +44,18 @@ pub(crate) struct CodecArgs {
     /// Use these CPU instructions: auto, portable, avx2, avx512 or neon
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub(crate) kernel: Kernel,
+}
+
+// For the commands on files that code nothing, so that a script can give all the same options.
+#[derive(clap::Args)]
+#[command(mut_args = hide_if_coding)]
+pub(crate) struct IgnoredCodecArgs {
+    #[command(flatten)]
+    _codec: CodecArgs,
+}
+
+fn hide_if_coding(arg: clap::Arg) -> clap::Arg {
+    if arg.get_help_heading() == Some(HEADING) { arg.hide(true) } else { arg }
 }
 
 impl CodecArgs {

@@ -6,6 +6,7 @@ use anyhow::Context;
 use serde::Serialize;
 
 use crate::batch::{Inputs, Wanted};
+use crate::codec_args::IgnoredCodecArgs;
 use crate::console::Verbosity;
 use crate::figures::ratio;
 use crate::input::Input;
@@ -22,6 +23,9 @@ pub(crate) struct InfoArgs {
 
     #[command(flatten)]
     verbosity: Verbosity,
+
+    #[command(flatten)]
+    _codec: IgnoredCodecArgs,
 }
 
 /// Runs `huff info`.

@@ -8,6 +8,7 @@ use anyhow::{Context, ensure};
 use huffman_codec::Table;
 
 use crate::batch::{Inputs, Wanted};
+use crate::codec_args::IgnoredCodecArgs;
 use crate::console::{Progress, Verbosity};
 use crate::figures::size;
 use crate::input::Input;
@@ -30,6 +31,9 @@ pub(crate) struct TrainArgs {
 
     #[command(flatten)]
     verbosity: Verbosity,
+
+    #[command(flatten)]
+    _codec: IgnoredCodecArgs,
 }
 
 /// Runs `huff train`. A table from only some of the samples would mislead, so any failure ends it.

@@ -38,6 +38,16 @@ fn options_mean_the_same_before_and_after_the_subcommand() {
 }
 
 #[test]
+fn every_command_on_files_takes_the_coding_options() {
+    let dir = Sandbox::new().with("a.huf", compress(b"content"));
+    for command in ["compress -c", "decompress", "test", "info", "analyze", "train -o table"] {
+        dir.huff(&format!("-q -T1 --kernel portable {command} --no-checksum a.huf")).ok();
+    }
+    let help = dir.huff("info --help").text();
+    assert!(help.contains("--format") && !help.contains("--kernel"), "{help}");
+}
+
+#[test]
 fn a_file_or_a_value_may_be_named_like_a_subcommand() {
     let dir = Sandbox::new().with("test", "content");
     dir.huff("-o info compress test").ok();
