@@ -85,9 +85,9 @@ fn a_compressed_file_is_compressed_again_only_by_force() {
 #[test]
 fn a_bare_file_name_gets_advice_and_no_action() {
     let dir = Sandbox::new().with("a", "content").with("b.huf", compress(b"content"));
-    dir.huff("a").misused("`huff compress a`");
-    dir.huff("-v b.huf").misused("`huff decompress b.huf`");
-    dir.huff("compres a").misused("`compres` is not a subcommand");
+    dir.huff("a").is_misuse("`huff compress a`");
+    dir.huff("-v b.huf").is_misuse("`huff decompress b.huf`");
+    dir.huff("compres a").is_misuse("`compres` is not a subcommand");
     assert_eq!(dir.files(), ["a", "b.huf"]);
 }
 
@@ -102,9 +102,9 @@ fn the_bare_forms_take_files_once_the_direction_is_clear() {
 #[test]
 fn one_named_output_takes_one_input() {
     let dir = Sandbox::new().with("a", "1").with("b", "2");
-    dir.huff("compress -f --rm a b -o out").misused("-o takes one input");
-    dir.huff("compress -r . -o out").misused("cannot be used with");
-    dir.huff("compress -c a -o out").misused("cannot be used with");
+    dir.huff("compress -f --rm a b -o out").is_misuse("-o takes one input");
+    dir.huff("compress -r . -o out").is_misuse("cannot be used with");
+    dir.huff("compress -c a -o out").is_misuse("cannot be used with");
     assert_eq!(dir.files(), ["a", "b"]);
 }
 

@@ -82,12 +82,12 @@ fn the_version_names_the_kernel_in_use() {
 fn a_bad_value_is_refused_with_the_choices() {
     let dir = Sandbox::new();
     let lacking = if cfg!(target_arch = "aarch64") { "avx2" } else { "neon" };
-    dir.huff(&format!("--kernel {lacking}")).misused(&format!("cannot run the {lacking} kernel"));
-    dir.huff("compress --kernel fast").misused("portable");
-    dir.huff("compress --transform zip").misused("planes2");
-    dir.huff("compress -T many").misused("--threads");
-    dir.huff("-d --max-output 1.5x").misused("K, M, G or T");
-    dir.huff("--rm info").misused("--rm");
+    dir.huff(&format!("--kernel {lacking}")).is_misuse(&format!("cannot run the {lacking} kernel"));
+    dir.huff("compress --kernel fast").is_misuse("portable");
+    dir.huff("compress --transform zip").is_misuse("planes2");
+    dir.huff("compress -T many").is_misuse("--threads");
+    dir.huff("-d --max-output 1.5x").is_misuse("K, M, G or T");
+    dir.huff("--rm info").is_misuse("--rm");
 }
 
 const COMMANDS: [&str; 9] =

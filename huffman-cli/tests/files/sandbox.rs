@@ -140,7 +140,7 @@ impl Run {
 
     /// Asserts status 2 and an error that contains `advice`.
     #[track_caller]
-    pub(crate) fn misused(self, advice: &str) {
+    pub(crate) fn is_misuse(&self, advice: &str) {
         assert_eq!(self.code, Some(2), "{}", self.stderr);
         assert!(self.stderr.contains(advice), "{advice:?} is not in {}", self.stderr);
     }
