@@ -30,7 +30,9 @@ async fn on_each_socket(test: impl AsyncFn(End, End) -> io::Result<()>) {
     in_time(async {
         let listener = TcpListener::bind("127.0.0.1:0").await?;
         let far = TcpStream::connect(listener.local_addr()?).await?;
-        test(Box::new(listener.accept().await?.0), Box::new(far)).await?;
+        // By way of std, so that tokio does not yet know that it is writable.
+        let near = TcpStream::from_std(listener.accept().await?.0.into_std()?)?;
+        test(Box::new(near), Box::new(far)).await?;
         #[cfg(unix)]
         {
             let (near, far) = tokio::net::UnixStream::pair()?;
