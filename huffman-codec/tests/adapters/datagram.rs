@@ -27,6 +27,7 @@ fn datagrams_of_every_kind_decode_in_any_order_and_despite_loss() {
         let mut sent: Vec<_> = messages.map(|m| (encode(&mut codec, &m), m)).collect();
         sent.shuffle(&mut data::rng(1));
         for (mut datagram, message) in sent.into_iter().skip(5) {
+            assert!(datagram.len() <= message.len() + 12);
             assert!(codec.decode_eof(&mut datagram).unwrap().unwrap() == message);
             assert!(codec.decode_eof(&mut datagram).unwrap().is_none());
         }

@@ -71,7 +71,11 @@ fn report(name: &str, lines: &[&'static [u8]], rounds: usize) {
     let rates: Vec<_> = times.iter().map(|(encode, decode)| 1e3 / (encode + decode)).collect();
 
     let len: usize = lines.iter().map(|line| line.len()).sum();
-    println!("\n{name}: {} messages of {} bytes on average\n", lines.len(), len / lines.len());
+    println!(
+        "\n{name}: {} messages of {} bytes on average\n",
+        lines.len(),
+        (len + lines.len() / 2) / lines.len()
+    );
     println!(
         "| {:27} |  Size | Encode ns | Decode ns | Million/s | x per message | x flushed |",
         ""
