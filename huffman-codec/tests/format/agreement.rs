@@ -1,0 +1,181 @@
+//! The library and the reference decoder agree on what is written, forged and mutated.
+
+use std::collections::BTreeSet;
+
+use huffman_codec::{Builder, Table};
+use rand::{Rng, rngs::SmallRng};
+
+use crate::coverage::{self, assert_met};
+use crate::reference::Feature;
+use crate::{data, encoders, forge, verdict, wire};
+
+const FORGED_KINDS: [u8; 7] = [3, 4, 5, 6, 7, 10, 11];
+
+#[test]
+fn byte_streams_with_every_transform_follow_the_document() {
+    let mut met = BTreeSet::new();
+    for (name, generate) in data::KINDS {
+        let content = generate(40_001);
+        // The last piece begins in the middle of any value.
+        let pieces = [&content[..300], &content[..2000], &content[1..]];
+        for transform in encoders::TRANSFORMS {
+            let settings = Builder::new().transform(transform.parse().unwrap());
+            let stream = encoders::byte_stream(&settings, &pieces);
+            let decoded = verdict::on_streams(&stream, None).unwrap();
+            assert!(decoded.content == pieces.concat(), "{name}, {transform}");
+            met.extend(decoded.features);
+        }
+    }
+    assert_met(&met, coverage::blocks(1..=7));
+    assert_met(&met, [2, 4, 8].map(|width| Feature::Planes { width }));
+    assert_met(&met, [1, 2, 4, 8].map(|width| Feature::Delta { width }));
+    assert_met(&met, [Feature::Pairs { depth: 2 }, Feature::DeltaChannels, Feature::DeltaSkip]);
+}
+
+#[cfg(feature = "tokio")]
+#[test]
+fn message_streams_follow_the_document() {
+    let mut messages = data::log_lines(30);
+    messages.extend([vec![], data::text(140_000)]);
+    messages.extend((1000..1030).map(data::genome));
+    let (table, mut met) = (Table::train(data::log_lines(50)), BTreeSet::new());
+    for table in [None, Some(&table)] {
+        let stream = encoders::message_stream(&verdict::settings(table), &messages);
+        let decoded = verdict::on_streams(&stream, table).unwrap();
+        assert!(decoded.messages() == messages);
+        met.extend(decoded.features);
+    }
+    assert_met(&met, coverage::blocks(8..=11));
+    assert_met(&met, [Feature::EmptyMessage, Feature::MultiBlockMessage, Feature::SharedTable]);
+}
+
+#[cfg(feature = "tokio")]
+#[test]
+fn datagrams_follow_the_document() {
+    let (table, mut met) = (Table::train([data::text(5000)]), BTreeSet::new());
+    for (table, checksum) in [(None, true), (None, false), (Some(&table), true)] {
+        for (_, generate) in data::KINDS {
+            for message in [0, 1, 200, 900, 20_000].map(generate) {
+                let settings = verdict::settings(table).checksum(checksum);
+                let datagram = encoders::datagram(&settings, &message).unwrap();
+                let decoded = verdict::on_datagram(&datagram, table).unwrap();
+                assert!(decoded.content == message);
+                met.extend(decoded.features);
+            }
+        }
+    }
+    assert_met(&met, coverage::blocks(1..=9).chain([Feature::EmptyMessage]));
+}
+
+#[test]
+fn blocks_coded_with_random_choices_give_their_content() {
+    let (rng, mut met) = (&mut data::rng(1), BTreeSet::new());
+    let lens = (1..=70).chain([127, 128, 129, 511, 1000, 4097, 32_769]);
+    for (len, (name, generate)) in lens.flat_map(|len| data::KINDS.map(|kind| (len, kind))) {
+        let content = generate(len);
+        for kind in FORGED_KINDS {
+            let Some(stream) = forge::stream(rng, kind, &content) else { continue };
+            let decoded = verdict::on_streams(&stream, None).unwrap();
+            assert!(decoded.content == content, "{len} bytes of {name} as kind {kind}");
+            met.extend(decoded.features);
+        }
+    }
+    assert_met(&met, coverage::blocks(FORGED_KINDS).chain(coverage::bodies()));
+}
+
+#[test]
+fn mutated_bodies_get_the_same_verdict() {
+    let (rng, mut tally) = (&mut data::rng(2), Tally::default());
+    for round in 0..1400 {
+        let (kind, len) = (FORGED_KINDS[round % 7], rng.random_range(1..700));
+        let body = forge::body(rng, kind, &data::KINDS[round % 10].1(len));
+        for _ in 0..8 {
+            let block = wire::block(kind, len, &mutated(rng, &body));
+            let stream = [wire::header(wire::MESSAGES), block].concat();
+            tally.add(verdict::on_streams(&stream, None));
+        }
+    }
+    tally.assert_both_occurred(1000);
+}
+
+#[test]
+fn mutated_streams_get_the_same_verdict() {
+    let (rng, mut tally) = (&mut data::rng(3), Tally::default());
+    let table = Table::train([data::text(5000)]);
+    let pieces = [data::text(30), vec![7; 40], data::noise(5), data::genome(90), data::text(520)];
+    let settings = Builder::new().checksum(false);
+    let shared = settings.clone().table(table.clone());
+    let streams = [
+        [encoders::byte_stream(&settings, &pieces[..3]), encoders::byte_stream(&shared, &pieces)]
+            .concat(),
+        #[cfg(feature = "tokio")]
+        encoders::message_stream(&settings, &pieces),
+    ];
+    for stream in streams.iter().cycle().take(6000) {
+        tally.add(verdict::on_streams(&mutated(rng, stream), Some(&table)));
+    }
+    tally.assert_both_occurred(300);
+}
+
+#[cfg(feature = "tokio")]
+#[test]
+fn mutated_datagrams_get_the_same_verdict() {
+    let (rng, mut tally) = (&mut data::rng(4), Tally::default());
+    let table = Table::train([data::text(5000)]);
+    let settings = Builder::new().checksum(false).table(table.clone());
+    for message in [vec![], vec![7; 40], data::text(30), data::genome(600), data::text(520)] {
+        let datagram = encoders::datagram(&settings, &message).unwrap();
+        for _ in 0..800 {
+            tally.add(verdict::on_datagram(&mutated(rng, &datagram), Some(&table)));
+        }
+    }
+    tally.assert_both_occurred(300);
+}
+
+#[test]
+fn mutated_tables_with_a_right_checksum_get_the_same_verdict() {
+    let (rng, mut tally) = (&mut data::rng(5), Tally::default());
+    for (_, generate) in data::KINDS {
+        let file = Table::train([generate(3000)]).to_bytes();
+        for _ in 0..1000 {
+            let table = mutated(rng, &file[5..file.len() - 4]);
+            tally.add(verdict::on_table_file(&wire::table_file(&table)));
+        }
+    }
+    tally.assert_both_occurred(100);
+}
+
+/// `bytes` with one or two changes, more often near the start, where the structure is.
+fn mutated(rng: &mut SmallRng, bytes: &[u8]) -> Vec<u8> {
+    let mut bytes = bytes.to_vec();
+    for _ in 0..rng.random_range(1..=2) {
+        let reach = rng.random_range(1..=bytes.len());
+        let (at, other) = (rng.random_range(0..reach), rng.random_range(0..bytes.len()));
+        match rng.random_range(0..8) {
+            0 => bytes.insert(at, rng.random()),
+            1 if bytes.len() > 1 => _ = bytes.remove(at),
+            2 => bytes.swap(at, other),
+            3 => bytes[at] = [0, 1, 0x0F, 0x80, 0xFF][rng.random_range(0..5)],
+            4 => bytes[at] = bytes[at].rotate_left(rng.random_range(1..8)),
+            _ => bytes[at] ^= 1 << rng.random_range(0..8),
+        }
+    }
+    bytes
+}
+
+#[derive(Debug, Default)]
+struct Tally {
+    accepted: usize,
+    refused: usize,
+}
+
+impl Tally {
+    fn add<T, E>(&mut self, verdict: Result<T, E>) {
+        *(if verdict.is_ok() { &mut self.accepted } else { &mut self.refused }) += 1;
+    }
+
+    #[track_caller]
+    fn assert_both_occurred(&self, times: usize) {
+        assert!(self.accepted.min(self.refused) >= times, "{self:?}");
+    }
+}

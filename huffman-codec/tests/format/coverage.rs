@@ -1,0 +1,45 @@
+//! The features of the format, as lists that a test can prove to have met.
+
+use std::collections::BTreeSet;
+
+use crate::reference::{Feature, Parent};
+
+pub(crate) fn assert_met(met: &BTreeSet<Feature>, wanted: impl IntoIterator<Item = Feature>) {
+    let missing: Vec<_> = wanted.into_iter().filter(|feature| !met.contains(feature)).collect();
+    assert!(missing.is_empty(), "never met: {missing:?}");
+}
+
+pub(crate) fn blocks(kinds: impl IntoIterator<Item = u8>) -> impl Iterator<Item = Feature> {
+    kinds.into_iter().map(|kind| Feature::Block { kind })
+}
+
+/// Every option of a payload or a transform, and every kind of part in every place.
+pub(crate) fn bodies() -> Vec<Feature> {
+    let mut all = vec![
+        Feature::SerialEscape,
+        Feature::LaneEscape,
+        Feature::SeveralSegments,
+        Feature::DeltaChannels,
+        Feature::DeltaSkip,
+    ];
+    all.extend([1, 2, 3, 4].map(|depth| Feature::Pairs { depth }));
+    all.extend([2, 4, 8].map(|width| Feature::Planes { width }));
+    all.extend([1, 2, 4, 8].map(|width| Feature::Delta { width }));
+    all.extend([1, 2, 4].map(|kind| Feature::Part { of: Parent::Escapes, kind }));
+    for of in [Parent::Pairs, Parent::Planes, Parent::Delta] {
+        all.extend([1, 2, 4, 5].map(|kind| Feature::Part { of, kind }));
+    }
+    all
+}
+
+pub(crate) const FRAMINGS: [Feature; 9] = [
+    Feature::ByteStream,
+    Feature::MessageStream,
+    Feature::JoinedStreams,
+    Feature::Datagram,
+    Feature::Checksum(false),
+    Feature::Checksum(true),
+    Feature::SharedTable,
+    Feature::EmptyMessage,
+    Feature::MultiBlockMessage,
+];

@@ -1,0 +1,4 @@
+//! Every limit, at one less, at the limit itself and at one more.
+
+mod format;
+mod settings;

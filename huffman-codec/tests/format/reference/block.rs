@@ -1,0 +1,122 @@
+//! Section "Block".
+
+use std::collections::BTreeSet;
+
+use super::conventions::{Input, crc};
+use super::tables::Table;
+use super::{Block, Decoded, Feature, Rule, must};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Framing {
+    Bytes,
+    Messages,
+    Datagram,
+}
+
+/// What a stream carries from one block to the next.
+pub(crate) struct Stream {
+    pub(crate) framing: Framing,
+    pub(crate) checksums: bool,
+    pub(crate) current: Option<Table>,
+    pub(crate) index: u32,
+    pub(crate) in_message: bool,
+}
+
+/// The body of a block while it is decoded.
+pub(crate) struct Body<'a> {
+    pub(crate) input: Input<'a>,
+    pub(crate) features: &'a mut BTreeSet<Feature>,
+}
+
+impl Stream {
+    pub(crate) fn block(
+        &mut self,
+        input: &mut Input<'_>,
+        decoded: &mut Decoded,
+    ) -> Result<(), Rule> {
+        let start = input.position();
+        let head = input.varint(4)?;
+        let (kind, more, len) = ((head & 15) as u8, head & 16 != 0, (head >> 5) as usize);
+        self.check_head(kind, more, len)?;
+        let size = match (kind, len) {
+            (1, _) => len,
+            (2, _) => 1,
+            (_, ..192) => input.integer(1)? as usize,
+            (_, ..32_768) => input.integer(2)? as usize,
+            _ => input.integer(3)? as usize,
+        };
+        must(size <= len + 256, "size must be at most len + 256")?;
+        let body = Input::body(input.take(size)?);
+        let checksum = if self.checksums { Some(input.u32()?) } else { None };
+
+        let mut body = Body { input: body, features: &mut decoded.features };
+        let content = self.content(&mut body, kind, len)?;
+        must(body.input.rest().is_empty(), "decoding must use up the body")?;
+        if let Some(checksum) = checksum {
+            let place = self.index.wrapping_mul(2).wrapping_add(u32::from(more) + 1);
+            let expected = crc(&content) ^ place.wrapping_mul(0x9E37_79B1);
+            must(checksum == expected, "the checksum must match")?;
+        }
+
+        self.index = self.index.wrapping_add(1);
+        self.in_message = more;
+        decoded.features.insert(Feature::Block { kind });
+        decoded.features.extend((len == 0).then_some(Feature::EmptyMessage));
+        decoded.features.extend(more.then_some(Feature::MultiBlockMessage));
+        let before = decoded.content.len();
+        decoded.content.extend(content);
+        let (input, content) = (start..input.position(), before..decoded.content.len());
+        decoded.blocks.push(Block { input, content, more });
+        Ok(())
+    }
+
+    fn check_head(&self, kind: u8, more: bool, len: usize) -> Result<(), Rule> {
+        must((1..=11).contains(&kind), "kinds 0 and 12 to 15 must not occur")?;
+        must(len <= 131_072, "len must be at most 131,072")?;
+        if self.framing != Framing::Messages {
+            must(!more, "only a message stream may set more")?;
+            must(kind < 10, "only a message stream may change its table")?;
+        }
+        let whole_message = self.framing != Framing::Bytes && !more && !self.in_message;
+        must(len > 0 || (kind == 1 && whole_message), "only an empty message may have len 0")
+    }
+
+    fn content(&mut self, body: &mut Body<'_>, kind: u8, len: usize) -> Result<Vec<u8>, Rule> {
+        if kind == 10 || kind == 11 {
+            self.current = Some(Table::read(&mut body.input, 11)?);
+        }
+        let current = self.current.as_ref().ok_or("the current table must exist");
+        match kind {
+            3 => {
+                let table = Table::read(&mut body.input, 11)?;
+                body.serial(&table, len)
+            }
+            6 => body.planes(len),
+            7 => body.delta(len),
+            8 | 10 => body.serial(current?, len),
+            9 | 11 => body.lanes(current?, len),
+            _ => body.block_or_part(kind, len, 0),
+        }
+    }
+}
+
+impl Body<'_> {
+    /// Decodes the kinds that both blocks and parts have, within `depth` levels of pairs.
+    pub(crate) fn block_or_part(
+        &mut self,
+        kind: u8,
+        len: usize,
+        depth: usize,
+    ) -> Result<Vec<u8>, Rule> {
+        match kind {
+            1 => Ok(self.input.take(len)?.to_vec()),
+            2 => Ok(vec![self.input.u8()?; len]),
+            4 => {
+                let table = Table::read(&mut self.input, 15)?;
+                self.lanes(&table, len)
+            }
+            5 => self.pairs(len, depth + 1),
+            _ => Err("the kind of a part must be 1, 2, 4 or 5"),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! A slow, plain decoder that follows `docs/format.md` section by section.
+//!
+//! It shares no code with the library and needs only `std`. Beside the content it reports where
+//! each block lay and which features of the format it met, so that tests can prove their coverage.
+
+mod block;
+mod conventions;
+mod lanes;
+mod serial;
+mod streams;
+mod tables;
+mod transforms;
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+pub(crate) use conventions::crc;
+pub(crate) use lanes::Tree;
+pub(crate) use streams::{datagram, streams};
+pub(crate) use tables::{SharedTable, Table, canonical};
+
+/// The rule that some input breaks.
+pub(crate) type Rule = &'static str;
+
+/// The rule broken by input that ends inside an item.
+pub(crate) const CUT: Rule = "the input must not end inside an item";
+
+/// Why input is not valid, and where the header, block or end marker at fault begins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Refusal {
+    pub(crate) rule: Rule,
+    pub(crate) offset: usize,
+}
+
+/// All that valid input holds.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Decoded {
+    pub(crate) content: Vec<u8>,
+    pub(crate) blocks: Vec<Block>,
+    pub(crate) features: BTreeSet<Feature>,
+}
+
+/// The place of a block.
+#[derive(Clone, Debug)]
+pub(crate) struct Block {
+    pub(crate) input: Range<usize>,
+    pub(crate) content: Range<usize>,
+    pub(crate) more: bool,
+}
+
+/// Something that the format allows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Feature {
+    ByteStream,
+    MessageStream,
+    JoinedStreams,
+    Datagram,
+    Checksum(bool),
+    SharedTable,
+    Block { kind: u8 },
+    EmptyMessage,
+    MultiBlockMessage,
+    SerialEscape,
+    LaneEscape,
+    SeveralSegments,
+    Part { of: Parent, kind: u8 },
+    Pairs { depth: usize },
+    Planes { width: usize },
+    Delta { width: usize },
+    DeltaChannels,
+    DeltaSkip,
+}
+
+/// What a part is a part of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Parent {
+    Pairs,
+    Escapes,
+    Planes,
+    Delta,
+}
+
+impl Decoded {
+    /// The content, cut after each block without `more`.
+    pub(crate) fn messages(&self) -> Vec<Vec<u8>> {
+        self.blocks
+            .split_inclusive(|block| !block.more)
+            .map(|blocks| {
+                let (first, last) = (&blocks[0], &blocks[blocks.len() - 1]);
+                self.content[first.content.start..last.content.end].to_vec()
+            })
+            .collect()
+    }
+}
+
+fn must(holds: bool, rule: Rule) -> Result<(), Rule> {
+    if holds { Ok(()) } else { Err(rule) }
+}

@@ -1,0 +1,117 @@
+//! Sections "Streams" and "Datagrams".
+
+use super::block::{Framing, Stream};
+use super::conventions::Input;
+use super::{CUT, Decoded, Feature, Refusal, Rule, SharedTable, must};
+
+/// Decodes one or more streams.
+pub(crate) fn streams(bytes: &[u8], shared: Option<&SharedTable>) -> Result<Decoded, Refusal> {
+    let mut input = Input::new(bytes);
+    let mut decoded = Decoded::default();
+    loop {
+        let mut stream = item(&mut input, |input| header(input, shared, &mut decoded))?;
+        if stream.framing == Framing::Messages {
+            message_stream(&mut input, &mut stream, &mut decoded)?;
+        } else {
+            byte_stream(&mut input, &mut stream, &mut decoded)?;
+        }
+        if input.rest().is_empty() {
+            return Ok(decoded);
+        }
+        decoded.features.insert(Feature::JoinedStreams);
+    }
+}
+
+/// Decodes a datagram.
+pub(crate) fn datagram(bytes: &[u8], shared: Option<&SharedTable>) -> Result<Decoded, Refusal> {
+    let mut input = Input::new(bytes);
+    let mut decoded = Decoded::default();
+    decoded.features.insert(Feature::Datagram);
+    let mut stream = item(&mut input, |input| {
+        let first = input.u8()?;
+        must(first >> 4 == 1, "the version must be 1")?;
+        must(first & 0b1100 == 0, "other flags must be zero")?;
+        begin(input, Framing::Datagram, first, shared, &mut decoded)
+    })?;
+    item(&mut input, |input| stream.block(input, &mut decoded))?;
+    item(&mut input, |input| must(input.rest().is_empty(), "nothing may follow a datagram"))?;
+    Ok(decoded)
+}
+
+/// Reads an item, and on failure says where it began.
+fn item<T>(
+    input: &mut Input<'_>,
+    read: impl FnOnce(&mut Input<'_>) -> Result<T, Rule>,
+) -> Result<T, Refusal> {
+    let offset = input.position();
+    read(input).map_err(|rule| Refusal { rule, offset })
+}
+
+fn header(
+    input: &mut Input<'_>,
+    shared: Option<&SharedTable>,
+    decoded: &mut Decoded,
+) -> Result<Stream, Rule> {
+    for magic in [0xF0, 0x48, 0x55, 0x46] {
+        must(input.u8()? == magic, "a stream must begin with its magic")?;
+    }
+    must(input.u8()? == 1, "the version must be 1")?;
+    let flags = input.u8()?;
+    must(input.u8()? == !flags, "the flags must be followed by their inverse")?;
+    must(flags < 8, "other flags must be zero")?;
+    let (framing, feature) = match flags & 4 {
+        0 => (Framing::Bytes, Feature::ByteStream),
+        _ => (Framing::Messages, Feature::MessageStream),
+    };
+    decoded.features.insert(feature);
+    begin(input, framing, flags, shared, decoded)
+}
+
+/// Applies flag bits 0 and 1, which streams and datagrams have in common.
+fn begin(
+    input: &mut Input<'_>,
+    framing: Framing,
+    flags: u8,
+    shared: Option<&SharedTable>,
+    decoded: &mut Decoded,
+) -> Result<Stream, Rule> {
+    let checksums = flags & 1 != 0;
+    decoded.features.insert(Feature::Checksum(checksums));
+    let mut current = None;
+    if flags & 2 != 0 {
+        let id = input.u32()?;
+        let shared = shared.filter(|shared| shared.id == id);
+        current = Some(shared.ok_or("the decoder must have the shared table")?.table.clone());
+        decoded.features.insert(Feature::SharedTable);
+    }
+    Ok(Stream { framing, checksums, current, index: 0, in_message: false })
+}
+
+fn byte_stream(
+    input: &mut Input<'_>,
+    stream: &mut Stream,
+    decoded: &mut Decoded,
+) -> Result<(), Refusal> {
+    let start = decoded.content.len();
+    while input.rest().first() != Some(&0x0F) {
+        item(input, |input| stream.block(input, decoded))?;
+    }
+    let length = (decoded.content.len() - start) as u64;
+    item(input, |input| {
+        input.u8()?;
+        must(input.varint(9)? == length, "the end marker must give the length of the content")
+    })
+}
+
+fn message_stream(
+    input: &mut Input<'_>,
+    stream: &mut Stream,
+    decoded: &mut Decoded,
+) -> Result<(), Refusal> {
+    loop {
+        item(input, |input| stream.block(input, decoded))?;
+        if input.rest().is_empty() {
+            return item(input, |_| must(!stream.in_message, CUT));
+        }
+    }
+}
