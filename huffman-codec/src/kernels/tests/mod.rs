@@ -1,0 +1,34 @@
+//! Every kernel against the plain definition of each routine, in buffers that end at guard pages
+//! and have only the slack that the routine asks for.
+
+mod guarded;
+mod routines;
+mod streams;
+
+use std::io::Write;
+
+use super::{Kernel, NAMES};
+
+#[test]
+fn the_kernels_under_test_are_named() {
+    let tested: Vec<_> = Kernel::available().map(Kernel::name).collect();
+    let skipped: Vec<_> = NAMES.into_iter().filter(|name| !tested.contains(name)).collect();
+    // Straight to the handle, since the harness hides what `eprintln!` prints in a passing test.
+    writeln!(
+        std::io::stderr(),
+        "kernels tested: {tested:?}; skipped, as this CPU lacks them: {skipped:?}"
+    )
+    .unwrap();
+
+    assert_eq!(tested.last(), Some(&"portable"));
+    assert_eq!(Kernel::default().name(), tested[0]);
+    for name in tested {
+        assert_eq!(name.parse::<Kernel>().unwrap().name(), name);
+    }
+    for name in skipped {
+        let error = name.parse::<Kernel>().unwrap_err().to_string();
+        assert!(error.contains(&format!("cannot run the {name} kernel")), "{error}");
+    }
+    #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+    assert_eq!(Kernel::default().name(), "neon");
+}
