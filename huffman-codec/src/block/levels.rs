@@ -21,6 +21,10 @@ const LEAF_SHARE: f32 = 0.0009;
 const LEAF_BITS: f32 = 8.0;
 /// A byte deserves a level if it weighs more than this share of an average free slot: `1 / (2 ln 2)`.
 const DESERVING: f32 = 0.72;
+/// What the levels that are not chosen yet are expected to lose to whole lengths, for each byte.
+const ROUNDING_BITS: f32 = 0.03;
+/// How many more branches they are expected to put in its way.
+const BRANCHES_AHEAD: f32 = 1.0;
 /// The most paths that are followed at once.
 const MAX_BEAM: usize = 4;
 
@@ -59,7 +63,7 @@ pub(super) fn search(weights: &Weights<'_>, purpose: Purpose) -> Levels {
         leaf_cost: LEAF_SHARE * weights.least_cost
             + LEAF_BITS * purpose.len.div_ceil(SEGMENT) as f32 * weights.counted_share,
         beam: [unused; MAX_BEAM],
-        width: (purpose.len / (32 * 1024)).clamp(1, MAX_BEAM),
+        width: purpose.len.div_ceil(32 * 1024).clamp(1, MAX_BEAM),
         best: levels,
         best_cost: f32::INFINITY,
     };
@@ -189,33 +193,32 @@ impl Search<'_> {
         let cost = path.cost + self.level_cost(path.placed, size, depth);
 
         // Bytes that deserved this level and did not get it will get the next.
-        let (placed, tail) = (path.placed + size, path.placed + size.max(ideal));
-        let slots = (path.slots - size) as i32 as f32;
-        let tail_slots = slots - (tail - placed) as i32 as f32 / 2.0;
-        let escaped = from[listed];
+        let (placed, deferred) = (path.placed + size, ideal.saturating_sub(size));
+        let (tail, slots) = (placed + deferred, 2 * (path.slots - size));
+        let mut estimate = cost + self.level_cost(placed, deferred, depth + 1.0);
+
+        // The others share what is left of that level, as evenly as their entropy allows.
+        let (escaped, tail_slots) = (from[listed], slots - deferred);
         let (mut weight, mut logs) =
             (from[tail] - escaped, logs_before[listed] - logs_before[tail]);
-        let mut estimate = cost
-            + (from[placed] - from[tail]) * (depth + 1.0)
-            + (listed - placed) as i32 as f32 * listing_cost;
         if path.levels.escape > 0 {
             estimate += self.escape_cost(escaped, path.levels.escape);
         } else {
             (weight, logs) = (weight + escaped, logs + escaped * log2(escaped));
             estimate += 8.0 * escaped;
         }
-        let entropy = weight * log2(weight / tail_slots) - logs;
-        estimate += weight * depth + (entropy + 0.03 * weight).max(weight);
-        let unplaced = weight + from[placed] - from[tail];
-        estimate += self.branch_cost * unplaced * (depth - GROUPS[path.slots - size].1 + 1.5)
-            + self.leaf_cost;
+        let entropy = weight * log2(weight / tail_slots as i32 as f32) - logs;
+        let branches = depth + 1.0 - GROUPS[tail_slots.min(255)].1 + BRANCHES_AHEAD;
+        estimate += weight * (depth + 1.0 + self.branch_cost * branches)
+            + (entropy + ROUNDING_BITS * weight).max(0.0);
+        estimate += (listed - tail) as i32 as f32 * listing_cost + self.leaf_cost;
 
         let beam = &mut self.beam[..self.width];
         let Some(place) = beam.iter().position(|other| estimate < other.estimate) else { return };
         for index in (place + 1..beam.len()).rev() {
             beam[index] = beam[index - 1];
         }
-        beam[place] = Path { placed, slots: 2 * (path.slots - size), cost, estimate, ..*path };
+        beam[place] = Path { placed, slots, cost, estimate, ..*path };
         beam[place].levels.sizes[usize::from(length)] = size as u8;
     }
 }

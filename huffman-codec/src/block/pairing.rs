@@ -9,7 +9,7 @@ use super::{
     ranking::Ranking,
     sample::{Sample, count},
 };
-use crate::kernels::{Arena, Kernel, PairAlphabet};
+use crate::kernels::{Arena, Counts, Kernel, PairAlphabet};
 
 /// Pairs take more time in both directions, so they must save this share of the size.
 const MIN_SHARE: f32 = 0.03;
@@ -32,26 +32,18 @@ pub(super) fn alphabet(sample: &Sample<'_>) -> (PairAlphabet, u32) {
 pub(super) fn worthwhile(
     kernel: Kernel,
     sample: &Sample<'_>,
-    mut arena: Arena<'_>,
+    arena: Arena<'_>,
 ) -> Option<PairAlphabet> {
     let (total, top) = (sample.spread.total, sample.spread.top);
     let plain = sample.scale(sample.least_bits(sample.spread).max(total as f32));
     // Pairs save at most half where a byte is near the floor of one bit, and elsewhere seldom a
-    // seventh. Fifteen bytes cannot cover enough if the commonest has less than a 24th.
+    // seventh.
     let (hope, min_bytes) =
         if top > total / 4 * 3 { (0.5, MIN_BYTES_AT_FLOOR) } else { (0.15, MIN_BYTES) };
-    if (hope - MIN_SHARE) * plain < min_bytes || top < total / 24 {
+    if (hope - MIN_SHARE) * plain < min_bytes {
         return None;
     }
-    let (alphabet, covered) = alphabet(sample);
-    if covered < total / 8 * 5 {
-        return None;
-    }
-
-    let bytes = &sample.bytes[..sample.bytes.len() & !1];
-    let (mut pairs, mut escapes) = (arena.take(bytes.len() / 2), arena.take(bytes.len()));
-    kernel.pair(bytes, &alphabet, &mut pairs, &mut escapes);
-    let counts = count(pairs.written());
+    let (alphabet, counts) = try_on(kernel, sample, arena)?;
     let spread = kernel.spread(&counts);
     let paired_bits = sample.least_bits(spread) + REDUNDANCY * spread.total as f32;
 
@@ -67,4 +59,30 @@ pub(super) fn worthwhile(
 
     let saved = sample.scale(single_bits as f32 - paired_bits) - 0.5 * spread.present as f32;
     (saved > MIN_SHARE * plain + min_bytes).then_some(alphabet)
+}
+
+/// The entropy of the pairs and the escapes of `sample`, in its bits, if pairs suit it.
+pub(super) fn least_bits(kernel: Kernel, sample: &Sample<'_>, arena: Arena<'_>) -> Option<f32> {
+    let (alphabet, pairs) = try_on(kernel, sample, arena)?;
+    let mut escapes = sample.counts;
+    alphabet.iter().for_each(|&byte| escapes[usize::from(byte)] = 0);
+    Some(sample.least_bits(kernel.spread(&pairs)) + sample.least_bits(kernel.spread(&escapes)))
+}
+
+/// The alphabet for `sample` and the counts of its pairs, unless too much would escape.
+fn try_on(
+    kernel: Kernel,
+    sample: &Sample<'_>,
+    mut arena: Arena<'_>,
+) -> Option<(PairAlphabet, Counts)> {
+    // Fifteen bytes cannot cover enough if the commonest has less than a 24th.
+    let total = sample.spread.total;
+    let (alphabet, covered) = (sample.spread.top >= total / 24).then(|| alphabet(sample))?;
+    if covered < total / 8 * 5 {
+        return None;
+    }
+    let bytes = &sample.bytes[..sample.bytes.len() & !1];
+    let (mut pairs, mut escapes) = (arena.take(bytes.len() / 2), arena.take(bytes.len()));
+    kernel.pair(bytes, &alphabet, &mut pairs, &mut escapes);
+    Some((alphabet, count(pairs.written())))
 }

@@ -5,8 +5,8 @@
 //! tried on the sample and judged by entropy.
 
 use super::{
-    Layout,
-    sample::{Dice, PositionCounts, source_bits},
+    Layout, pairing,
+    sample::{Dice, PositionCounts, Sample, source_bits},
 };
 use crate::kernels::{Arena, Counts, Kernel, LagCosts, MAX_LAG, ROW, SPOT, SPOT_HISTORY, Spot};
 
@@ -24,14 +24,14 @@ pub(super) struct Finding {
 
 pub(super) struct Probe<'a> {
     kernel: Kernel,
-    len: usize,
+    data: &'a [u8],
     spots: &'a [Spot],
     costs: LagCosts,
 }
 
 impl<'a> Probe<'a> {
     /// Samples `data`, which has at least [`MIN_LEN`] bytes.
-    pub(super) fn new(kernel: Kernel, data: &[u8], dice: Dice, arena: &mut Arena<'a>) -> Self {
+    pub(super) fn new(kernel: Kernel, data: &'a [u8], dice: Dice, arena: &mut Arena<'a>) -> Self {
         let count = (data.len() / 8192).clamp(1, 4) * 8;
         let mut bytes = arena.take(count * SPOT);
         dice.gather::<SPOT>(data, count, 8, &mut bytes);
@@ -42,7 +42,7 @@ impl<'a> Probe<'a> {
             kernel
                 .lag_costs(std::array::from_fn(|index| &spots[index * rounds + round]), &mut costs);
         }
-        Self { kernel, len: data.len(), spots, costs }
+        Self { kernel, data, spots, costs }
     }
 
     /// The best layout, if it is clearly better than none.
@@ -63,7 +63,7 @@ impl<'a> Probe<'a> {
             }
             counts.fold_to(width / 2);
         }
-        let plain_size = self.size(&counts.0[..1]);
+        let (plain, plain_size) = (self.kernel.spread(&counts.0[0]), self.size(&counts.0[..1]));
 
         // Candidates come simplest first, and each has to beat the ones before it by a margin.
         let (mut best, mut to_beat) = (None, 0.96 * plain_size);
@@ -79,7 +79,24 @@ impl<'a> Probe<'a> {
             let layout = self.align(width, lag / width);
             offer(layout, self.delta_size(layout, arena.scope()));
         }
-        best
+        // Where one byte comes in runs, pairs gain from its neighbours, which planes would part.
+        let rivalled =
+            |finding: &Finding| finding.size > 0.7 * plain_size && plain.top > plain.total / 4;
+        best.filter(|finding| {
+            !rivalled(finding)
+                || self
+                    .paired_share(arena)
+                    .is_none_or(|share| finding.size < 0.96 * share * plain_size)
+        })
+    }
+
+    /// How much of the entropy of single bytes is left with pairs.
+    fn paired_share(&self, arena: Arena<'_>) -> Option<f32> {
+        let sample = Sample::of(self.kernel, self.spots.as_flattened(), self.data);
+        Some(
+            pairing::least_bits(self.kernel, &sample, arena)?
+                / sample.least_bits(sample.spread).max(1.0),
+        )
     }
 
     /// Whether the two halves of values of this width differ in how much they change over `lag`,
@@ -130,7 +147,7 @@ impl<'a> Probe<'a> {
 
     /// The predicted size of the block as these planes.
     fn size(&self, planes: &[Counts]) -> f32 {
-        let plane_len = (self.len / planes.len()) as f32;
+        let plane_len = (self.data.len() / planes.len()) as f32;
         let size = |counts| {
             let spread = self.kernel.spread(counts);
             let table = 12.0 + 0.6 * spread.present as f32;

@@ -126,8 +126,15 @@ impl<'a> Sample<'a> {
         dice: Dice,
         arena: &mut Arena<'a>,
     ) -> Self {
-        let bytes =
-            if size == data.len() { data } else { runs(data, size.min(GLANCE), dice, arena) };
+        Self::of(
+            kernel,
+            if size == data.len() { data } else { runs(data, size.min(GLANCE), dice, arena) },
+            data,
+        )
+    }
+
+    /// Counts `bytes`, which were taken from `data`.
+    pub(super) fn of(kernel: Kernel, bytes: &'a [u8], data: &'a [u8]) -> Self {
         let counts = count(bytes);
         Self { bytes, counts, spread: kernel.spread(&counts), data }
     }
