@@ -14,17 +14,13 @@ use super::{
 use crate::kernels::log2;
 
 /// The share of its size that a byte gives up to pass one branch less, which saves a fifth of its time.
-const BRANCH_SHARE: f32 = 0.015;
+const BRANCH_SHARE: f32 = 0.013;
 /// The share of the size that is given up for one leaf less, which saves the start-up of two lanes.
-const LEAF_SHARE: f32 = 0.0009;
+const LEAF_SHARE: f32 = 0.0008;
 /// What the padding of those lanes costs in each segment, in bits.
 const LEAF_BITS: f32 = 8.0;
 /// A byte deserves a level if it weighs more than this share of an average free slot: `1 / (2 ln 2)`.
 const DESERVING: f32 = 0.72;
-/// What the levels that are not chosen yet are expected to lose to whole lengths, for each byte.
-const ROUNDING_BITS: f32 = 0.03;
-/// How many more branches they are expected to put in its way.
-const BRANCHES_AHEAD: f32 = 1.0;
 /// The most paths that are followed at once.
 const MAX_BEAM: usize = 4;
 
@@ -40,6 +36,17 @@ struct Path {
     cost: f32,
     /// For all bytes.
     estimate: f32,
+}
+
+/// How many of the bytes that have no length yet deserve one.
+#[derive(Clone, Copy)]
+struct Demand {
+    /// At this level.
+    now: usize,
+    /// At this level or the next.
+    next: usize,
+    /// Where in the ranking the bytes that are worth listing end.
+    listed: usize,
 }
 
 struct Search<'a> {
@@ -155,9 +162,13 @@ impl Search<'_> {
         if path.levels.escape == 0 && path.slots > 1 && from[listed] > deserving(&path) {
             (path.levels.escape, path.slots) = (length, path.slots - 1);
         }
-        let ideal = self.weights.ranking.reaching(deserving(&path)).clamp(path.placed, listed)
-            - path.placed;
-        let ideal = ideal.min(path.slots - 1);
+        let reaching =
+            |count| self.weights.ranking.reaching(count).clamp(path.placed, listed) - path.placed;
+        let demand = Demand {
+            now: reaching(deserving(&path)).min(path.slots - 1),
+            next: reaching(deserving(&path) / 2.0),
+            listed,
+        };
 
         // Leaves must fill the next level, and those that occur should.
         let spare_bytes = 256 - path.placed - usize::from(path.levels.escape > 0);
@@ -166,7 +177,8 @@ impl Search<'_> {
             listed - path.placed + usize::from(path.levels.escape == 0 && from[listed] > 0.0);
         let flat = (2 * path.slots).saturating_sub(wanted);
 
-        let anchor = ideal.max(flat);
+        // The roundings to one and to two binary digits, and the size that finishes at the next level.
+        let anchor = demand.now.max(flat);
         let unit = (anchor + 1).next_power_of_two() / 2;
         let half = unit.div_ceil(2).max(1);
         let rounded = anchor & !(half - 1);
@@ -178,7 +190,7 @@ impl Search<'_> {
         for (index, &size) in sizes.iter().enumerate() {
             let repeated = sizes[..index].contains(&size) || index == 4 && size == 0;
             if !repeated && (fewest..path.slots).contains(&size) && path.placed + size <= listed {
-                self.offer(&path, length, size, ideal, listed);
+                self.offer(&path, length, size, demand);
                 any = true;
             }
         }
@@ -187,18 +199,29 @@ impl Search<'_> {
 
     /// Adds `path` with `size` more bytes to the beam, if it is among the best.
     #[inline]
-    fn offer(&mut self, path: &Path, length: u8, size: usize, ideal: usize, listed: usize) {
+    fn offer(&mut self, path: &Path, length: u8, size: usize, demand: Demand) {
         let Weights { from, logs_before, listing_cost, .. } = self.weights;
         let depth = f32::from(length);
         let cost = path.cost + self.level_cost(path.placed, size, depth);
 
-        // Bytes that deserved this level and did not get it will get the next.
-        let (placed, deferred) = (path.placed + size, ideal.saturating_sub(size));
+        // Bytes that deserved this level and did not get it will get the next. With company there
+        // they can join a round group. Alone they make their own, and break up the rest.
+        let (placed, deferred) = (path.placed + size, demand.now.saturating_sub(size));
         let (tail, slots) = (placed + deferred, 2 * (path.slots - size));
-        let mut estimate = cost + self.level_cost(placed, deferred, depth + 1.0);
+        let (mut estimate, round_slots) = if demand.next >= size + deferred + 2 {
+            let branches = depth + 1.0 - GROUPS[(demand.next - size).min(255)].1;
+            let listing = deferred as i32 as f32 * listing_cost;
+            (
+                cost + (from[placed] - from[tail]) * (depth + 1.0 + self.branch_cost * branches)
+                    + listing,
+                slots,
+            )
+        } else {
+            (cost + self.level_cost(placed, deferred, depth + 1.0), slots - deferred)
+        };
 
         // The others share what is left of that level, as evenly as their entropy allows.
-        let (escaped, tail_slots) = (from[listed], slots - deferred);
+        let (listed, escaped) = (demand.listed, from[demand.listed]);
         let (mut weight, mut logs) =
             (from[tail] - escaped, logs_before[listed] - logs_before[tail]);
         if path.levels.escape > 0 {
@@ -207,10 +230,9 @@ impl Search<'_> {
             (weight, logs) = (weight + escaped, logs + escaped * log2(escaped));
             estimate += 8.0 * escaped;
         }
-        let entropy = weight * log2(weight / tail_slots as i32 as f32) - logs;
-        let branches = depth + 1.0 - GROUPS[tail_slots.min(255)].1 + BRANCHES_AHEAD;
-        estimate += weight * (depth + 1.0 + self.branch_cost * branches)
-            + (entropy + ROUNDING_BITS * weight).max(0.0);
+        let entropy = weight * log2(weight / (slots - deferred) as i32 as f32) - logs;
+        let branches = depth + 1.0 - GROUPS[round_slots.min(255)].1;
+        estimate += weight * (depth + 1.0 + self.branch_cost * branches) + entropy.max(0.0);
         estimate += (listed - tail) as i32 as f32 * listing_cost + self.leaf_cost;
 
         let beam = &mut self.beam[..self.width];

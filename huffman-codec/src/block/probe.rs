@@ -32,7 +32,7 @@ pub(super) struct Probe<'a> {
 impl<'a> Probe<'a> {
     /// Samples `data`, which has at least [`MIN_LEN`] bytes.
     pub(super) fn new(kernel: Kernel, data: &'a [u8], dice: Dice, arena: &mut Arena<'a>) -> Self {
-        let count = (data.len() / 8192).clamp(1, 4) * 8;
+        let count = (data.len() / 8192).clamp(2, 4) * 8;
         let mut bytes = arena.take(count * SPOT);
         dice.gather::<SPOT>(data, count, 8, &mut bytes);
         let spots = bytes.into_written().as_chunks().0;

@@ -5,9 +5,6 @@ use crate::kernels::{Arena, Counts, Kernel, Sink, Spread};
 /// The most bytes in a sample.
 pub(super) const MAX_SAMPLE: usize = 8 * 1024;
 
-/// The most bytes in a first look.
-const GLANCE: usize = 2048;
-
 /// The bytes that are taken together. Short runs follow data that changes; long ones copy faster.
 const RUN: usize = 16;
 
@@ -128,7 +125,11 @@ impl<'a> Sample<'a> {
     ) -> Self {
         Self::of(
             kernel,
-            if size == data.len() { data } else { runs(data, size.min(GLANCE), dice, arena) },
+            if size == data.len() {
+                data
+            } else {
+                runs(data, (data.len() / 64).clamp(1024, 2048).min(size), dice, arena)
+            },
             data,
         )
     }
