@@ -2,13 +2,10 @@
 
 use std::{
     collections::{BTreeMap, VecDeque},
-    sync::{
-        Condvar, Mutex, PoisonError,
-        atomic::{AtomicUsize, Ordering},
-    },
+    sync::{Condvar, Mutex, PoisonError},
 };
 
-use super::{JOB_LEN, crew::Crew, pipeline::lock, span::Span};
+use super::{crew::Crew, pipeline::lock, span::Span};
 use crate::{
     Builder, Error,
     block::MAX_LEN,
@@ -16,8 +13,18 @@ use crate::{
     kernels::{Parcel, Parcels, Sink},
 };
 
+/// The most content in a job. Encoded output waits in a buffer, which should stay in the cache.
+const LONGEST_ENCODING: usize = 8 * MAX_LEN;
+const LONGEST_DECODING: usize = 32 * MAX_LEN;
+
 /// How many finished jobs a thread may hold while it waits for slower ones before them.
 const MAX_WAITING: usize = 3;
+
+/// The content of the next job. A long one keeps prefetching on track, since that assumes that a
+/// thread goes on with the next block. Short ones at the end let all threads finish together.
+fn job_len(remaining: usize, longest: usize) -> usize {
+    (remaining / 8).clamp(MAX_LEN, longest) / MAX_LEN * MAX_LEN
+}
 
 /// Gives each job its parcel as soon as the sizes of all jobs before it are known.
 struct Placement<'a, 'out> {
@@ -46,28 +53,28 @@ pub(super) fn compress(crew: &mut Crew, settings: &Builder, input: &[u8], out: &
             sizes: BTreeMap::new(),
             placed: BTreeMap::new(),
         });
-        let (announced, next_job) = (Condvar::new(), AtomicUsize::new(0));
+        let (announced, rest) = (Condvar::new(), Mutex::new((0, input)));
+        let next_job = || {
+            let (job, rest) = &mut *lock(&rest);
+            let first_block = ((input.len() - rest.len()) / MAX_LEN) as u64;
+            let data = rest.split_off(..job_len(rest.len(), LONGEST_ENCODING).min(rest.len()))?;
+            *job += 1;
+            (!data.is_empty()).then_some((*job - 1, first_block, data))
+        };
         crew.run(settings.threads, |worker| {
             let mut waiting = VecDeque::with_capacity(MAX_WAITING);
             loop {
-                let job = next_job.fetch_add(1, Ordering::Relaxed);
-                let data = input.chunks(JOB_LEN).nth(job);
-                if let Some(data) = data {
+                let next = next_job();
+                if let Some((job, first_block, data)) = next {
                     let mut blocks = worker.spares.pop().unwrap_or_default();
                     blocks.clear();
-                    write_blocks(
-                        settings,
-                        data,
-                        (job * (JOB_LEN / MAX_LEN)) as u64,
-                        &mut worker.workspace,
-                        &mut blocks,
-                    );
+                    write_blocks(settings, data, first_block, &mut worker.workspace, &mut blocks);
                     lock(&placement).announce(job, blocks.len());
                     announced.notify_all();
                     waiting.push_back((job, blocks));
                 }
                 while let Some((job, blocks)) = waiting.front() {
-                    let must_wait = data.is_none() || waiting.len() == MAX_WAITING;
+                    let must_wait = next.is_none() || waiting.len() == MAX_WAITING;
                     let guard = announced.wait_while(lock(&placement), |placement| {
                         must_wait && placement.next <= *job
                     });
@@ -79,7 +86,7 @@ pub(super) fn compress(crew: &mut Crew, settings: &Builder, input: &[u8], out: &
                     parcel.fill(|out| out.extend(blocks));
                     worker.spares.extend(waiting.pop_front().map(|(_, blocks)| blocks));
                 }
-                if data.is_none() {
+                if next.is_none() {
                     return;
                 }
             }
@@ -95,16 +102,21 @@ pub(super) fn decompress(
     input: &[u8],
     out: &mut Sink<'_>,
 ) -> Result<(), Error> {
+    let end = span.reader.output() + span.len as u64;
     let failure = Mutex::new(None::<Error>);
     out.in_parcels(|parcels| {
         let rest = Mutex::new((span.reader, &input[..span.size], parcels));
         let next_job = || {
             let (reader, input, parcels) = &mut *lock(&rest);
             // These items have been measured once already, so they are whole and well framed.
-            let job = Span::measure(reader, input, JOB_LEN)
-                .ok()
-                .flatten()
-                .filter(|_| lock(&failure).is_none())?;
+            let job = Span::measure(
+                reader,
+                input,
+                job_len((end - reader.output()) as usize, LONGEST_DECODING),
+            )
+            .ok()
+            .flatten()
+            .filter(|_| lock(&failure).is_none())?;
             Some((input.split_off(..job.size)?, parcels.cut(job.len), job))
         };
         crew.run(settings.threads, |worker| {
