@@ -6,7 +6,7 @@ use miniz_oxide::{deflate::core as deflate, inflate::core as inflate};
 use crate::huff0::Huff0;
 
 /// A compressor under test. It panics if it fails.
-pub trait Contender {
+pub trait Contender: Send {
     /// Its heading in a table.
     fn name(&self) -> String;
 
@@ -50,9 +50,8 @@ pub fn peers() -> Vec<Box<dyn Contender>> {
 /// This codec, with checksums on.
 pub fn ours(kernel: Kernel, transform: Transform, threads: usize) -> Box<dyn Contender> {
     let builder = Builder::new().kernel(kernel).transform(transform).threads(threads);
-    let suffix = if threads == 1 { String::new() } else { format!(" T{threads}") };
     Box::new(Ours {
-        name: format!("{kernel} {transform}{suffix}"),
+        name: format!("{kernel} {transform}"),
         compressor: builder.compressor(),
         decompressor: builder.decompressor(),
     })

@@ -81,7 +81,8 @@ impl Builder {
     /// How many threads a [`Compressor`] or [`Decompressor`] works with, the caller's included.
     /// One by default; zero means one for each core. At most 16 are used.
     ///
-    /// The output is the same for any number.
+    /// The output is the same for any number. Each thread holds about 1.5 MiB; under a limit on
+    /// address space, also allow for the 64 MiB that glibc reserves for it.
     #[cfg(feature = "rayon")]
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = threads;

@@ -36,7 +36,7 @@ impl<'a> Probe<'a> {
         let mut bytes = arena.take(count * SPOT);
         dice.gather::<SPOT>(data, count, 8, &mut bytes);
         let spots = bytes.into_written().as_chunks().0;
-        let mut costs = [[0; 8]; MAX_LAG];
+        let mut costs = LagCosts::default();
         let rounds = count / 8;
         for round in (0..rounds).step_by(2) {
             kernel
@@ -49,9 +49,9 @@ impl<'a> Probe<'a> {
     pub(super) fn choose(&self, mut arena: Arena<'_>) -> Option<Finding> {
         let totals = self.costs.map(|costs| costs.iter().map(|&cost| u32::from(cost)).sum::<u32>());
         // Multiples of the true lag are nearly as good, so the shorter gets a slight advantage.
-        let lag = (1..=MAX_LAG).min_by_key(|&lag| (totals[lag - 1] + 64) * (200 + lag as u32))?;
-        let mean = totals.iter().sum::<u32>() / MAX_LAG as u32;
-        if totals[lag - 1] as f32 > 0.95 * mean as f32 {
+        let lag = (1..=MAX_LAG).min_by_key(|&lag| (totals[lag] + 64) * (200 + lag as u32))?;
+        let mean = totals[1..].iter().sum::<u32>() / MAX_LAG as u32;
+        if totals[lag] as f32 > 0.95 * mean as f32 {
             return None;
         }
 
@@ -75,7 +75,10 @@ impl<'a> Probe<'a> {
         for (width, &size) in [2, 4, 8].into_iter().zip(plane_sizes.iter().rev()) {
             offer(Layout::planes(width), size);
         }
-        for width in self.likely_widths(lag) {
+        // A delta is no use unless neighbours are closer than values from anywhere, by about half a bit.
+        let priced_bytes = self.spots.len().div_ceil(16) * 8 * ROW;
+        let closeness = totals[0].saturating_sub(totals[lag]) as f32 / priced_bytes as f32;
+        for width in self.likely_widths(lag).filter(|&width| closeness * width as f32 > 2.5) {
             let layout = self.align(width, lag / width);
             offer(layout, self.delta_size(layout, arena.scope()));
         }
@@ -102,7 +105,7 @@ impl<'a> Probe<'a> {
     /// Whether the two halves of values of this width differ in how much they change over `lag`,
     /// by more than one part in `one_in`.
     fn shows_width(&self, lag: usize, width: usize, one_in: u32) -> bool {
-        let costs = fold(self.costs[lag - 1].map(u32::from), width);
+        let costs = fold(self.costs[lag].map(u32::from), width);
         let contrast: u32 =
             (0..width / 2).map(|at| costs[at].abs_diff(costs[at + width / 2])).sum();
         lag.is_multiple_of(width) && contrast > costs.iter().sum::<u32>() / one_in
@@ -118,7 +121,7 @@ impl<'a> Probe<'a> {
     /// A delta whose values start where a calm byte is followed by a busy one, as the high byte of
     /// one little-endian value is by the low byte of the next.
     pub(super) fn align(&self, width: usize, channels: usize) -> Layout {
-        let costs = fold(self.costs[width * channels - 1].map(u32::from), width);
+        let costs = fold(self.costs[width * channels].map(u32::from), width);
         let rise = |at: usize| i64::from(costs[at]) - i64::from(costs[(at + width - 1) % width]);
         let skip = (0..width).rev().max_by_key(|&at| rise(at)).unwrap_or(0);
         Layout { width, channels, skip }

@@ -35,7 +35,7 @@ impl Crew {
             if threads != 1 && self.others.is_none() {
                 self.others = start_others(threads);
             }
-            if let Some((pool, workers)) = &mut self.others {
+            if let Some((pool, workers)) = self.others.as_mut().filter(|_| threads != 1) {
                 let work = &work;
                 return pool.in_place_scope(|scope| {
                     workers.iter_mut().for_each(|worker| scope.spawn(move |_| work(worker)));

@@ -107,7 +107,10 @@ pub(super) fn decompress(
     out.in_parcels(|parcels| {
         let rest = Mutex::new((span.reader, &input[..span.size], parcels));
         let next_job = || {
-            let (reader, input, parcels) = &mut *lock(&rest);
+            if lock(&failure).is_some() {
+return None;
+}
+let (reader, input, parcels) = &mut *lock(&rest);
             // These items have been measured once already, so they are whole and well framed.
             let job = Span::measure(
                 reader,
@@ -116,7 +119,7 @@ pub(super) fn decompress(
             )
             .ok()
             .flatten()
-            .filter(|_| lock(&failure).is_none())?;
+            ?;
             Some((input.split_off(..job.size)?, parcels.cut(job.len), job))
         };
         crew.run(settings.threads, |worker| {

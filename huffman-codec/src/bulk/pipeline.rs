@@ -59,7 +59,9 @@ pub(super) fn run<S: Source, W: Write + Send>(
         next_turn: Condvar::new(),
         stopped: AtomicBool::new(false),
     };
-    crew.run(threads, |worker| {
+    // Waking other threads would take longer than a small input does.
+    let more = (0..2).all(|_| pipeline.run_one(&mut crew.caller, &code));
+    crew.run(if more { threads } else { 1 }, |worker| {
         let _guard = StopOnPanic(&pipeline);
         while pipeline.run_one(worker, &code) {}
     });

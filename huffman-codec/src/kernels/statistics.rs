@@ -62,16 +62,18 @@ pub(crate) const SPOT: usize = SPOT_HISTORY + ROW + 8;
 /// A short run of sampled bytes.
 pub(crate) type Spot = [u8; SPOT];
 
-/// For each lag from 1, and each position modulo 8, a rough price of the bytewise difference.
-pub(crate) type LagCosts = [[u16; 8]; MAX_LAG];
+/// For each lag, and each position modulo 8, a rough price of the bytewise difference. In place of
+/// lag zero stands the difference from another spot.
+pub(crate) type LagCosts = [[u16; 8]; MAX_LAG + 1];
 
 #[inline(always)]
 pub(super) fn lag_costs(spots: [&Spot; 8], costs: &mut LagCosts) {
-    for (lag, costs) in (1..=MAX_LAG).zip(costs) {
+    for (lag, costs) in costs.iter_mut().enumerate() {
         // Two capped distances add up to a curve like the logarithm; eight of each fit a byte.
         let (mut near, mut far) = ([0u8; ROW], [0u8; ROW]);
-        for spot in spots {
-            let (now, then) = (&spot[SPOT_HISTORY..][..ROW], &spot[SPOT_HISTORY - lag..][..ROW]);
+        for (index, spot) in spots.iter().enumerate() {
+            let other = spots[(index + usize::from(lag == 0)) % spots.len()];
+            let (now, then) = (&spot[SPOT_HISTORY..][..ROW], &other[SPOT_HISTORY - lag..][..ROW]);
             for i in 0..ROW {
                 let distance = (now[i].wrapping_sub(then[i]) as i8).unsigned_abs();
                 near[i] = near[i].wrapping_add(distance.min(3));

@@ -27,18 +27,12 @@ struct Args {
     /// The transforms to run
     #[arg(long, value_delimiter = ',', default_value = "none,auto")]
     transforms: Vec<Transform>,
-    /// The thread counts to run this codec with
-    #[arg(long, value_delimiter = ',', default_value = "1")]
-    threads: Vec<usize>,
     /// Run no peer but huff0
     #[arg(long)]
     no_peers: bool,
     /// Compress each piece of this many bytes by itself
     #[arg(long, value_name = "BYTES")]
     piece: Option<NonZeroUsize>,
-    /// Join all files into one input, this many times over
-    #[arg(long, value_name = "TIMES")]
-    join: Option<NonZeroUsize>,
     /// The turns that each contender gets; the median counts
     #[arg(long, default_value = "7")]
     rounds: NonZeroUsize,
@@ -56,21 +50,15 @@ fn main() -> anyhow::Result<()> {
         );
     }
     ensure!(!inputs.is_empty(), "there is no file with any content to measure");
-    if let Some(times) = args.join {
-        let once: Vec<u8> = inputs.into_iter().flat_map(|input| input.bytes).collect();
-        inputs = vec![corpus::Input { name: "joined".into(), bytes: once.repeat(times.get()) }];
-    }
 
     if args.kernels.is_empty() {
         args.kernels = Kernel::available().collect();
     }
     let mut field = vec![contenders::baseline()];
     for &kernel in &args.kernels {
-        for &transform in &args.transforms {
-            field.extend(
-                args.threads.iter().map(|&threads| contenders::ours(kernel, transform, threads)),
-            );
-        }
+        field.extend(
+            args.transforms.iter().map(|&transform| contenders::ours(kernel, transform, 1)),
+        );
     }
     let ours = 1..field.len();
     if !args.no_peers {
