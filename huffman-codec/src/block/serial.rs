@@ -44,7 +44,11 @@ pub(crate) struct Codebook {
 }
 
 /// Room for both halves at 19 bits a byte, the escape's most, and for a store after each.
-const ROOM: usize = LEN_LIMIT * 19 / 8 + 16;
+const fn room_for(len: usize) -> usize {
+    len * 19 / 8 + 16
+}
+
+const SHORT_LEN: usize = 200;
 
 impl Codebook {
     pub(crate) fn new(code: Code) -> Self {
@@ -73,6 +77,19 @@ impl Codebook {
         limit: usize,
     ) -> Result<(), TooLong> {
         debug_assert!((1..LEN_LIMIT).contains(&data.len()));
+        // Zeroing the room takes a good part of the time, so most messages get a small one.
+        match data.len() {
+            ..SHORT_LEN => self.encode_in::<{ room_for(SHORT_LEN) }>(data, out, limit),
+            _ => self.encode_in::<{ room_for(LEN_LIMIT) }>(data, out, limit),
+        }
+    }
+
+    fn encode_in<const ROOM: usize>(
+        &self,
+        data: &[u8],
+        out: &mut Sink<'_>,
+        limit: usize,
+    ) -> Result<(), TooLong> {
         let mut room = [0; ROOM];
         let (mut forwards, mut backwards) =
             (HalfWriter::<false>::default(), HalfWriter::<true>::default());
@@ -110,7 +127,7 @@ struct HalfWriter<const BACKWARDS: bool> {
 impl<const BACKWARDS: bool> HalfWriter<BACKWARDS> {
     /// Writes this half's bytes of a round.
     #[inline(always)]
-    fn write(
+    fn write<const ROOM: usize>(
         &mut self,
         codebook: &Codebook,
         byte_at: impl Fn(usize) -> usize + Copy,
@@ -133,7 +150,7 @@ impl<const BACKWARDS: bool> HalfWriter<BACKWARDS> {
     /// For a round with so many escapes that it does not fit a word.
     #[cold]
     #[inline(never)]
-    fn write_singly(
+    fn write_singly<const ROOM: usize>(
         self,
         codebook: &Codebook,
         byte_at: impl Fn(usize) -> usize,
@@ -152,7 +169,7 @@ impl<const BACKWARDS: bool> HalfWriter<BACKWARDS> {
 
     /// Stores the `added` latest bits of `recent`, after those of the unfinished byte.
     #[inline(always)]
-    fn store(self, recent: u64, added: usize, room: &mut [u8; ROOM]) -> Self {
+    fn store<const ROOM: usize>(self, recent: u64, added: usize, room: &mut [u8; ROOM]) -> Self {
         let aligned = recent.wrapping_shl((self.position % 8 + added).wrapping_neg() as u32);
         if BACKWARDS {
             room[ROOM - 8 - self.position / 8..][..8].copy_from_slice(&aligned.to_le_bytes());
@@ -166,9 +183,10 @@ impl<const BACKWARDS: bool> HalfWriter<BACKWARDS> {
 /// A table, ready for decoding.
 pub(crate) struct Lookup {
     code: Code,
-    /// For each value of the next bits, the byte above the length of its codeword. The escape is
-    /// zero, so that the fast loop stands still on it.
-    entries: [u16; 1 << MAX_LENGTH],
+    /// For each value of the next bits, the length of its codeword. The escape's is zero, so that
+    /// the fast loop stands still on it. Each lookup waits for the last, and bytes load fastest.
+    lengths: [u8; 1 << MAX_LENGTH],
+    bytes: [u8; 1 << MAX_LENGTH],
 }
 
 impl Lookup {
@@ -176,15 +194,15 @@ impl Lookup {
         if code.longest() > MAX_LENGTH {
             return Err(Corrupt("a serial or reusable table has a codeword of more than 11 bits"));
         }
-        let mut entries = [0; 1 << MAX_LENGTH];
+        let (mut lengths, mut bytes) = ([0; 1 << MAX_LENGTH], [0; 1 << MAX_LENGTH]);
         for_each_codeword(&code, |byte, codeword, length| {
             if let Some(byte) = byte {
                 let span = 1 << (MAX_LENGTH - length);
-                entries[usize::from(codeword) * span..][..span]
-                    .fill(u16::from_le_bytes([length, byte]));
+                lengths[usize::from(codeword) * span..][..span].fill(length);
+                bytes[usize::from(codeword) * span..][..span].fill(byte);
             }
         });
-        Ok(Self { code, entries })
+        Ok(Self { code, lengths, bytes })
     }
 
     pub(super) fn code(&self) -> &Code {
@@ -213,8 +231,9 @@ impl Lookup {
     }
 
     #[inline(always)]
-    fn entry(&self, bits: u64) -> u16 {
-        self.entries[(bits >> (64 - MAX_LENGTH)) as usize]
+    fn entry(&self, bits: u64) -> (u8, u8) {
+        let index = (bits >> (64 - MAX_LENGTH)) as usize;
+        (self.lengths[index], self.bytes[index])
     }
 }
 
@@ -251,29 +270,30 @@ impl<const BACKWARDS: bool> HalfReader<BACKWARDS> {
         round: &mut [u8; 2 * ROUND],
         wanted: usize,
     ) {
-        // The address does not depend on the round before, so the load is off the critical path.
+        // Neither the address nor the first lookup waits for the refill, which hides its latency.
+        let first = lookup.entry(self.bits);
         self.bits |= Self::word(payload, self.loaded) >> self.count;
         self.loaded += (63 - self.count) / 8;
         self.count |= 56;
 
-        let (mut bits, mut lengths, mut last) = (self.bits, 0, 0);
+        let (mut bits, mut count, mut last) = (self.bits, self.count, 0);
         for (index, two) in round.as_chunks_mut::<2>().0.iter_mut().enumerate() {
-            last = lookup.entry(bits);
-            two[usize::from(BACKWARDS)] = (last >> 8) as u8;
+            (last, two[usize::from(BACKWARDS)]) =
+                if index == 0 { first } else { lookup.entry(bits) };
             bits = bits.wrapping_shl(u32::from(last));
-            lengths += u32::from(last) * u32::from(index < wanted);
+            count -= usize::from(last) * usize::from(index < wanted);
         }
-        if last == 0 {
+        if last == 0 || count < usize::from(MAX_LENGTH) {
             *self = Self::at(
                 payload,
                 Self::read_singly(lookup, payload, self.position(), round, wanted),
             );
         } else {
-            (self.bits, self.count) = (bits, self.count - usize::from(lengths as u8));
+            (self.bits, self.count) = (bits, count);
         }
     }
 
-    /// For a round with an escape. Returns the position after it.
+    /// For a round with an escape, or one that leaves too few bits for a lookup. Returns the position after it.
     #[cold]
     fn read_singly(
         lookup: &Lookup,
@@ -285,9 +305,9 @@ impl<const BACKWARDS: bool> HalfReader<BACKWARDS> {
         let escape = lookup.code.escape().unwrap_or(0);
         for two in &mut round.as_chunks_mut::<2>().0[..wanted] {
             let bits = Self::at(payload, position).bits;
-            let [length, byte] = match lookup.entry(bits) {
-                0 => [escape + 8, (bits >> (56 - escape)) as u8],
-                entry => entry.to_le_bytes(),
+            let (length, byte) = match lookup.entry(bits) {
+                (0, _) => (escape + 8, (bits >> (56 - escape)) as u8),
+                entry => entry,
             };
             two[usize::from(BACKWARDS)] = byte;
             position += usize::from(length);
