@@ -44,6 +44,7 @@ use crate::{
 /// # Ok(())
 /// # }
 /// ```
+#[derive(Clone)]
 pub struct HuffmanCodec {
     settings: Builder,
     /// Made for the first message that is sent.
@@ -82,6 +83,12 @@ impl HuffmanCodec {
     /// The longest message that this codec encodes or decodes, before compression.
     pub fn max_frame_length(&self) -> usize {
         self.settings.max_frame_length
+    }
+
+    /// Changes that limit. It also applies to a message that has partly arrived.
+    pub fn set_max_frame_length(&mut self, bytes: usize) {
+        self.settings.max_frame_length = bytes;
+        self.reader.set_max_message(bytes);
     }
 
     fn next_message(&mut self, src: &mut BytesMut) -> Result<Option<BytesMut>, Error> {

@@ -160,9 +160,9 @@ impl Code {
         }
         let (mut space, mut counted) =
             (self.escape().map_or(0, |length| 1 << (MAX_LENGTH - length)), 0);
-        for length in 1..LEVELS {
+        for (length, slot) in self.levels.sizes.iter_mut().enumerate().skip(1) {
             let size = tallies[0][length] + tallies[1][length];
-            self.levels.sizes[length] = size as u8;
+            *slot = size as u8;
             space += size << (LEVELS - 1 - length);
             counted += usize::from(size as u8);
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Code, Codebook, reusable_code, sample::Dice, serial};
 
-/// The bytes to count before the first review, and after a change in the traffic.
+/// The bytes to count before the first review.
 const FIRST_INTERVAL: u32 = 128;
 /// The interval doubles up to this. From then on one message in eight is counted.
 const STEADY_INTERVAL: u32 = 4096;
@@ -14,6 +14,7 @@ const MAX_COUNTED: usize = 1024;
 const MAX_DEBT: f32 = 96.0;
 
 /// The current table of an encoder, and what it knows of recent messages.
+#[derive(Clone)]
 pub(crate) struct Learner {
     current: Option<Arc<Codebook>>,
     /// Halved at each review, which keeps them below three intervals.
@@ -28,6 +29,7 @@ pub(crate) struct Learner {
 }
 
 impl Learner {
+    #[cfg_attr(not(feature = "tokio"), expect(dead_code, reason = "only the codec sends messages"))]
     pub(crate) fn new(shared: Option<Arc<Codebook>>) -> Self {
         Self {
             current: shared,
@@ -48,7 +50,8 @@ impl Learner {
     /// Takes note of the next message, and returns a new table if one would pay for itself.
     #[inline]
     pub(super) fn observe(&mut self, message: &[u8]) -> Option<Arc<Codebook>> {
-        if self.interval == STEADY_INTERVAL && self.dice.roll(8) != 0 {
+        // Messages that hardly shrink would not show a change for the better in any other way.
+        if self.interval == STEADY_INTERVAL && self.expected < 0.9 && self.dice.roll(8) != 0 {
             return None;
         }
         let len = message.len().min(MAX_COUNTED);
@@ -77,9 +80,19 @@ impl Learner {
         let pays = new + code.approximate_size() as u32 + total / 256 < old;
 
         self.expected = if pays { new } else { old } as f32 / total as f32;
-        self.interval = (2 * self.interval).min(STEADY_INTERVAL);
-        self.forget(1);
+        if self.interval == STEADY_INTERVAL && pays && new < old / 32 * 31 {
+            self.start_over();
+        } else {
+            self.interval = (2 * self.interval).min(STEADY_INTERVAL);
+            self.forget(1);
+        }
         pays.then(|| Arc::new(Codebook::new(code)))
+    }
+
+    /// The traffic has changed, so look again soon and think little of the past.
+    fn start_over(&mut self) {
+        (self.interval, self.debt) = (4 * FIRST_INTERVAL, 0.0);
+        self.forget(3);
     }
 
     fn forget(&mut self, halvings: u32) {
@@ -98,8 +111,7 @@ impl Learner {
         let excess = size as f32 - 1.125 * self.expected * len as f32 - 1.0;
         self.debt = (self.debt + excess).max(0.0);
         if self.debt > MAX_DEBT && self.interval == STEADY_INTERVAL {
-            (self.interval, self.debt) = (4 * FIRST_INTERVAL, 0.0);
-            self.forget(3);
+            self.start_over();
         }
         self.debt = self.debt.min(MAX_DEBT);
         excess > 0.0

@@ -91,12 +91,19 @@ pub(crate) struct Workspace {
     arena: Vec<u8>,
 }
 
+/// There is nothing in it to copy.
+impl Clone for Workspace {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
 impl Workspace {
     /// Makes room to encode any block of `len` bytes: a delta, its planes, an earlier attempt, and
     /// for the pairs in a part a series that adds up to three times the part. Samples come on top.
     pub(crate) fn fit_encoding(&mut self, len: usize) {
         self.lanes.fit(len);
-        self.fit_arena(5 * len + 4 * len.min(sample::MAX_SAMPLE) + 16 * 1024);
+        self.fit_arena(5 * len + 4 * len.min(sample::MAX_SAMPLE) + 32 * 1024);
     }
 
     /// Makes room to decode any block of `len` bytes: its planes, and the pairs in one of them.

@@ -13,6 +13,9 @@ use crate::kernels::{Arena, Counts, Kernel, LagCosts, MAX_LAG, ROW, SPOT, SPOT_H
 /// The shortest block that can be probed, and that is given a transform.
 pub(super) const MIN_LEN: usize = 1024;
 
+/// Below this mean price, most bytes equal the one before.
+const CALM_PRICE: f32 = 10.0;
+
 /// A layout, with the sizes in bytes that the sample predicts.
 #[derive(Clone, Copy)]
 pub(super) struct Finding {
@@ -32,12 +35,30 @@ pub(super) struct Probe<'a> {
 impl<'a> Probe<'a> {
     /// Samples `data`, which has at least [`MIN_LEN`] bytes.
     pub(super) fn new(kernel: Kernel, data: &'a [u8], dice: Dice, arena: &mut Arena<'a>) -> Self {
-        let count = (data.len() / 8192).clamp(2, 4) * 8;
+        let probe =
+            Self::with_spots(kernel, data, (data.len() / 8192).clamp(2, 4) * 8, dice, arena);
+        // Where most bytes equal their neighbours, only the few others say anything.
+        let calm = probe.price(1) < CALM_PRICE;
+        if calm {
+            Self::with_spots(kernel, data, (data.len() / 1024).clamp(2, 12) * 8, dice, arena)
+        } else {
+            probe
+        }
+    }
+
+    fn with_spots(
+        kernel: Kernel,
+        data: &'a [u8],
+        count: usize,
+        dice: Dice,
+        arena: &mut Arena<'a>,
+    ) -> Self {
         let mut bytes = arena.take(count * SPOT);
         dice.gather::<SPOT>(data, count, 8, &mut bytes);
         let spots = bytes.into_written().as_chunks().0;
         let mut costs = LagCosts::default();
         let rounds = count / 8;
+        // Half of the spots are enough for the lags.
         for round in (0..rounds).step_by(2) {
             kernel
                 .lag_costs(std::array::from_fn(|index| &spots[index * rounds + round]), &mut costs);
@@ -47,11 +68,12 @@ impl<'a> Probe<'a> {
 
     /// The best layout, if it is clearly better than none.
     pub(super) fn choose(&self, mut arena: Arena<'_>) -> Option<Finding> {
-        let totals = self.costs.map(|costs| costs.iter().map(|&cost| u32::from(cost)).sum::<u32>());
+        let prices: [f32; MAX_LAG + 1] = std::array::from_fn(|lag| self.price(lag));
         // Multiples of the true lag are nearly as good, so the shorter gets a slight advantage.
-        let lag = (1..=MAX_LAG).min_by_key(|&lag| (totals[lag] + 64) * (200 + lag as u32))?;
-        let mean = totals[1..].iter().sum::<u32>() / MAX_LAG as u32;
-        if totals[lag] as f32 > 0.95 * mean as f32 {
+        let lag = (1..=MAX_LAG)
+            .min_by_key(|&lag| ((prices[lag] + 0.05) * (200 + lag) as f32).to_bits())?;
+        let mean = prices[1..].iter().sum::<f32>() / MAX_LAG as f32;
+        if prices[lag] >= 0.95 * mean && !self.shows_width(8, 8, 18) {
             return None;
         }
 
@@ -65,6 +87,11 @@ impl<'a> Probe<'a> {
         }
         let (plain, plain_size) = (self.kernel.spread(&counts.0[0]), self.size(&counts.0[..1]));
 
+        // Too few other bytes to judge by, and pairs take care of the common one.
+        if plain.top > plain.total / 16 * 15 {
+            return None;
+        }
+
         // Candidates come simplest first, and each has to beat the ones before it by a margin.
         let (mut best, mut to_beat) = (None, 0.96 * plain_size);
         let mut offer = |layout, size: f32| {
@@ -75,31 +102,32 @@ impl<'a> Probe<'a> {
         for (width, &size) in [2, 4, 8].into_iter().zip(plane_sizes.iter().rev()) {
             offer(Layout::planes(width), size);
         }
-        // A delta is no use unless neighbours are closer than values from anywhere, by about half a bit.
-        let priced_bytes = self.spots.len().div_ceil(16) * 8 * ROW;
-        let closeness = totals[0].saturating_sub(totals[lag]) as f32 / priced_bytes as f32;
-        for width in self.likely_widths(lag).filter(|&width| closeness * width as f32 > 2.5) {
+        // A delta is no use unless neighbours are about half a bit closer than distant values.
+        let useful = |&width: &usize| {
+            (prices[0] - prices[lag]) * width as f32 > 2.5_f32.min(prices[0] / 8.0)
+        };
+        for width in self.likely_widths(lag).filter(useful) {
             let layout = self.align(width, lag / width);
             offer(layout, self.delta_size(layout, arena.scope()));
         }
+        let best = best?;
         // Where one byte comes in runs, pairs gain from its neighbours, which planes would part.
-        let rivalled =
-            |finding: &Finding| finding.size > 0.7 * plain_size && plain.top > plain.total / 4;
-        best.filter(|finding| {
-            !rivalled(finding)
-                || self
-                    .paired_share(arena)
-                    .is_none_or(|share| finding.size < 0.96 * share * plain_size)
-        })
+        let rivalled = best.size > 0.7 * plain_size && plain.top > plain.total / 4;
+        let share = if rivalled { self.paired_share(arena) } else { None };
+        share.is_none_or(|share| best.size < 0.96 * share * plain_size).then_some(best)
+    }
+
+    /// The mean price of a byte's difference at `lag`: 0 for none, 7 for one, and 46 for noise.
+    fn price(&self, lag: usize) -> f32 {
+        let total: u32 = self.costs[lag].iter().map(|&cost| u32::from(cost)).sum();
+        total as f32 / (self.spots.len().div_ceil(16) * 8 * ROW) as f32
     }
 
     /// How much of the entropy of single bytes is left with pairs.
     fn paired_share(&self, arena: Arena<'_>) -> Option<f32> {
         let sample = Sample::of(self.kernel, self.spots.as_flattened(), self.data);
-        Some(
-            pairing::least_bits(self.kernel, &sample, arena)?
-                / sample.least_bits(sample.spread).max(1.0),
-        )
+        let paired = pairing::least_bits(self.kernel, &sample, arena)?;
+        Some(paired / sample.least_bits(sample.spread).max(1.0))
     }
 
     /// Whether the two halves of values of this width differ in how much they change over `lag`,

@@ -1,6 +1,6 @@
 //! Counting a part, or a sample of it. Counting every byte would take longer than coding it.
 
-use crate::kernels::{Arena, Counts, Kernel, Sink, Spread};
+use crate::kernels::{Arena, Counts, Kernel, Sink, Spread, log2};
 
 /// The most bytes in a sample.
 pub(super) const MAX_SAMPLE: usize = 8 * 1024;
@@ -87,7 +87,10 @@ pub(super) fn count(bytes: &[u8]) -> Counts {
 /// The entropy of the data that a sample with this spread was taken from, in bits of the sample.
 /// A small sample looks more orderly than its source, by about what is added here.
 pub(super) fn source_bits(spread: Spread) -> f32 {
-    let bias = 0.72 * (spread.present as f32 - 1.0).max(0.0) + 0.9 * spread.singles as f32;
+    let (present, singles) = (spread.present as f32, spread.singles as f32);
+    // The bytes that were seen once stand for these unseen ones too (Chao's estimate).
+    let unseen = (singles * (singles - 1.0) / (2 * spread.doubles + 2) as f32).min(256.0 - present);
+    let bias = 0.72 * (present - 1.0).max(0.0) + singles * log2(1.0 + unseen / singles.max(1.0));
     (spread.bits + bias).min(8.0 * spread.total as f32)
 }
 

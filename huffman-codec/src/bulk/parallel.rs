@@ -108,9 +108,9 @@ pub(super) fn decompress(
         let rest = Mutex::new((span.reader, &input[..span.size], parcels));
         let next_job = || {
             if lock(&failure).is_some() {
-return None;
-}
-let (reader, input, parcels) = &mut *lock(&rest);
+                return None;
+            }
+            let (reader, input, parcels) = &mut *lock(&rest);
             // These items have been measured once already, so they are whole and well framed.
             let job = Span::measure(
                 reader,
@@ -118,8 +118,7 @@ let (reader, input, parcels) = &mut *lock(&rest);
                 job_len((end - reader.output()) as usize, LONGEST_DECODING),
             )
             .ok()
-            .flatten()
-            ?;
+            .flatten()?;
             Some((input.split_off(..job.size)?, parcels.cut(job.len), job))
         };
         crew.run(settings.threads, |worker| {

@@ -10,9 +10,9 @@ mod writer;
 pub(crate) use self::buffered::{Coder, StreamDecoder, StreamEncoder};
 pub(crate) use self::header::{Header, VERSION};
 pub(crate) use self::reader::{Block, FrameReader, Step};
-pub(crate) use self::writer::{
-    BLOCK_OVERHEAD, END_SIZE, block_room, write_block, write_blocks, write_end,
-};
+#[cfg(feature = "tokio")]
+pub(crate) use self::writer::write_block;
+pub(crate) use self::writer::{BLOCK_OVERHEAD, END_SIZE, block_room, write_blocks, write_end};
 
 use crate::block::{Kind, MAX_GROWTH};
 

@@ -123,6 +123,11 @@ impl FrameReader {
         }
     }
 
+    #[cfg(feature = "tokio")]
+    pub(crate) fn set_max_message(&mut self, len: usize) {
+        self.max_message = len;
+    }
+
     /// How much input has been read.
     pub(crate) fn offset(&self) -> u64 {
         self.offset

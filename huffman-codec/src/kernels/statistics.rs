@@ -20,6 +20,8 @@ pub(crate) struct Spread {
     pub(crate) present: u32,
     /// How many bytes occur once.
     pub(crate) singles: u32,
+    /// How many bytes occur twice.
+    pub(crate) doubles: u32,
     /// The entropy of the counts times their total.
     pub(crate) bits: f32,
 }
@@ -34,12 +36,13 @@ pub(crate) fn log2(x: f32) -> f32 {
 
 #[inline(always)]
 pub(super) fn spread(counts: &Counts) -> Spread {
-    let (mut total, mut top, mut present, mut singles) = (0u32, 0, 0u32, 0u32);
+    let (mut total, mut top, mut present, mut singles, mut doubles) = (0u32, 0, 0u32, 0u32, 0u32);
     for &count in counts {
         total = total.wrapping_add(count);
         top = top.max(count);
         present = present.wrapping_add(u32::from(count > 0));
         singles = singles.wrapping_add(u32::from(count == 1));
+        doubles = doubles.wrapping_add(u32::from(count == 2));
     }
     // Float sums may not be reordered, so the source spells out sixteen of them.
     let mut sums = [0f32; 16];
@@ -50,7 +53,7 @@ pub(super) fn spread(counts: &Counts) -> Spread {
         }
     }
     let bits = total as f32 * log2(total as f32) - sums.iter().sum::<f32>();
-    Spread { total, top, present, singles, bits: bits.max(0.0) }
+    Spread { total, top, present, singles, doubles, bits: bits.max(0.0) }
 }
 
 /// The bytes at the start of a spot that are only there to be looked back at.

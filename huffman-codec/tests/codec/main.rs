@@ -1,7 +1,9 @@
-//! Tests of slices, whole streams and settings, through the public API.
+//! Tests of slices, whole streams, settings and learning, through the public API.
 
 #[path = "../data/mod.rs"]
 mod data;
+#[cfg(feature = "tokio")]
+mod messages;
 mod round_trip;
 mod settings;
 mod sizes;

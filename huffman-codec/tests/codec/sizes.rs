@@ -62,7 +62,16 @@ fn each_kind_of_data_gets_its_transform_at_any_offset() {
         colour[index % 3]
     });
     let halves = data::floats(2 * len).chunks(4).flat_map(|float| [float[2], float[3]]).collect();
+    let doubles = data::floats(len)
+        .chunks(8)
+        .flat_map(|bytes| {
+            let [high, low] =
+                [0, 4].map(|at| f64::from(f32::from_le_bytes(*bytes[at..].first_chunk().unwrap())));
+            (high + low * 1.234_567e-5).to_le_bytes()
+        })
+        .collect();
     let cases = [
+        (doubles, "planes8"),
         (data::floats(len), "planes4"),
         (halves, "planes2"),
         (data::audio(len, 1), "delta2"),
@@ -102,6 +111,16 @@ fn the_choice_follows_data_that_changes() {
     let apart: usize = pieces.iter().map(|piece| compress(piece).len()).sum();
     let together = compress(&pieces.concat()).len();
     assert!(together < apart + apart / 12, "{together} against {apart}");
+}
+
+#[test]
+fn scattered_bytes_are_not_mistaken_for_numbers() {
+    let mut rng = data::rng(4);
+    for one_in in [4, 10, 30, 100, 1000] {
+        let byte = |_| if rng.random_ratio(1, one_in) { rng.random() } else { 0 };
+        let input: Vec<u8> = (0..8 * BLOCK).map(byte).collect();
+        assert_eq!(kinds_of(&compress(&input)), ["pairs"], "one in {one_in}");
+    }
 }
 
 #[test]

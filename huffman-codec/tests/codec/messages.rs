@@ -1,0 +1,97 @@
+//! How a `HuffmanCodec` learns from its traffic.
+
+use bytes::{Bytes, BytesMut};
+use huffman_codec::{HuffmanCodec, compress};
+use tokio_util::codec::{Decoder, Encoder};
+
+use crate::data;
+
+#[derive(Clone, Default)]
+struct Link {
+    sender: HuffmanCodec,
+    receiver: HuffmanCodec,
+}
+
+impl Link {
+    /// Sends and verifies each message, and returns the ratio of the wire's bytes to theirs.
+    fn ratio<M: AsRef<[u8]>>(&mut self, messages: impl IntoIterator<Item = M>) -> f64 {
+        let (mut size, mut len) = (0, 0);
+        for message in messages {
+            let (message, mut wire) = (message.as_ref(), BytesMut::new());
+            self.sender.encode(Bytes::copy_from_slice(message), &mut wire).unwrap();
+            (size, len) = (size + wire.len(), len + message.len());
+            assert!(
+                self.receiver.decode(&mut wire).unwrap().unwrap() == message && wire.is_empty()
+            );
+        }
+        size as f64 / len as f64
+    }
+}
+
+#[test]
+fn the_table_follows_traffic_that_changes() {
+    let phases = [
+        data::text(60_000),
+        data::genome(60_000),
+        data::noise(60_000),
+        data::geometric(60_000),
+        data::text(60_001),
+    ];
+    for len in [40, 150, 700, 3000] {
+        let mut link = Link::default();
+        for (index, phase) in phases.iter().enumerate() {
+            // A fresh connection has nothing to unlearn. Both get half of the phase to settle.
+            let (first, second) = phase.split_at(phase.len() / 2);
+            let mut fresh = Link::default();
+            let [kept, fresh] = [&mut link, &mut fresh]
+                .map(|link| (link.ratio(first.chunks(len)), link.ratio(second.chunks(len))).1);
+            assert!(
+                kept < fresh + 0.02,
+                "phase {index} in messages of {len}: {kept} against {fresh}"
+            );
+        }
+    }
+}
+
+#[test]
+fn steady_traffic_pays_for_little_but_its_framing() {
+    let text = data::text(300_000);
+    let whole = compress(&text[..4000]).len() as f64 / 4000.0;
+    for len in [50, 100, 400, 2000] {
+        let ratio = Link::default().ratio(text.chunks(len));
+        assert!(ratio < whole + 9.0 / len as f64, "messages of {len}: {ratio} against {whole}");
+    }
+}
+
+#[test]
+fn noise_never_gets_a_table() {
+    // Two bytes of head and four of checksum for each message, and the header once.
+    assert_eq!(Link::default().ratio(data::noise(100_000).chunks(100)), 106_007.0 / 100_000.0);
+}
+
+#[test]
+fn long_messages_get_transforms() {
+    let ratio = Link::default().ratio(data::audio(1 << 20, 1).chunks(16 * 1024));
+    assert!(ratio < 0.55, "{ratio}");
+    assert!(Link::default().ratio(data::sparse(1 << 20).chunks(4000)) < 0.12);
+}
+
+#[test]
+fn a_clone_carries_on_by_itself() {
+    let lines = data::log_lines(300);
+    let mut link = Link::default();
+    link.ratio(&lines[..100]);
+    assert_eq!(link.clone().ratio(&lines[100..]), link.ratio(&lines[100..]));
+}
+
+#[test]
+fn the_limit_can_be_changed_on_a_live_codec() {
+    let (mut link, mut wire) = (Link::default(), BytesMut::new());
+    link.sender.encode(Bytes::from("eleven long"), &mut wire).unwrap();
+    for codec in [&mut link.sender, &mut link.receiver] {
+        codec.set_max_frame_length(10);
+        assert_eq!(codec.max_frame_length(), 10);
+    }
+    assert!(link.receiver.decode(&mut wire).unwrap_err().to_string().contains("limit of 10 bytes"));
+    assert!(link.sender.encode(Bytes::from("eleven long"), &mut wire).is_err());
+}
