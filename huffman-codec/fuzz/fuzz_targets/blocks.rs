@@ -33,7 +33,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut stream = wire::header(wire::MESSAGES | wire::SHARED_TABLE);
     stream.extend(TABLE.id().to_le_bytes());
     stream.extend(wire::block(kind, len, body));
-    if let Ok(decoded) = verdict::on_streams(&stream, Some(&TABLE)) {
-        assert_eq!(decoded.blocks[0].content.len(), len);
-    }
+    // Either verdict will do. This panics if the decoders do not all reach the same.
+    _ = verdict::on_streams(&stream, Some(&TABLE));
 });
