@@ -79,3 +79,8 @@ pub use self::error::{Error, ErrorKind, SettingError};
 pub use self::kernels::Kernel;
 pub use self::table::Table;
 pub use self::transform::Transform;
+
+/// Runs the README's examples as tests.
+#[cfg(all(doctest, feature = "tokio"))]
+#[doc = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", env!("CARGO_PKG_README")))]
+struct Readme;

@@ -21,7 +21,7 @@ impl Guarded {
     pub(super) fn new(bytes: &[u8], edge: Edge) -> Self {
         // A multiple of every page size in use.
         const PAGE: usize = 64 * 1024;
-        let inner = bytes.len().next_multiple_of(PAGE);
+        let inner = bytes.len().max(1).next_multiple_of(PAGE);
         let size = inner + 2 * PAGE;
         // SAFETY: a new anonymous mapping aliases nothing, and the part that is opened is inside it.
         let mapping = unsafe {
