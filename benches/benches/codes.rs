@@ -114,6 +114,8 @@ fn print_ratios(contest: &Contest<'_>) {
 fn main() {
     let (bytes, words) = (workloads::bytes(), workloads::words());
     let mut all = Vec::from(contests(&bytes));
+    let lengths_only = || bytes.histograms.iter().for_each(|h| coders::byte_lengths(black_box(h)));
+    all[0].runs.push(("huffman-core, byte_code", Box::new(lengths_only)));
     all.extend(contests(&words));
     all.extend([10_000, 100_000, 1_000_000].map(scaling));
 

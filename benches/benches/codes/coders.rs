@@ -7,7 +7,7 @@ use constriction::backends::Cursor;
 use constriction::symbol::huffman::{DecoderHuffmanTree, EncoderHuffmanTree};
 use constriction::symbol::{DefaultQueueEncoder, QueueDecoder, ReadBitStream, WriteBitStream};
 use huffman_core::bitstream_io::{BigEndian, BitReader, BitWrite, BitWriter};
-use huffman_core::{BitDecoder, BitEncoder, Code, Source};
+use huffman_core::{BitDecoder, BitEncoder, Code, Source, byte_code};
 use minimum_redundancy::{BitsPerFragment, Coding, DecodingResult};
 
 use crate::workloads::Symbol;
@@ -66,6 +66,15 @@ impl<S: Symbol> Coder<S> for HuffmanCore {
             decoder.read(&mut reader, len).unwrap()
         })
     }
+}
+
+/// huffman-core's path for compressors, which gives lengths as minimum_redundancy's code does.
+pub(crate) fn byte_lengths(counts: &[(u8, u64)]) {
+    let (mut weights, mut lengths) = ([0; 256], [0; 256]);
+    weights.iter_mut().zip(counts).for_each(|(weight, entry)| *weight = entry.1 as u32);
+    let (weights, lengths) = (&weights[..counts.len()], &mut lengths[..counts.len()]);
+    byte_code::limited_lengths(weights, byte_code::MAX_LENGTH, lengths).unwrap();
+    black_box(lengths);
 }
 
 pub(crate) struct HuffmanCompress;
