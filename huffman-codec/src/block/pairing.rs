@@ -39,7 +39,7 @@ pub(super) fn worthwhile(
     // Pairs save at most half where a byte is near the floor of one bit, and elsewhere seldom a
     // seventh.
     let (hope, min_bytes) =
-        if top > total / 4 * 3 { (0.5, MIN_BYTES_AT_FLOOR) } else { (0.15, MIN_BYTES) };
+        if top > total / 2 { (0.5, MIN_BYTES_AT_FLOOR) } else { (0.15, MIN_BYTES) };
     if (hope - MIN_SHARE) * plain < min_bytes {
         return None;
     }
