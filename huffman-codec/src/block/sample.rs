@@ -5,6 +5,9 @@ use crate::kernels::{Arena, Counts, Kernel, Sink, Spread, log2};
 /// The most bytes in a sample.
 pub(super) const MAX_SAMPLE: usize = 8 * 1024;
 
+/// With fewer different bytes than this in a first look, half of the usual sample will do.
+const FEW_VALUES: u32 = 40;
+
 /// The bytes that are taken together. Short runs follow data that changes; long ones copy faster.
 const RUN: usize = 16;
 
@@ -145,8 +148,9 @@ impl<'a> Sample<'a> {
 
     /// Counts more, up to `size` bytes in all. Of the spread, only the total follows.
     pub(super) fn deepen(&mut self, size: usize, mut dice: Dice, mut arena: Arena<'_>) {
+        let size = if self.spread.present < FEW_VALUES { size / 2 } else { size };
         let missing = size.saturating_sub(self.spread.total as usize);
-        if missing >= RUN {
+        if self.is_partial() && missing >= RUN {
             dice.0 = !dice.0;
             let more = runs(self.data, missing, dice, &mut arena);
             self.counts.iter_mut().zip(count(more)).for_each(|(count, more)| *count += more);
