@@ -73,7 +73,9 @@ impl<'a> Probe<'a> {
         let lag = (1..=MAX_LAG)
             .min_by_key(|&lag| ((prices[lag] + 0.05) * (200 + lag) as f32).to_bits())?;
         let mean = prices[1..].iter().sum::<f32>() / MAX_LAG as f32;
-        if prices[lag] >= 0.95 * mean && !self.shows_width(8, 8, 18) {
+        if prices[lag] >= 0.95 * mean
+            && ![2, 4, 8].iter().any(|&width| self.shows_width(8, width, 18))
+        {
             return None;
         }
 

@@ -70,7 +70,17 @@ fn each_kind_of_data_gets_its_transform_at_any_offset() {
             (high + low * 1.234_567e-5).to_le_bytes()
         })
         .collect();
+    // Five bits of exponent leave two of the fraction in the high byte, so that it changes more.
+    let half_precision = data::floats(2 * len)
+        .chunks(4)
+        .flat_map(|float| {
+            let bits = u32::from_le_bytes(float.try_into().unwrap());
+            ((bits >> 16 & 0x8000 | (bits >> 13 & 0x3FFFF).saturating_sub(112 << 10)) as u16)
+                .to_le_bytes()
+        })
+        .collect();
     let cases = [
+        (half_precision, "planes2"),
         (doubles, "planes8"),
         (data::floats(len), "planes4"),
         (halves, "planes2"),
