@@ -14,9 +14,11 @@ use super::{
 use crate::kernels::log2;
 
 /// The share of its size that a byte gives up to pass one branch less, which saves a fifth of its time.
-const BRANCH_SHARE: f32 = 0.013;
+const BRANCH_SHARE: f32 = 0.02;
 /// The share of the size that is given up for one leaf less, which saves the start-up of two lanes.
-const LEAF_SHARE: f32 = 0.0008;
+const LEAF_SHARE: f32 = 0.0012;
+/// What is left of both shares below a whole block.
+const SHORT_WORTH: f32 = 0.65;
 /// What the padding of those lanes costs in each segment, in bits.
 const LEAF_BITS: f32 = 8.0;
 /// A byte deserves a level if it weighs more than this share of an average free slot: `1 / (2 ln 2)`.
@@ -64,10 +66,12 @@ struct Search<'a> {
 pub(super) fn search(weights: &Weights<'_>, purpose: Purpose) -> Levels {
     let levels = Levels { sizes: [0; 16], escape: 0 };
     let unused = Path { levels, placed: 0, slots: 2, cost: 0.0, estimate: f32::INFINITY };
+    // A short block spends its time on its table, so the shape of its tree is worth less.
+    let worth = if purpose.len > 3 * SEGMENT { 1.0 } else { SHORT_WORTH };
     let mut search = Search {
         weights,
-        branch_cost: BRANCH_SHARE * weights.least_cost / weights.from[0],
-        leaf_cost: LEAF_SHARE * weights.least_cost
+        branch_cost: worth * BRANCH_SHARE * weights.least_cost / weights.from[0],
+        leaf_cost: worth * LEAF_SHARE * weights.least_cost
             + LEAF_BITS * purpose.len.div_ceil(SEGMENT) as f32 * weights.counted_share,
         beam: [unused; MAX_BEAM],
         width: purpose.len.div_ceil(32 * 1024).clamp(1, MAX_BEAM),

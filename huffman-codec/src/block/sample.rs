@@ -3,7 +3,7 @@
 use crate::kernels::{Arena, Counts, Kernel, Sink, Spread, log2};
 
 /// The most bytes in a sample.
-pub(super) const MAX_SAMPLE: usize = 8 * 1024;
+pub(super) const MAX_SAMPLE: usize = 11 * 1024;
 
 /// With fewer different bytes than this in a first look, half of the usual sample will do.
 const FEW_VALUES: u32 = 40;
@@ -104,7 +104,7 @@ pub(super) fn source_bits(spread: Spread) -> f32 {
 pub(super) fn sample_size(len: usize, whole_block: bool) -> usize {
     // The parts of a transform have gained much already, and there are several of them to count.
     let size = if whole_block {
-        (22 * len.isqrt()).max(4096)
+        (30 * len.isqrt()).max(4096)
     } else {
         (22 * len.isqrt()).min(len / 8).max(1024)
     };
