@@ -165,14 +165,8 @@ struct RunningSums<V> {
     lag: usize,
     shifts: [V; ROW.ilog2() as usize],
     last_values: V,
-    last_values_twice: V,
-    /// The two vectors before this one, the nearer first, and the sums within that.
-    earlier: [V; 2],
-    earlier_sums: V,
+    previous: V,
 }
-
-/// From this lag there are so few rounds that a wide shuffle's latency would set the pace.
-const LONG_LAG: usize = 8;
 
 impl<V: Accumulate> RunningSums<V> {
     /// Needs a CPU that has `V`.
@@ -193,16 +187,7 @@ impl<V: Accumulate> RunningSums<V> {
                     std::array::from_fn(|i| (i as u8).checked_sub(distance).unwrap_or(NOTHING));
                 *shift = V::load(indexes.as_ptr());
             }
-            let last_values = V::load(last_values.as_ptr());
-            let last_values_twice = last_values.shuffle(last_values);
-            Self {
-                lag,
-                shifts,
-                last_values,
-                last_values_twice,
-                earlier: [zero; 2],
-                earlier_sums: zero,
-            }
+            Self { lag, shifts, last_values: V::load(last_values.as_ptr()), previous: zero }
         }
     }
 }
@@ -218,18 +203,9 @@ impl<V: Accumulate> Finish<V> for RunningSums<V> {
                     sums = sums.add::<WIDTH>(sums.shuffle(self.shifts[round]));
                 }
             }
-            let [values, older_values] = self.earlier;
-            let carry = if V::BYTES == ROW && self.lag >= LONG_LAG {
-                // The same, with the vector before spelled out, so that two chains of shuffles overlap.
-                self.earlier_sums
-                    .shuffle(self.last_values)
-                    .add::<WIDTH>(older_values.shuffle(self.last_values_twice))
-            } else {
-                values.shuffle(self.last_values)
-            };
-            (self.earlier, self.earlier_sums) = ([sums.add::<WIDTH>(carry), values], sums);
+            self.previous = sums.add::<WIDTH>(self.previous.shuffle(self.last_values));
         }
-        self.earlier[0]
+        self.previous
     }
 }
 
