@@ -13,7 +13,7 @@ use super::{
 };
 use crate::kernels::log2;
 
-/// The share of its size that a byte gives up to pass one branch less, which saves a fifth of its time.
+/// The share of its size that a byte gives up to pass one branch less, a fifth of its time.
 const BRANCH_SHARE: f32 = 0.02;
 /// The share of the size that is given up for one leaf less, which saves the start-up of two lanes.
 const LEAF_SHARE: f32 = 0.0012;
