@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::hash::{BuildHasher, Hash};
+use std::sync::OnceLock;
 
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
@@ -11,11 +12,15 @@ use crate::{Error, limits};
 /// The most room that an iterator's size hint can reserve.
 const TRUSTED_HINT: usize = 1 << 20;
 
-/// The hash table only finds a symbol's index, so its seed cannot change a code.
+/// Up to this many symbols, a filter with a bit for each hash shows nearly all of them to be new,
+/// in half the time that an [`Index`] takes. The rest are compared with every earlier symbol.
+const FEW: usize = 320;
+const FILTER_BITS: usize = 8192;
+
 pub(crate) struct Alphabet<S> {
     symbols: Vec<S>,
-    indices: HashTable<u32>,
-    hasher: DefaultHashBuilder,
+    /// Only encoding needs this, so a few listed symbols go without until then.
+    index: OnceLock<Index>,
 }
 
 impl<S> Alphabet<S> {
@@ -25,25 +30,34 @@ impl<S> Alphabet<S> {
 }
 
 impl<S: Hash + Eq> Alphabet<S> {
-    pub(crate) fn with_capacity(capacity: usize) -> Alphabet<S> {
-        Alphabet {
-            symbols: Vec::with_capacity(capacity),
-            indices: HashTable::with_capacity(capacity),
-            hasher: DefaultHashBuilder::default(),
-        }
-    }
-
     /// Splits `entries` into distinct symbols and their values, each passed through `accept`.
     pub(crate) fn unzip<T, U>(
         entries: impl IntoIterator<Item = (S, T)>,
         mut accept: impl FnMut(T) -> Result<U, Error>,
     ) -> Result<(Alphabet<S>, Vec<U>), Error> {
-        let entries = entries.into_iter();
+        let mut entries = entries.into_iter().fuse();
         let capacity = entries.size_hint().0.min(TRUSTED_HINT);
-        let mut alphabet = Alphabet::with_capacity(capacity);
-        let mut values = Vec::with_capacity(capacity);
-        for (second, (symbol, value)) in entries.enumerate() {
-            let first = alphabet.intern(symbol)?;
+        let (mut symbols, mut values) =
+            (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
+
+        let (hasher, mut filter) = (DefaultHashBuilder::default(), [0u64; FILTER_BITS / 64]);
+        for (symbol, value) in entries.by_ref().take(FEW) {
+            let hash = hasher.hash_one(&symbol) as usize % FILTER_BITS;
+            let (word, bit) = (&mut filter[hash / 64], 1 << (hash % 64));
+            if *word & bit != 0
+                && let Some(first) = symbols.iter().position(|known| *known == symbol)
+            {
+                return Err(Error::DuplicateSymbol { first, second: symbols.len() });
+            }
+            *word |= bit;
+            symbols.push(symbol);
+            values.push(accept(value)?);
+        }
+
+        let mut index = None;
+        for (symbol, value) in entries {
+            let index = index.get_or_insert_with(|| Index::of(&symbols, capacity));
+            let (first, second) = (index.intern(&mut symbols, symbol)?, values.len());
             if first != second {
                 return Err(Error::DuplicateSymbol { first, second });
             }
@@ -52,40 +66,85 @@ impl<S: Hash + Eq> Alphabet<S> {
         if values.is_empty() {
             return Err(Error::NoSymbols);
         }
-        Ok((alphabet, values))
+        Ok((Alphabet { symbols, index: index.map(OnceLock::from).unwrap_or_default() }, values))
     }
 
-    /// The index of `symbol`, which is added if it is new.
-    #[inline]
-    pub(crate) fn intern(&mut self, symbol: S) -> Result<usize, Error> {
-        let (symbols, hasher) = (&mut self.symbols, &self.hasher);
-        let entry = self.indices.entry(
-            hasher.hash_one(&symbol),
-            |&index| symbols[index as usize] == symbol,
-            |&index| hasher.hash_one(&symbols[index as usize]),
-        );
-        match entry {
-            Entry::Occupied(known) => Ok(*known.get() as usize),
-            Entry::Vacant(slot) => {
-                let index = symbols.len();
-                limits::check(index + 1, limits::SYMBOLS, "symbols")?;
-                slot.insert(index as u32);
-                symbols.push(symbol);
-                Ok(index)
+    /// The symbols of `data` in order of first appearance, and how often each occurs.
+    pub(crate) fn count(
+        data: impl IntoIterator<Item = S>,
+    ) -> Result<(Alphabet<S>, Vec<u64>), Error> {
+        let (mut symbols, mut index, mut counts) = (Vec::new(), Index::default(), Vec::new());
+        for symbol in data {
+            match counts.get_mut(index.intern(&mut symbols, symbol)?) {
+                Some(count) => *count += 1,
+                None => counts.push(1),
             }
         }
+        if counts.is_empty() {
+            return Err(Error::NoSymbols);
+        }
+        Ok((Alphabet { symbols, index: index.into() }, counts))
+    }
+
+    #[inline]
+    pub(crate) fn index(&self) -> &Index {
+        self.index.get_or_init(|| Index::of(&self.symbols, 0))
     }
 
     #[inline]
     pub(crate) fn index_of(&self, symbol: &S) -> Option<usize> {
-        let hash = self.hasher.hash_one(symbol);
-        let same = |&index: &u32| self.symbols[index as usize] == *symbol;
-        self.indices.find(hash, same).map(|&index| index as usize)
+        self.index().find(&self.symbols, symbol)
     }
 }
 
 impl<S: fmt::Debug> fmt::Debug for Alphabet<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.symbols.fmt(f)
+    }
+}
+
+/// Finds a symbol's position in a list. That is all it does, so its seed cannot change a code.
+#[derive(Default)]
+pub(crate) struct Index {
+    positions: HashTable<u32>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Index {
+    /// The index of distinct `symbols`, with room for at least `capacity`.
+    fn of<S: Hash>(symbols: &[S], capacity: usize) -> Index {
+        let hasher = DefaultHashBuilder::default();
+        let mut positions = HashTable::with_capacity(capacity.max(symbols.len()));
+        let hash = |&position: &u32| hasher.hash_one(&symbols[position as usize]);
+        for position in 0..symbols.len() as u32 {
+            positions.insert_unique(hash(&position), position, hash);
+        }
+        Index { positions, hasher }
+    }
+
+    /// The position of `symbol`, which is added to `symbols` if it is new.
+    #[inline]
+    fn intern<S: Hash + Eq>(&mut self, symbols: &mut Vec<S>, symbol: S) -> Result<usize, Error> {
+        let entry = self.positions.entry(
+            self.hasher.hash_one(&symbol),
+            |&position| symbols[position as usize] == symbol,
+            |&position| self.hasher.hash_one(&symbols[position as usize]),
+        );
+        match entry {
+            Entry::Occupied(known) => Ok(*known.get() as usize),
+            Entry::Vacant(slot) => {
+                let position = symbols.len();
+                limits::check(position + 1, limits::SYMBOLS, "symbols")?;
+                slot.insert(position as u32);
+                symbols.push(symbol);
+                Ok(position)
+            }
+        }
+    }
+
+    #[inline]
+    fn find<S: Hash + Eq>(&self, symbols: &[S], symbol: &S) -> Option<usize> {
+        let same = |&position: &u32| symbols[position as usize] == *symbol;
+        self.positions.find(self.hasher.hash_one(symbol), same).map(|&position| position as usize)
     }
 }

@@ -103,17 +103,17 @@ impl CodeBuilder {
     /// Huffman's, or if the work is past one of the [`limits`](crate::limits).
     pub fn build<S>(&self, source: &Source<S>) -> Result<Code<S>, Error> {
         let (weights, radix) = (&source.weights, self.radix);
-        let ranking = weights.ranking();
-        let least = radix.fixed_length(ranking.len());
+        let least = radix.fixed_length(weights.above_zero());
         let shape = match (self.method, self.max_length) {
             (Method::Huffman, Some(limit)) if limit < least => {
                 return Err(Error::LengthLimitTooShort { limit, least });
             }
             (Method::Huffman, limit) => {
-                let shape = huffman::build(weights, &ranking, radix, self.ties);
+                let shape = huffman::build(weights, radix, self.ties);
                 match limit.filter(|&limit| shape.max_length() > limit) {
                     Some(limit) => {
-                        let lengths = package_merge::lengths(weights, &ranking, radix, limit)?;
+                        let lengths =
+                            package_merge::lengths(weights, &weights.ranking(), radix, limit)?;
                         let mut limited = canonical::build(&lengths, radix)?;
                         limited.dummies = shape.dummies;
                         limited
@@ -122,8 +122,8 @@ impl CodeBuilder {
                 }
             }
             (_, Some(_)) => return Err(Error::LengthLimitNeedsHuffman),
-            (Method::Fano, None) => fano::build(weights, &ranking, radix),
-            (Method::Shannon, None) => shannon::build(weights, &ranking, radix)?,
+            (Method::Fano, None) => fano::build(weights, &weights.ranking(), radix),
+            (Method::Shannon, None) => shannon::build(weights, &weights.ranking(), radix)?,
             (Method::Fixed, None) => {
                 let length = |index| if weights.is_zero(index) { 0 } else { least };
                 canonical::build(&Vec::from_iter((0..weights.len()).map(length)), radix)?

@@ -39,7 +39,7 @@ impl<S> Code<S> {
     }
 
     pub(crate) fn huffman_with(source: &Source<S>, radix: Radix, ties: Ties) -> Code<S> {
-        let shape = huffman::build(&source.weights, &source.weights.ranking(), radix, ties);
+        let shape = huffman::build(&source.weights, radix, ties);
         Code::assemble(Arc::clone(&source.alphabet), shape, radix)
     }
 

@@ -59,12 +59,11 @@ impl Shape {
 
     /// The same, with room for branches whose links the caller sets.
     pub(crate) fn with_branches(symbols: usize, branches: usize) -> Shape {
-        Shape {
-            leaves: vec![Link::default(); symbols],
-            branches: vec![Link::default(); branches],
-            dummies: 0,
-            downward: OnceLock::new(),
-        }
+        Shape::from_links(vec![Link::default(); symbols], vec![Link::default(); branches])
+    }
+
+    pub(crate) fn from_links(leaves: Vec<Link>, branches: Vec<Link>) -> Shape {
+        Shape { leaves, branches, dummies: 0, downward: OnceLock::new() }
     }
 
     /// The link of a new child of `parent`.

@@ -62,17 +62,7 @@ impl<S: Hash + Eq> Source<S> {
 
     /// A source that counts the symbols of `data`, listed in order of first appearance.
     pub fn from_data(data: impl IntoIterator<Item = S>) -> Result<Source<S>, Error> {
-        let mut alphabet = Alphabet::with_capacity(0);
-        let mut counts = Vec::new();
-        for symbol in data {
-            match counts.get_mut(alphabet.intern(symbol)?) {
-                Some(count) => *count += 1,
-                None => counts.push(1),
-            }
-        }
-        if counts.is_empty() {
-            return Err(Error::NoSymbols);
-        }
+        let (alphabet, counts) = Alphabet::count(data)?;
         let weights = Weights::from_counts(counts)?;
         Ok(Source::assemble(alphabet, weights, BigUint::one()))
     }

@@ -82,6 +82,14 @@ impl Weights {
         self.get(index).is_zero()
     }
 
+    /// How many weights are above zero.
+    pub(crate) fn above_zero(&self) -> usize {
+        match &self.values {
+            Values::Narrow(values) => values.iter().filter(|value| !value.is_zero()).count(),
+            Values::Wide(values) => values.iter().filter(|value| !value.is_zero()).count(),
+        }
+    }
+
     /// The indices of the weights above zero: heaviest first, and equals in input order.
     pub(crate) fn ranking(&self) -> Vec<u32> {
         match &self.values {

@@ -23,6 +23,8 @@ impl<'a, S: Hash + Eq> BitEncoder<'a, S> {
     /// Prepares `code` for writing. A radix other than 2 is an error.
     pub fn new(code: &'a Code<S>) -> Result<BitEncoder<'a, S>, Error> {
         super::require_binary(code)?;
+        // Built now, so that the first write takes no longer than the others.
+        code.alphabet.index();
         let shape = &code.shape;
         let word =
             |stems: &[u64], link: &Link| (stems[link.parent as usize] << 1) | u64::from(link.digit);

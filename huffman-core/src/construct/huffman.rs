@@ -3,6 +3,8 @@
 //! Merged nodes come out in order of weight, so the lightest node is always at the front of one of
 //! two queues: the sorted symbols, and the merged nodes.
 
+mod packed;
+
 use std::mem;
 use std::ops::AddAssign;
 
@@ -18,10 +20,13 @@ pub(crate) fn dummy_count(symbols: usize, radix: Radix) -> usize {
 
 /// Builds the tree. Its branches are the merges from last to first, and the heaviest node of each
 /// merge has digit 0.
-pub(crate) fn build(weights: &Weights, ranking: &[u32], radix: Radix, ties: Ties) -> Shape {
+pub(crate) fn build(weights: &Weights, radix: Radix, ties: Ties) -> Shape {
     match weights.values() {
-        Values::Narrow(values) => merge(values, ranking, radix, ties),
-        Values::Wide(values) => merge(values, ranking, radix, ties),
+        Values::Narrow(counts) => (radix == Radix::BINARY && ties == Ties::High)
+            .then(|| packed::build(counts, weights.total().bits()))
+            .flatten()
+            .unwrap_or_else(|| merge(counts, &weights.ranking(), radix, ties)),
+        Values::Wide(values) => merge(values, &weights.ranking(), radix, ties),
     }
 }
 

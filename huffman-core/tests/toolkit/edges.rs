@@ -3,8 +3,10 @@
 use huffman_core::{
     Code, CodeBuilder, Error, Extension, Method, Radix, Rational, Source, kraft_sum, limits,
 };
+use proptest::collection::vec;
+use proptest::prelude::*;
 
-use crate::{METHODS, builder, codewords, counted, exact, lengths, source};
+use crate::{METHODS, builder, codewords, counted, exact, lengths, seeded, source};
 
 #[track_caller]
 fn assert_too_large<T>(result: Result<T, Error>, expected: u64) {
@@ -148,5 +150,45 @@ fn large_sources_break_ties_alike_at_any_scale() {
     let scaled = Source::from_weights(scaled.enumerate()).unwrap();
     for builder in METHODS.map(|method| builder(method, 3)) {
         assert!(builder.build(&counted(&counts)) == builder.build(&scaled));
+    }
+}
+
+#[test]
+fn equal_counts_get_the_fixed_length_at_each_power_of_two() {
+    for length in 1..=11 {
+        assert!(Code::huffman(&counted(&vec![1; 1 << length])).lengths().all(|l| l == length));
+    }
+}
+
+#[test]
+fn a_repeat_is_found_and_no_other_symbol_is_mistaken_for_one_at_any_size() {
+    for second in 1..700 {
+        let distinct = || (0..second).map(|symbol| (symbol, 1));
+        let code = Code::huffman(&Source::from_counts(distinct()).unwrap());
+        assert!((0..second).map(|symbol| code.codeword(&symbol)).eq(code.codewords()));
+        assert_eq!(code.codeword(&second), None);
+        for first in [0, second / 2, second - 1] {
+            let error = Source::from_counts(distinct().chain([(first, 1)])).unwrap_err();
+            assert_eq!(error, Error::DuplicateSymbol { first, second });
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    /// The size of the total picks one of three ways to merge, which must break ties alike.
+    #[test]
+    fn scaling_the_counts_does_not_change_the_code(
+        counts in vec(0..12u64, 1..600),
+    ) {
+        let code = |shift| {
+            let scaled = counts.iter().chain([&1]).map(|count| count << shift);
+            Code::huffman(&counted(&Vec::from_iter(scaled)))
+        };
+        let unscaled = code(0);
+        for shift in 40..=60 {
+            prop_assert_eq!(&code(shift), &unscaled, "times 2^{}", shift);
+        }
     }
 }
