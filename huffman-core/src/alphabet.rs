@@ -13,7 +13,7 @@ use crate::{Error, limits};
 const TRUSTED_HINT: usize = 1 << 20;
 
 /// Up to this many symbols, a filter with a bit for each hash shows nearly all of them to be new,
-/// in half the time that an [`Index`] takes. The rest are compared with every earlier symbol.
+/// in half the time that an [`Index`] takes. Where a bit is already set, the list is searched.
 const FEW: usize = 320;
 const FILTER_BITS: usize = 8192;
 

@@ -113,7 +113,7 @@ impl CodeBuilder {
                 match limit.filter(|&limit| shape.max_length() > limit) {
                     Some(limit) => {
                         let lengths =
-                            package_merge::lengths(weights, &weights.ranking(), radix, limit)?;
+                            package_merge::lengths(weights, weights.ranking(), radix, limit)?;
                         let mut limited = canonical::build(&lengths, radix)?;
                         limited.dummies = shape.dummies;
                         limited
@@ -122,8 +122,8 @@ impl CodeBuilder {
                 }
             }
             (_, Some(_)) => return Err(Error::LengthLimitNeedsHuffman),
-            (Method::Fano, None) => fano::build(weights, &weights.ranking(), radix),
-            (Method::Shannon, None) => shannon::build(weights, &weights.ranking(), radix)?,
+            (Method::Fano, None) => fano::build(weights, weights.ranking(), radix),
+            (Method::Shannon, None) => shannon::build(weights, weights.ranking(), radix)?,
             (Method::Fixed, None) => {
                 let length = |index| if weights.is_zero(index) { 0 } else { least };
                 canonical::build(&Vec::from_iter((0..weights.len()).map(length)), radix)?

@@ -1,7 +1,7 @@
 //! A source's weights as whole numbers, over one common denominator.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
@@ -22,6 +22,7 @@ pub(crate) enum Values {
 pub(crate) struct Weights {
     values: Values,
     total: BigUint,
+    ranking: OnceLock<Vec<u32>>,
 }
 
 /// Refuses `count` weights of `bits` bits each, before they are computed.
@@ -43,7 +44,7 @@ impl Weights {
             Err(_) => Values::Wide(Arc::new(counts.into_iter().map(BigUint::from).collect())),
         };
         let total = total.into();
-        Ok(Weights { values, total })
+        Ok(Weights { values, total, ranking: OnceLock::new() })
     }
 
     pub(crate) fn from_integers(integers: Vec<BigUint>) -> Result<Weights, Error> {
@@ -53,7 +54,7 @@ impl Weights {
         let total: BigUint = integers.iter().sum();
         check_size(integers.len(), total.bits())?;
         let values = Values::Wide(Arc::new(integers));
-        Ok(Weights { values, total })
+        Ok(Weights { values, total, ranking: OnceLock::new() })
     }
 
     pub(crate) fn values(&self) -> &Values {
@@ -91,11 +92,11 @@ impl Weights {
     }
 
     /// The indices of the weights above zero: heaviest first, and equals in input order.
-    pub(crate) fn ranking(&self) -> Vec<u32> {
-        match &self.values {
+    pub(crate) fn ranking(&self) -> &[u32] {
+        self.ranking.get_or_init(|| match &self.values {
             Values::Narrow(values) => ranking::of_counts(values, self.total.bits()),
             Values::Wide(values) => ranking::of_any(values),
-        }
+        })
     }
 
     /// The entropy in bits.

@@ -17,7 +17,7 @@ use crate::kernels::log2;
 const BRANCH_SHARE: f32 = 0.02;
 /// The share of the size that is given up for one leaf less, which saves the start-up of two lanes.
 const LEAF_SHARE: f32 = 0.0012;
-/// What is left of both shares below a whole block.
+/// What is left of both shares in a part of up to three segments.
 const SHORT_WORTH: f32 = 0.65;
 /// What the padding of those lanes costs in each segment, in bits.
 const LEAF_BITS: f32 = 8.0;

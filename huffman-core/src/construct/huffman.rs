@@ -21,15 +21,21 @@ pub(crate) fn dummy_count(symbols: usize, radix: Radix) -> usize {
 /// Builds the tree. Its branches are the merges from last to first, and the heaviest node of each
 /// merge has digit 0.
 pub(crate) fn build(weights: &Weights, radix: Radix, ties: Ties) -> Shape {
-    match weights.values() {
-        Values::Narrow(counts) => (radix == Radix::BINARY && ties == Ties::High)
-            .then(|| packed::build(counts, weights.total().bits()))
-            .flatten()
-            .unwrap_or_else(|| merge(counts, &weights.ranking(), radix, ties)),
-        Values::Wide(values) => merge(values, &weights.ranking(), radix, ties),
+    let mut shape = packed::merge(weights, radix, ties).unwrap_or_else(|| match weights.values() {
+        Values::Narrow(values) => merge(values, weights.ranking(), radix, ties),
+        Values::Wide(values) => merge(values, weights.ranking(), radix, ties),
+    });
+    let branches = &mut shape.branches[..];
+    for branch in 1..branches.len() {
+        branches[branch].depth += branches[branches[branch].parent as usize].depth;
     }
+    for leaf in &mut shape.leaves {
+        leaf.depth += branches[leaf.parent as usize].depth;
+    }
+    shape
 }
 
+/// Links the nodes. Each gets depth 1, and lacks only its parent's depth.
 fn merge<W>(weights: &[W], ranking: &[u32], radix: Radix, ties: Ties) -> Shape
 where
     W: Default + Ord + for<'a> AddAssign<&'a W>,
@@ -78,15 +84,6 @@ where
         }
         sums.push(sum);
         width = arity;
-    }
-
-    // Every attached node has depth 1 so far, and lacks only its parent's depth.
-    for branch in 1..merges {
-        let parent = shape.branches[branch].parent as usize;
-        shape.branches[branch].depth += shape.branches[parent].depth;
-    }
-    for leaf in &mut shape.leaves {
-        leaf.depth += shape.branches[leaf.parent as usize].depth;
     }
     shape
 }

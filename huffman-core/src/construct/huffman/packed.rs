@@ -4,6 +4,8 @@
 //! word, so that a whole merge is settled by taking minima, with no branch to mispredict.
 
 use crate::shape::{Link, Shape};
+use crate::weights::{Values, Weights};
+use crate::{Radix, Ties};
 
 /// A large alphabet gains more from the general algorithm's bucket sort and smaller queues.
 const MAX_SYMBOLS: usize = 512;
@@ -29,13 +31,20 @@ fn place(node: u64) -> usize {
     (!node & PLACE) as usize
 }
 
-/// What [`super::merge`] gives, unless there is one symbol, or nodes do not fit in a word.
-pub(super) fn build(counts: &[u64], total_bits: u64) -> Option<Shape> {
-    if counts.len() > MAX_SYMBOLS || total_bits >= u64::from(u64::BITS - PLACE_BITS) {
+/// What [`super::merge`] gives, if this is the usual case and its nodes fit in a word.
+pub(super) fn merge(weights: &Weights, radix: Radix, ties: Ties) -> Option<Shape> {
+    let (Values::Narrow(counts), Radix::BINARY, Ties::High) = (weights.values(), radix, ties)
+    else {
+        return None;
+    };
+    if counts.len() > MAX_SYMBOLS || weights.total().bits() >= u64::from(u64::BITS - PLACE_BITS) {
         return None;
     }
-    let used = counts.iter().filter(|&&count| count > 0).count();
-    let merges = used.checked_sub(1).filter(|&merges| merges > 0)?;
+    let used = weights.above_zero();
+    if used == 1 {
+        return None;
+    }
+    let merges = used - 1;
     let mut queues = Vec::with_capacity(counts.len() + used + 4);
     queues.extend(counts.iter().zip(merges..).map(|(&count, place)| node(count, place)));
     queues.sort_unstable();
@@ -53,10 +62,6 @@ pub(super) fn build(counts: &[u64], total_bits: u64) -> Option<Shape> {
         sums[made] = node(weight(a) + weight(b), parent);
         let link = |lighter| Link { parent: parent as u32, depth: 1, digit: u8::from(lighter) };
         (links[place(a)], links[place(b)]) = (link(a < b), link(b < a));
-    }
-    // A parent comes before its children.
-    for place in 1..links.len() {
-        links[place].depth += links[links[place].parent as usize].depth;
     }
     Some(Shape::from_links(links.split_off(merges), links))
 }
