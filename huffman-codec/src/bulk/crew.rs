@@ -1,4 +1,7 @@
-//! The threads of a compressor or decompressor, each with its own memory.
+//! The threads of a compressor or decompressor, each with its own working memory.
+
+#[cfg(feature = "rayon")]
+use std::{panic::resume_unwind, sync::Mutex, thread};
 
 use crate::block::Workspace;
 
@@ -6,60 +9,99 @@ use crate::block::Workspace;
 #[cfg(feature = "rayon")]
 const MAX_THREADS: usize = 16;
 
-/// What one thread keeps from job to job.
+/// The memory that one thread keeps from job to job.
 #[derive(Default)]
 pub(super) struct Worker {
     pub(super) workspace: Workspace,
     pub(super) input: Vec<u8>,
     pub(super) output: Vec<u8>,
-    /// Buffers for output that is finished before its place is known.
+    /// Buffers for output that is finished before its position in the stream is known.
     #[cfg(feature = "rayon")]
     pub(super) spares: Vec<Vec<u8>>,
 }
 
-/// The calling thread, and others that start when they are first needed.
+/// The calling thread, and other threads that start when they are first needed.
 ///
-/// They are a pool of their own, since they block on I/O and on one another.
+/// The others are not taken from rayon's global pool, since they block on I/O and on one another.
 #[derive(Default)]
 pub(super) struct Crew {
     pub(super) caller: Worker,
     #[cfg(feature = "rayon")]
-    others: Option<(rayon::ThreadPool, Vec<Worker>)>,
+    others: Vec<Worker>,
+    /// Keeps the other threads between calls, as starting one takes as long as coding a block.
+    #[cfg(feature = "rayon")]
+    pool: Option<rayon::ThreadPool>,
 }
 
 impl Crew {
-    /// Runs `work` once on each of up to `threads` threads. It must get all done on any number.
+    /// Runs `work` once on each of up to `threads` threads, and waits for all of them.
+    ///
+    /// The system may refuse threads, so `work` must finish the whole task on any number.
     pub(super) fn run(&mut self, threads: usize, work: impl Fn(&mut Worker) + Sync) {
         #[cfg(feature = "rayon")]
-        {
-            if threads != 1 && self.others.is_none() {
-                self.others = start_others(threads);
+        if threads != 1 {
+            if self.others.is_empty() {
+                self.others.resize_with(thread_count(threads) - 1, Worker::default);
             }
-            if let Some((pool, workers)) = self.others.as_mut().filter(|_| threads != 1) {
-                let work = &work;
-                return pool.in_place_scope(|scope| {
-                    workers.iter_mut().for_each(|worker| scope.spawn(move |_| work(worker)));
-                    work(&mut self.caller);
-                });
-            }
+            // A rayon worker that waits for any pool runs its own pool's jobs meanwhile. One of
+            // those may need a lock or a `RefCell` that our caller holds, so it must not wait so.
+            return match rayon::current_thread_index() {
+                Some(_) => self.run_on_new_threads(&work),
+                None => self.run_on_pool(&work),
+            };
         }
-        #[cfg(not(feature = "rayon"))]
         debug_assert_eq!(threads, 1);
         work(&mut self.caller);
     }
+
+    #[cfg(feature = "rayon")]
+    fn run_on_pool(&mut self, work: &(impl Fn(&mut Worker) + Sync)) {
+        if self.pool.is_none() && !self.others.is_empty() {
+            let builder = rayon::ThreadPoolBuilder::new().num_threads(self.others.len());
+            self.pool = builder.thread_name(thread_name).build().ok();
+        }
+        let Some(pool) = &self.pool else { return work(&mut self.caller) };
+        let unclaimed = Mutex::new(self.others.iter_mut());
+        pool.in_place_scope(|scope| {
+            // A broadcast gives each thread exactly one job. With a shared queue, a thread whose
+            // reader or writer waits in rayon could take a second, and wait for its own lock.
+            scope.spawn_broadcast(|_, _| {
+                if let Some(worker) = unclaimed.lock().ok().and_then(|mut rest| rest.next()) {
+                    work(worker);
+                }
+            });
+            work(&mut self.caller);
+        });
+    }
+
+    #[cfg(feature = "rayon")]
+    fn run_on_new_threads(&mut self, work: &(impl Fn(&mut Worker) + Sync)) {
+        thread::scope(|scope| {
+            let started: Vec<_> = (self.others.iter_mut().enumerate())
+                .map_while(|(index, worker)| {
+                    let builder = thread::Builder::new().name(thread_name(index));
+                    builder.spawn_scoped(scope, move || work(worker)).ok()
+                })
+                .collect();
+            work(&mut self.caller);
+            for thread in started {
+                thread.join().unwrap_or_else(|panic| resume_unwind(panic));
+            }
+        });
+    }
 }
 
-/// If the system refuses more threads, the caller works alone.
+/// How many threads the setting `requested` stands for, the caller's included.
 #[cfg(feature = "rayon")]
-fn start_others(threads: usize) -> Option<(rayon::ThreadPool, Vec<Worker>)> {
-    let threads = match threads {
-        0 => std::thread::available_parallelism().ok()?.get(),
-        threads => threads,
+fn thread_count(requested: usize) -> usize {
+    let count = match requested {
+        0 => thread::available_parallelism().map_or(1, usize::from),
+        count => count,
     };
-    let others = threads.min(MAX_THREADS) - 1;
-    let builder = rayon::ThreadPoolBuilder::new()
-        .num_threads(others)
-        .thread_name(|index| format!("huffman-{index}"));
-    let pool = (others > 0).then(|| builder.build().ok())??;
-    Some((pool, std::iter::repeat_with(Worker::default).take(others).collect()))
+    count.min(MAX_THREADS)
+}
+
+#[cfg(feature = "rayon")]
+fn thread_name(index: usize) -> String {
+    format!("huffman-{index}")
 }

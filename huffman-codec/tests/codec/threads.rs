@@ -155,3 +155,74 @@ fn decoding_passes_on_blocks_and_errors_while_the_input_stays_open() {
         );
     }
 }
+
+/// A threaded compressor or decompressor that is used from the caller's own rayon pool.
+#[cfg(feature = "rayon")]
+mod inside_rayon {
+    use std::{cell::RefCell, sync::Mutex, thread};
+
+    use huffman_codec::{Compressor, Decompressor};
+    use rayon::{ThreadPoolBuilder, prelude::*};
+
+    use super::*;
+
+    /// Runs `job` many times on a new pool, and fails instead of hanging.
+    fn run_in_a_pool(threads: usize, job: impl Fn() + Send + Sync + 'static) {
+        let (done, outcome) = mpsc::channel();
+        thread::spawn(move || {
+            let pool = ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| (0..16).into_par_iter().with_max_len(1).for_each(|_| job()));
+            done.send(())
+        });
+        outcome.recv_timeout(Duration::from_secs(120)).expect("the jobs hang or panic");
+    }
+
+    type Coders = (Compressor, Decompressor);
+
+    fn coders() -> Coders {
+        let builder = Builder::new().threads(2);
+        (builder.compressor(), builder.decompressor())
+    }
+
+    fn round_trip_a_slice_and_a_stream((compressor, decompressor): &mut Coders, input: &[u8]) {
+        let (mut packed, mut unpacked) = (Vec::new(), Vec::new());
+        compressor.compress_into(input, &mut packed);
+        decompressor.decompress_into(&packed, &mut unpacked).unwrap();
+        assert!(unpacked == input);
+
+        let (mut packed, mut unpacked) = (Vec::new(), Vec::new());
+        compressor.compress_stream(input, &mut packed).unwrap();
+        decompressor.decompress_stream(&packed[..], &mut unpacked).unwrap();
+        assert!(unpacked == input);
+    }
+
+    #[test]
+    fn coders_behind_a_mutex_do_not_deadlock() {
+        for threads in [1, 3] {
+            let (shared, input) = (Mutex::new(coders()), data::text(8 * BLOCK));
+            run_in_a_pool(threads, move || {
+                round_trip_a_slice_and_a_stream(&mut shared.lock().unwrap(), &input);
+            });
+        }
+    }
+
+    #[test]
+    fn thread_local_coders_are_not_borrowed_twice() {
+        thread_local!(static CODERS: RefCell<Coders> = RefCell::new(coders()));
+        for threads in [1, 3] {
+            let input = data::text(8 * BLOCK);
+            run_in_a_pool(threads, move || {
+                CODERS.with_borrow_mut(|coders| round_trip_a_slice_and_a_stream(coders, &input));
+            });
+        }
+    }
+
+    #[test]
+    fn a_writer_that_panics_stops_all_threads() {
+        run_in_a_pool(1, || {
+            let writer = Failing { room: 300, panics: true };
+            let run = || coders().0.compress_stream(io::repeat(1), writer);
+            assert!(std::panic::catch_unwind(run).is_err());
+        });
+    }
+}
