@@ -15,10 +15,10 @@ use tokio::{
 };
 
 use super::{
-    port::{Async, Port, WritePort},
-    pull::Pull,
-    push::Push,
+    poll_io::{AsyncIo, PollIo, PollWrite},
+    read_loop::ReadLoop,
     wraps_inner,
+    write_loop::WriteLoop,
 };
 use crate::{
     Builder,
@@ -58,7 +58,7 @@ pin_project! {
     pub struct Duplex<T> {
         #[pin]
         inner: T,
-        pull: Pull<StreamDecoder>,
+        read_loop: ReadLoop<StreamDecoder>,
         outgoing: Outgoing,
         // Whether the connection has ever been ready for a write.
         writable: bool,
@@ -74,11 +74,11 @@ impl<T> Duplex<T> {
     /// Wraps `connection`, with other settings.
     pub fn with_settings(connection: T, settings: &Builder) -> Self {
         let tasks = Arc::new(Tasks::default());
-        let push = Push::new(StreamEncoder::new(settings));
+        let write_loop = WriteLoop::new(StreamEncoder::new(settings));
         Self {
             inner: connection,
-            pull: Pull::new(StreamDecoder::new(settings)),
-            outgoing: Outgoing { push, waker: Waker::from(Arc::clone(&tasks)), tasks },
+            read_loop: ReadLoop::new(StreamDecoder::new(settings)),
+            outgoing: Outgoing { write_loop, waker: Waker::from(Arc::clone(&tasks)), tasks },
             writable: false,
         }
     }
@@ -101,7 +101,7 @@ impl Wake for Tasks {
 }
 
 struct Outgoing {
-    push: Push<StreamEncoder>,
+    write_loop: WriteLoop<StreamEncoder>,
     tasks: Arc<Tasks>,
     /// Wakes both `tasks`.
     waker: Waker,
@@ -112,16 +112,17 @@ impl Outgoing {
         &mut self,
         connection: Pin<&mut T>,
         cx: &Context<'_>,
-        call: impl FnOnce(&mut Push<StreamEncoder>, &mut Async<'_, '_, T>) -> R,
+        call: impl FnOnce(&mut WriteLoop<StreamEncoder>, &mut AsyncIo<'_, '_, T>) -> R,
     ) -> R {
         self.tasks.writing.register(cx.waker());
-        call(&mut self.push, &mut Async(connection, &mut Context::from_waker(&self.waker)))
+        call(&mut self.write_loop, &mut AsyncIo(connection, &mut Context::from_waker(&self.waker)))
     }
 
     /// The answer that a reader waits for cannot come while the end of the request is still here.
     fn as_reader(&mut self, connection: Pin<&mut impl AsyncWrite>, cx: &Context<'_>) {
         self.tasks.reading.register(cx.waker());
-        self.push.offer_leftovers(&mut Async(connection, &mut Context::from_waker(&self.waker)));
+        self.write_loop
+            .try_write_leftovers(&mut AsyncIo(connection, &mut Context::from_waker(&self.waker)));
     }
 }
 
@@ -133,8 +134,8 @@ impl<T: AsyncRead + AsyncWrite> AsyncRead for Duplex<T> {
     ) -> Poll<io::Result<()>> {
         let mut this = self.project();
         this.outgoing.as_reader(this.inner.as_mut(), cx);
-        let (port, room) = (Async(this.inner, cx), buffer.remaining());
-        this.pull.poll_read(port, room, |bytes| buffer.put_slice(bytes)).map_ok(drop)
+        let (io, room) = (AsyncIo(this.inner, cx), buffer.remaining());
+        this.read_loop.poll_read(io, room, |bytes| buffer.put_slice(bytes)).map_ok(drop)
     }
 }
 
@@ -142,11 +143,11 @@ impl<T: AsyncRead + AsyncWrite> AsyncBufRead for Duplex<T> {
     fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
         let mut this = self.project();
         this.outgoing.as_reader(this.inner.as_mut(), cx);
-        this.pull.poll_fill_buf(Async(this.inner, cx))
+        this.read_loop.poll_fill_buf(AsyncIo(this.inner, cx))
     }
 
     fn consume(self: Pin<&mut Self>, len: usize) {
-        self.project().pull.consume(len);
+        self.project().read_loop.consume(len);
     }
 }
 
@@ -157,27 +158,27 @@ impl<T: AsyncWrite> AsyncWrite for Duplex<T> {
         bytes: &[u8],
     ) -> Poll<io::Result<usize>> {
         let this = self.project();
-        this.outgoing.as_writer(this.inner, cx, |push, port| {
+        this.outgoing.as_writer(this.inner, cx, |write_loop, io| {
             // A socket with room is still pending while it is new, and when the task has had its
             // turn. Wait for those now, as the caller may not come back once the bytes are taken.
             if !*this.writable {
-                ready!(port.poll_write(&[]))?;
+                ready!(io.poll_write(&[]))?;
                 *this.writable = true;
             }
             if !coop::has_budget_remaining() {
-                ready!(port.poll_yield());
+                ready!(io.poll_yield());
             }
-            push.poll_write_through(port, bytes)
+            write_loop.poll_write_through(io, bytes)
         })
     }
 
     fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         let this = self.project();
-        this.outgoing.as_writer(this.inner, cx, |push, port| push.poll_flush(port))
+        this.outgoing.as_writer(this.inner, cx, |write_loop, io| write_loop.poll_flush(io))
     }
 
     fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         let this = self.project();
-        this.outgoing.as_writer(this.inner, cx, |push, port| push.poll_shutdown(port))
+        this.outgoing.as_writer(this.inner, cx, |write_loop, io| write_loop.poll_shutdown(io))
     }
 }

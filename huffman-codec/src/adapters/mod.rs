@@ -1,21 +1,21 @@
 //! Readers, writers and streams over the state machines in [`crate::frame`].
 //!
-//! There are two loops: [`pull`] for adapters that are read from and [`push`] for those that are
-//! written to. Each serves both directions through [`Coder`](crate::frame::Coder), and both
-//! blocking and async I/O through [`port`].
+//! The public types are thin wrappers around two loops: [`read_loop`] for adapters that are read
+//! from, and [`write_loop`] for those that are written to. Each loop compresses or decompresses
+//! through a [`buffered_coder`], and does blocking or async I/O through the traits of [`poll_io`].
 
 #![forbid(unsafe_code)]
 
+mod buffered_coder;
 #[cfg(feature = "tokio")]
 mod duplex;
-mod intake;
-mod port;
-mod pull;
-mod pump;
-mod push;
+mod poll_io;
+mod read_buffer;
+mod read_loop;
 mod readers;
 #[cfg(feature = "tokio")]
 mod streams;
+mod write_loop;
 mod writers;
 
 #[cfg(feature = "tokio")]

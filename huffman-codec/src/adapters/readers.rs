@@ -12,10 +12,10 @@ use pin_project_lite::pin_project;
 use tokio::io::{AsyncBufRead, AsyncRead, ReadBuf};
 
 #[cfg(feature = "tokio")]
-use super::port::Async;
+use super::poll_io::AsyncIo;
 use super::{
-    port::{Blocking, unpoll},
-    pull::Pull,
+    poll_io::{BlockingIo, pending_as_would_block},
+    read_loop::ReadLoop,
     wraps_inner,
 };
 use crate::{
@@ -45,7 +45,7 @@ pin_project! {
     pub struct CompressReader<R> {
         #[pin]
         inner: R,
-        pull: Pull<StreamEncoder>,
+        read_loop: ReadLoop<StreamEncoder>,
     }
 }
 
@@ -74,7 +74,7 @@ pin_project! {
     pub struct DecompressReader<R> {
         #[pin]
         inner: R,
-        pull: Pull<StreamDecoder>,
+        read_loop: ReadLoop<StreamDecoder>,
     }
 }
 
@@ -88,7 +88,7 @@ macro_rules! reader {
 
             /// Wraps `reader`, with other settings.
             pub fn with_settings(reader: R, settings: &Builder) -> Self {
-                Self { inner: reader, pull: Pull::new($coder::new(settings)) }
+                Self { inner: reader, read_loop: ReadLoop::new($coder::new(settings)) }
             }
         }
 
@@ -96,19 +96,21 @@ macro_rules! reader {
 
         impl<R: Read> Read for $name<R> {
             fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-                unpoll(self.pull.poll_read(Blocking(&mut self.inner), buffer.len(), |bytes| {
-                    buffer[..bytes.len()].copy_from_slice(bytes)
-                }))
+                pending_as_would_block(self.read_loop.poll_read(
+                    BlockingIo(&mut self.inner),
+                    buffer.len(),
+                    |bytes| buffer[..bytes.len()].copy_from_slice(bytes),
+                ))
             }
         }
 
         impl<R: Read> BufRead for $name<R> {
             fn fill_buf(&mut self) -> io::Result<&[u8]> {
-                unpoll(self.pull.poll_fill_buf(Blocking(&mut self.inner)))
+                pending_as_would_block(self.read_loop.poll_fill_buf(BlockingIo(&mut self.inner)))
             }
 
             fn consume(&mut self, len: usize) {
-                self.pull.consume(len);
+                self.read_loop.consume(len);
             }
         }
 
@@ -120,8 +122,8 @@ macro_rules! reader {
                 buffer: &mut ReadBuf<'_>,
             ) -> Poll<io::Result<()>> {
                 let this = self.project();
-                let (port, room) = (Async(this.inner, cx), buffer.remaining());
-                this.pull.poll_read(port, room, |bytes| buffer.put_slice(bytes)).map_ok(drop)
+                let (io, room) = (AsyncIo(this.inner, cx), buffer.remaining());
+                this.read_loop.poll_read(io, room, |bytes| buffer.put_slice(bytes)).map_ok(drop)
             }
         }
 
@@ -132,11 +134,11 @@ macro_rules! reader {
                 cx: &mut Context<'_>,
             ) -> Poll<io::Result<&[u8]>> {
                 let this = self.project();
-                this.pull.poll_fill_buf(Async(this.inner, cx))
+                this.read_loop.poll_fill_buf(AsyncIo(this.inner, cx))
             }
 
             fn consume(self: Pin<&mut Self>, len: usize) {
-                self.project().pull.consume(len);
+                self.project().read_loop.consume(len);
             }
         }
     };

@@ -11,9 +11,9 @@ use futures::{Stream, TryStream, stream::FusedStream};
 use pin_project_lite::pin_project;
 
 use super::{
-    port::{Async, Port},
-    pull::{Source, poll_output},
-    pump::Pump,
+    buffered_coder::BufferedCoder,
+    poll_io::{AsyncIo, PollIo},
+    read_loop::{BufferedInput, poll_output},
     wraps_inner,
 };
 use crate::{
@@ -44,7 +44,7 @@ pin_project! {
     pub struct CompressStream<S> {
         #[pin]
         inner: S,
-        flow: Flow<StreamEncoder>,
+        state: StreamState<StreamEncoder>,
     }
 }
 
@@ -70,7 +70,7 @@ pin_project! {
     pub struct DecompressStream<S> {
         #[pin]
         inner: S,
-        flow: Flow<StreamDecoder>,
+        state: StreamState<StreamDecoder>,
     }
 }
 
@@ -78,7 +78,7 @@ impl<S> DecompressStream<S> {
     /// What is unused of the source's latest chunk. With [`Builder::single_stream`], once this
     /// stream has ended, these are the bytes between its end and the source's next chunk.
     pub fn remainder(&self) -> &Bytes {
-        &self.flow.chunk
+        &self.state.chunk
     }
 }
 
@@ -92,8 +92,11 @@ macro_rules! stream {
 
             /// Wraps `source`, with other settings.
             pub fn with_settings(source: S, settings: &Builder) -> Self {
-                let pump = Pump::new($coder::new(settings));
-                Self { inner: source, flow: Flow { pump, chunk: Bytes::new(), ended: false } }
+                let coder = BufferedCoder::new($coder::new(settings));
+                Self {
+                    inner: source,
+                    state: StreamState { coder, chunk: Bytes::new(), ended: false },
+                }
             }
         }
 
@@ -104,13 +107,13 @@ macro_rules! stream {
 
             fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
                 let this = self.project();
-                this.flow.poll_next(Async(this.inner, cx))
+                this.state.poll_next(AsyncIo(this.inner, cx))
             }
         }
 
         impl<S: TryStream<Ok: Into<Bytes>, Error: Into<io::Error>>> FusedStream for $name<S> {
             fn is_terminated(&self) -> bool {
-                self.flow.ended
+                self.state.ended
             }
         }
     };
@@ -119,43 +122,47 @@ macro_rules! stream {
 stream!(CompressStream, StreamEncoder);
 stream!(DecompressStream, StreamDecoder);
 
-struct Flow<C> {
-    pump: Pump<C>,
+/// The state of an adapter over a `Stream`.
+struct StreamState<C> {
+    coder: BufferedCoder<C>,
+    /// What is left of the latest chunk of input.
     chunk: Bytes,
     ended: bool,
 }
 
-impl<C: Coder> Flow<C> {
+impl<C: Coder> StreamState<C> {
     fn poll_next(
         &mut self,
-        port: Async<'_, '_, impl TryStream<Ok: Into<Bytes>, Error: Into<io::Error>>>,
+        io: AsyncIo<'_, '_, impl TryStream<Ok: Into<Bytes>, Error: Into<io::Error>>>,
     ) -> Poll<Option<io::Result<Bytes>>> {
         if self.ended {
             return Poll::Ready(None);
         }
-        let result = ready!(poll_output(&mut self.pump, &mut Chunks(port, &mut self.chunk)));
-        self.ended = result.is_err() || self.pump.output().is_empty();
+        let result = ready!(poll_output(&mut self.coder, &mut ChunkInput(io, &mut self.chunk)));
+        self.ended = result.is_err() || self.coder.output().is_empty();
         Poll::Ready(match result {
             Ok(()) if self.ended => None,
-            result => Some(result.map(|()| self.pump.take_output().into())),
+            result => Some(result.map(|()| self.coder.take_output().into())),
         })
     }
 }
 
 /// A stream, and what is left of its latest chunk.
-struct Chunks<'a, 'b, 'c, S>(Async<'a, 'b, S>, &'c mut Bytes);
+struct ChunkInput<'a, 'b, 'c, S>(AsyncIo<'a, 'b, S>, &'c mut Bytes);
 
-impl<S> Port for Chunks<'_, '_, '_, S> {
-    const BLOCKS: bool = false;
+impl<S> PollIo for ChunkInput<'_, '_, '_, S> {
+    const IS_BLOCKING: bool = false;
 
     fn poll_yield(&mut self) -> Poll<()> {
         self.0.poll_yield()
     }
 }
 
-impl<S: TryStream<Ok: Into<Bytes>, Error: Into<io::Error>>> Source for Chunks<'_, '_, '_, S> {
+impl<S: TryStream<Ok: Into<Bytes>, Error: Into<io::Error>>> BufferedInput
+    for ChunkInput<'_, '_, '_, S>
+{
     fn poll_fill(&mut self, _limit: usize) -> Poll<io::Result<Option<&[u8]>>> {
-        let Self(Async(stream, cx), chunk) = self;
+        let Self(AsyncIo(stream, cx), chunk) = self;
         if chunk.is_empty() {
             match ready!(stream.as_mut().try_poll_next(cx)) {
                 Some(next) => **chunk = next.map_err(Into::into)?.into(),

@@ -12,11 +12,11 @@ use pin_project_lite::pin_project;
 use tokio::io::AsyncWrite;
 
 #[cfg(feature = "tokio")]
-use super::port::Async;
+use super::poll_io::AsyncIo;
 use super::{
-    port::{Blocking, unpoll},
-    push::Push,
+    poll_io::{BlockingIo, pending_as_would_block},
     wraps_inner,
+    write_loop::WriteLoop,
 };
 use crate::{
     Builder,
@@ -46,7 +46,7 @@ pin_project! {
     pub struct CompressWriter<W> {
         #[pin]
         inner: W,
-        push: Push<StreamEncoder>,
+        write_loop: WriteLoop<StreamEncoder>,
     }
 }
 
@@ -76,7 +76,7 @@ pin_project! {
     pub struct DecompressWriter<W> {
         #[pin]
         inner: W,
-        push: Push<StreamDecoder>,
+        write_loop: WriteLoop<StreamDecoder>,
     }
 }
 
@@ -90,7 +90,7 @@ macro_rules! writer {
 
             /// Wraps `writer`, with other settings.
             pub fn with_settings(writer: W, settings: &Builder) -> Self {
-                Self { inner: writer, push: Push::new($coder::new(settings)) }
+                Self { inner: writer, write_loop: WriteLoop::new($coder::new(settings)) }
             }
         }
 
@@ -112,17 +112,21 @@ macro_rules! writer {
             ///
             /// The writer fails, or compressed input was cut or damaged.
             pub fn try_finish(&mut self) -> io::Result<()> {
-                unpoll(self.push.poll_finish(&mut Blocking(&mut self.inner)))
+                pending_as_would_block(
+                    self.write_loop.poll_finish(&mut BlockingIo(&mut self.inner)),
+                )
             }
         }
 
         impl<W: Write> Write for $name<W> {
             fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-                unpoll(self.push.poll_write(&mut Blocking(&mut self.inner), bytes))
+                pending_as_would_block(
+                    self.write_loop.poll_write(&mut BlockingIo(&mut self.inner), bytes),
+                )
             }
 
             fn flush(&mut self) -> io::Result<()> {
-                unpoll(self.push.poll_flush(&mut Blocking(&mut self.inner)))
+                pending_as_would_block(self.write_loop.poll_flush(&mut BlockingIo(&mut self.inner)))
             }
         }
 
@@ -134,17 +138,17 @@ macro_rules! writer {
                 bytes: &[u8],
             ) -> Poll<io::Result<usize>> {
                 let this = self.project();
-                this.push.poll_write(&mut Async(this.inner, cx), bytes)
+                this.write_loop.poll_write(&mut AsyncIo(this.inner, cx), bytes)
             }
 
             fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
                 let this = self.project();
-                this.push.poll_flush(&mut Async(this.inner, cx))
+                this.write_loop.poll_flush(&mut AsyncIo(this.inner, cx))
             }
 
             fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
                 let this = self.project();
-                this.push.poll_shutdown(&mut Async(this.inner, cx))
+                this.write_loop.poll_shutdown(&mut AsyncIo(this.inner, cx))
             }
         }
     };

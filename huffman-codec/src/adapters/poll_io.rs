@@ -13,43 +13,44 @@ use std::{
 #[cfg(feature = "tokio")]
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-pub(super) trait Port {
+/// What readers, writers and streams have in common.
+pub(super) trait PollIo {
     /// Whether a call may wait instead of returning `Pending`.
-    const BLOCKS: bool;
+    const IS_BLOCKING: bool;
 
     /// Lets other tasks run, if there are any. After `Pending` the task is woken at once.
     fn poll_yield(&mut self) -> Poll<()>;
 }
 
-pub(super) trait ReadPort: Port {
+pub(super) trait PollRead: PollIo {
     fn poll_read(&mut self, buffer: &mut [u8]) -> Poll<io::Result<usize>>;
 }
 
-pub(super) trait WritePort: Port {
+pub(super) trait PollWrite: PollIo {
     fn poll_write(&mut self, bytes: &[u8]) -> Poll<io::Result<usize>>;
 
     fn poll_flush(&mut self) -> Poll<io::Result<()>>;
 }
 
-/// A `std::io` reader or writer. Its `WouldBlock` is `Pending`, which [`unpoll`] turns back.
-pub(super) struct Blocking<'a, T>(pub(super) &'a mut T);
+/// A `std::io` reader or writer. Its `WouldBlock` becomes `Pending`.
+pub(super) struct BlockingIo<'a, T>(pub(super) &'a mut T);
 
-pub(super) fn unpoll<T>(poll: Poll<io::Result<T>>) -> io::Result<T> {
+pub(super) fn pending_as_would_block<T>(poll: Poll<io::Result<T>>) -> io::Result<T> {
     match poll {
         Poll::Ready(result) => result,
         Poll::Pending => Err(ErrorKind::WouldBlock.into()),
     }
 }
 
-fn poll<T>(result: io::Result<T>) -> Poll<io::Result<T>> {
+fn would_block_as_pending<T>(result: io::Result<T>) -> Poll<io::Result<T>> {
     match result {
         Err(error) if error.kind() == ErrorKind::WouldBlock => Poll::Pending,
         result => Poll::Ready(result),
     }
 }
 
-/// Nobody repeats an interrupted `flush` or `finish`, so writes are repeated here.
-fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+/// Callers retry an interrupted `write`, but not a `flush` or `finish`, so that is done here.
+fn retry_interrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     loop {
         match call() {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
@@ -58,37 +59,37 @@ fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     }
 }
 
-impl<T> Port for Blocking<'_, T> {
-    const BLOCKS: bool = true;
+impl<T> PollIo for BlockingIo<'_, T> {
+    const IS_BLOCKING: bool = true;
 
     fn poll_yield(&mut self) -> Poll<()> {
         Poll::Ready(())
     }
 }
 
-impl<T: Read> ReadPort for Blocking<'_, T> {
+impl<T: Read> PollRead for BlockingIo<'_, T> {
     fn poll_read(&mut self, buffer: &mut [u8]) -> Poll<io::Result<usize>> {
-        poll(self.0.read(buffer))
+        would_block_as_pending(self.0.read(buffer))
     }
 }
 
-impl<T: Write> WritePort for Blocking<'_, T> {
+impl<T: Write> PollWrite for BlockingIo<'_, T> {
     fn poll_write(&mut self, bytes: &[u8]) -> Poll<io::Result<usize>> {
-        poll(uninterrupted(|| self.0.write(bytes)))
+        would_block_as_pending(retry_interrupted(|| self.0.write(bytes)))
     }
 
     fn poll_flush(&mut self) -> Poll<io::Result<()>> {
-        poll(uninterrupted(|| self.0.flush()))
+        would_block_as_pending(retry_interrupted(|| self.0.flush()))
     }
 }
 
 /// An async reader, writer or stream, and the task that polls it.
 #[cfg(feature = "tokio")]
-pub(super) struct Async<'a, 'b, T>(pub(super) Pin<&'a mut T>, pub(super) &'a mut Context<'b>);
+pub(super) struct AsyncIo<'a, 'b, T>(pub(super) Pin<&'a mut T>, pub(super) &'a mut Context<'b>);
 
 #[cfg(feature = "tokio")]
-impl<T> Port for Async<'_, '_, T> {
-    const BLOCKS: bool = false;
+impl<T> PollIo for AsyncIo<'_, '_, T> {
+    const IS_BLOCKING: bool = false;
 
     /// Unlike a plain wake, this has tokio look at its sockets and timers before it comes back.
     /// On other executors it is a plain wake.
@@ -98,7 +99,7 @@ impl<T> Port for Async<'_, '_, T> {
 }
 
 #[cfg(feature = "tokio")]
-impl<T: AsyncRead> ReadPort for Async<'_, '_, T> {
+impl<T: AsyncRead> PollRead for AsyncIo<'_, '_, T> {
     fn poll_read(&mut self, buffer: &mut [u8]) -> Poll<io::Result<usize>> {
         let mut buffer = ReadBuf::new(buffer);
         self.0.as_mut().poll_read(self.1, &mut buffer).map_ok(|()| buffer.filled().len())
@@ -106,7 +107,7 @@ impl<T: AsyncRead> ReadPort for Async<'_, '_, T> {
 }
 
 #[cfg(feature = "tokio")]
-impl<T: AsyncWrite> WritePort for Async<'_, '_, T> {
+impl<T: AsyncWrite> PollWrite for AsyncIo<'_, '_, T> {
     fn poll_write(&mut self, bytes: &[u8]) -> Poll<io::Result<usize>> {
         self.0.as_mut().poll_write(self.1, bytes)
     }
