@@ -14,6 +14,7 @@ use tokio::{
 use tokio_util::codec::{BytesCodec, FramedWrite};
 
 const SECONDS: u32 = 60;
+/// Samples per second.
 const RATE: u32 = 48_000;
 
 /// One second of a 16-bit tone, which is higher each second.

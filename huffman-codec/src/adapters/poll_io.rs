@@ -5,10 +5,7 @@ use std::{
     task::Poll,
 };
 #[cfg(feature = "tokio")]
-use std::{
-    pin::{Pin, pin},
-    task::Context,
-};
+use std::{pin::Pin, task::Context};
 
 #[cfg(feature = "tokio")]
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
@@ -91,10 +88,11 @@ pub(super) struct AsyncIo<'a, 'b, T>(pub(super) Pin<&'a mut T>, pub(super) &'a m
 impl<T> PollIo for AsyncIo<'_, '_, T> {
     const IS_BLOCKING: bool = false;
 
-    /// Unlike a plain wake, this has tokio look at its sockets and timers before it comes back.
-    /// On other executors it is a plain wake.
+    /// This is a plain wake. `tokio::task::yield_now` would leave the wake to the thread's tokio
+    /// runtime, which never gets to it while another executor blocks that thread.
     fn poll_yield(&mut self) -> Poll<()> {
-        pin!(tokio::task::yield_now()).poll(self.1)
+        self.1.waker().wake_by_ref();
+        Poll::Pending
     }
 }
 

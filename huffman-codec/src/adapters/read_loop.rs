@@ -76,6 +76,18 @@ impl<C: Coder> ReadLoop<C> {
         Poll::Ready(Ok(self.coder.output()))
     }
 
+    /// The output that is ready.
+    #[cfg(feature = "tokio")]
+    pub(super) fn output(&self) -> &[u8] {
+        self.coder.output()
+    }
+
+    /// Ends the input as if the reader had, which fails if the stream is incomplete.
+    #[cfg(feature = "tokio")]
+    pub(super) fn end_input(&mut self) -> Result<(), crate::Error> {
+        self.coder.finish()
+    }
+
     pub(super) fn consume(&mut self, len: usize) {
         self.coder.consume(len);
     }

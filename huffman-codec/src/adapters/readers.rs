@@ -59,6 +59,9 @@ pin_project! {
     /// `UnexpectedEof` and other bad input is `InvalidData`, for this and every later read. After
     /// an error of the reader itself, the read can be repeated.
     ///
+    /// Read to the end before closing a socket under it. Only that shows that the stream is
+    /// complete, and TCP answers an unread end marker with a reset.
+    ///
     /// With [`Builder::single_stream`] it reads nothing beyond the end of the stream. That takes a
     /// few tiny reads for each block, so give it a buffered reader then.
     ///

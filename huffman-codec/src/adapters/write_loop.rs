@@ -34,18 +34,23 @@ impl<C: Coder> WriteLoop<C> {
         Self { coder: BufferedCoder::new(coder), stage: Stage::Open, deferred_error: None }
     }
 
+    /// Waits until all earlier output is written, so that more input can be taken.
+    pub(super) fn poll_ready(&mut self, io: &mut impl PollWrite) -> Poll<io::Result<()>> {
+        if self.stage != Stage::Open {
+            let error = io::Error::new(ErrorKind::BrokenPipe, "the stream is already finished");
+            return Poll::Ready(Err(error));
+        }
+        ready!(self.poll_drain(io))?;
+        self.coder.poll_yield_if_due(io).map(Ok)
+    }
+
     /// Takes some of `input`. After `Pending` or an error it has taken none.
     pub(super) fn poll_write(
         &mut self,
         io: &mut impl PollWrite,
         input: &[u8],
     ) -> Poll<io::Result<usize>> {
-        if self.stage != Stage::Open {
-            let error = io::Error::new(ErrorKind::BrokenPipe, "the stream is already finished");
-            return Poll::Ready(Err(error));
-        }
-        ready!(self.poll_drain(io))?;
-        ready!(self.coder.poll_yield_if_due(io));
+        ready!(self.poll_ready(io))?;
         let taken = self.coder.feed(input)?;
         self.try_drain(io);
         Poll::Ready(Ok(taken))
@@ -77,8 +82,10 @@ impl<C: Coder> WriteLoop<C> {
     }
 
     pub(super) fn poll_flush(&mut self, io: &mut impl PollWrite) -> Poll<io::Result<()>> {
-        if self.stage >= Stage::Finished {
-            return Poll::Ready(Ok(()));
+        if self.stage != Stage::Open {
+            // `FramedWrite::close` flushes before each poll of the shutdown. If those were two
+            // flushes of the writer, each could start anew whenever the other had just completed.
+            return self.poll_finish(io);
         }
         let coded = self.coder.flush();
         self.poll_drain_and_flush(io).map(|delivered| delivered.and(coded.map_err(Into::into)))
@@ -107,6 +114,36 @@ impl<C: Coder> WriteLoop<C> {
             self.stage = Stage::ShutDown;
         }
         Poll::Ready(Ok(()))
+    }
+
+    /// Like [`Self::poll_shutdown`], but it is no error if the peer closes after all content is
+    /// sent. A plain socket sends no end marker, so its shutdown does not fail then.
+    #[cfg(feature = "tokio")]
+    pub(super) fn poll_half_close<W: tokio::io::AsyncWrite>(
+        &mut self,
+        io: &mut AsyncIo<'_, '_, W>,
+    ) -> Poll<io::Result<()>> {
+        if self.stage == Stage::Open {
+            ready!(self.poll_drain(io))?;
+        }
+        // From here on, the only output is the end of the stream.
+        match ready!(self.poll_finish(io)) {
+            Err(error)
+                if error.kind() == ErrorKind::BrokenPipe && !self.coder.output().is_empty() =>
+            {
+                self.coder.consume(usize::MAX);
+                ready!(self.poll_finish(io))?;
+            }
+            result => result?,
+        }
+        match ready!(self.poll_shutdown(io)) {
+            // TCP takes the end marker, and the closed peer answers it with a reset.
+            Err(error) if error.kind() == ErrorKind::NotConnected => {
+                self.stage = Stage::ShutDown;
+                Poll::Ready(Ok(()))
+            }
+            result => Poll::Ready(result),
+        }
     }
 
     /// Writes as much as the writer takes without waiting. An error is kept for the next call.

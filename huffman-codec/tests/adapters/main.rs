@@ -7,7 +7,13 @@ mod codec;
 mod data;
 #[cfg(feature = "tokio")]
 mod datagram;
+#[cfg(feature = "tokio")]
+mod executors;
+#[cfg(feature = "tokio")]
+mod half_close;
 mod matrix;
+#[cfg(feature = "tokio")]
+mod parity;
 #[cfg(feature = "tokio")]
 mod polling;
 mod rows;
@@ -21,6 +27,12 @@ use huffman_codec::{Error, ErrorKind};
 
 /// The most content in one block.
 const BLOCK: usize = 128 * 1024;
+
+/// The settings that the exchanges over sockets run with.
+#[cfg(feature = "tokio")]
+fn socket_settings() -> Vec<huffman_codec::Builder> {
+    vec![huffman_codec::Builder::new()]
+}
 
 /// The codec's own error inside an I/O error.
 fn cause(error: &io::Error) -> ErrorKind {

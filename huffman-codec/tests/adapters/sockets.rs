@@ -16,12 +16,12 @@ use tokio_util::{codec::Framed, udp::UdpFramed};
 
 use crate::{BLOCK, data};
 
-trait Socket: AsyncRead + AsyncWrite + Unpin + Send {}
+pub(crate) trait Socket: AsyncRead + AsyncWrite + Unpin + Send {}
 impl<T: AsyncRead + AsyncWrite + Unpin + Send> Socket for T {}
-type End = Box<dyn Socket>;
+pub(crate) type End = Box<dyn Socket>;
 
 /// Fails instead of hanging.
-async fn in_time(test: impl Future<Output = io::Result<()>>) {
+pub(crate) async fn in_time(test: impl Future<Output = io::Result<()>>) {
     tokio::time::timeout(Duration::from_secs(180), test).await.expect("it hangs").unwrap();
 }
 
@@ -44,7 +44,7 @@ async fn on_each_socket(test: impl AsyncFn(End, End) -> io::Result<()>) {
     .await;
 }
 
-async fn read_to_end(reader: &mut (impl AsyncRead + Unpin)) -> io::Result<Vec<u8>> {
+pub(crate) async fn read_to_end(reader: &mut (impl AsyncRead + Unpin)) -> io::Result<Vec<u8>> {
     let mut content = Vec::new();
     reader.read_to_end(&mut content).await.map(|_| content)
 }

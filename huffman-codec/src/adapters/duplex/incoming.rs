@@ -1,0 +1,159 @@
+//! The direction of a [`Duplex`](super::Duplex) that receives and decompresses.
+//!
+//! A program that knows the length of a request does not read on to the peer's end marker. Closing
+//! a TCP socket with unread bytes sends a reset, which discards the part of the answer that is still
+//! on its way. So `shutdown` reads ahead, to take an end marker that has already arrived.
+
+use std::{
+    future::poll_fn,
+    io,
+    pin::{Pin, pin},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    task::{Context, Poll, Wake, Waker, ready},
+};
+
+use tokio::{io::AsyncRead, task::coop};
+
+use crate::{
+    Builder,
+    adapters::{poll_io::AsyncIo, read_loop::ReadLoop},
+    frame::StreamDecoder,
+};
+
+/// The most yields in a [`DriverWait`]. A busy tokio runtime polls its I/O driver after every 61
+/// polls of tasks, by default. The limit ends the wait if another executor blocks the runtime.
+const MAX_YIELDS: u8 = 64;
+
+/// The type of [`Incoming::poll_fill`].
+type PollFill<T> = fn(&mut Incoming<T>, Pin<&mut T>, &mut Context<'_>) -> Poll<io::Result<()>>;
+
+pub(super) struct Incoming<T> {
+    read_loop: ReadLoop<StreamDecoder>,
+    /// Set by the first read. It lets `shutdown` read, which only knows that `T` is a writer.
+    poll_fill: Option<PollFill<T>>,
+    read_ahead: ReadAhead,
+    /// An error that came while reading ahead, for the next read to report.
+    deferred_error: Option<io::Error>,
+}
+
+enum ReadAhead {
+    NotStarted,
+    Waiting(DriverWait),
+    Done,
+}
+
+impl<T> Incoming<T> {
+    pub(super) fn new(settings: &Builder) -> Self {
+        Self {
+            read_loop: ReadLoop::new(StreamDecoder::new(settings)),
+            poll_fill: None,
+            read_ahead: ReadAhead::NotStarted,
+            deferred_error: None,
+        }
+    }
+
+    pub(super) fn consume(&mut self, len: usize) {
+        self.read_loop.consume(len);
+    }
+
+    /// Reads what has arrived, up to the next content, which is kept for the next read. It never
+    /// waits for the peer. It replaces the waker of a pending read, and so calls `wake_reader`.
+    pub(super) fn poll_read_ahead(
+        &mut self,
+        mut connection: Pin<&mut T>,
+        cx: &Context<'_>,
+        wake_reader: impl Fn(),
+    ) -> Poll<()> {
+        let Some(poll_fill) = self.poll_fill else { return Poll::Ready(()) };
+        loop {
+            let is_last_try = match &mut self.read_ahead {
+                ReadAhead::NotStarted => false,
+                ReadAhead::Waiting(wait) => {
+                    ready!(wait.poll(cx));
+                    true
+                }
+                ReadAhead::Done => return Poll::Ready(()),
+            };
+            // Unconstrained, so that `Pending` does not just mean that the task's budget is spent.
+            let read = coop::unconstrained(poll_fn(|cx| poll_fill(self, connection.as_mut(), cx)));
+            let read = pin!(read).poll(&mut Context::from_waker(Waker::noop()));
+            wake_reader();
+            self.read_ahead = match read {
+                Poll::Pending if !is_last_try => ReadAhead::Waiting(DriverWait::start()),
+                Poll::Ready(Err(error)) => {
+                    self.deferred_error = Some(error);
+                    ReadAhead::Done
+                }
+                _ => ReadAhead::Done,
+            };
+        }
+    }
+}
+
+impl<T: AsyncRead> Incoming<T> {
+    pub(super) fn poll_fill_buf(
+        &mut self,
+        connection: Pin<&mut T>,
+        cx: &mut Context<'_>,
+    ) -> Poll<io::Result<&[u8]>> {
+        self.poll_fill = Some(Self::poll_fill);
+        ready!(self.poll_fill(connection, cx))?;
+        Poll::Ready(Ok(self.read_loop.output()))
+    }
+
+    /// Reads until there is content, or the stream has ended.
+    fn poll_fill(&mut self, connection: Pin<&mut T>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        if let Some(error) = self.deferred_error.take() {
+            return Poll::Ready(Err(error));
+        }
+        Poll::Ready(match ready!(self.read_loop.poll_fill_buf(AsyncIo(connection, cx))).map(drop) {
+            // Our own end marker causes a reset if the peer closes without reading it. If the
+            // peer's end marker came before that, nothing is missing.
+            Err(error) if error.kind() == io::ErrorKind::ConnectionReset => {
+                self.read_loop.end_input().map_err(|_| error)
+            }
+            result => result,
+        })
+    }
+}
+
+/// Yields until tokio has polled its I/O driver. Before that, a socket that was empty at its last
+/// read stays `Pending`, whatever has arrived since.
+///
+/// `tokio::task::yield_now` has the runtime wake a task at that point. Awaiting it would hang under
+/// an executor that blocks the runtime's thread, so here it only sets a flag.
+struct DriverWait {
+    driver_polled: Arc<Flag>,
+    yields_left: u8,
+}
+
+#[derive(Default)]
+struct Flag(AtomicBool);
+
+impl Wake for Flag {
+    fn wake(self: Arc<Self>) {
+        self.0.store(true, Ordering::Release);
+    }
+}
+
+impl DriverWait {
+    fn start() -> Self {
+        let driver_polled = Arc::new(Flag::default());
+        let waker = Waker::from(Arc::clone(&driver_polled));
+        // Outside a runtime this sets the flag at once.
+        let _ = pin!(tokio::task::yield_now()).poll(&mut Context::from_waker(&waker));
+        Self { driver_polled, yields_left: MAX_YIELDS }
+    }
+
+    fn poll(&mut self, cx: &Context<'_>) -> Poll<()> {
+        if self.yields_left == 0 || self.driver_polled.0.load(Ordering::Acquire) {
+            return Poll::Ready(());
+        }
+        self.yields_left -= 1;
+        cx.waker().wake_by_ref();
+        Poll::Pending
+    }
+}
