@@ -21,7 +21,7 @@ mod report;
 mod train;
 
 use std::process::ExitCode;
-use std::{error, fmt, io};
+use std::{error, fmt};
 
 use clap::{Parser, Subcommand};
 
@@ -113,8 +113,8 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
         Command::Train(args) => train::train(args),
         Command::Send(args) => net::send(args),
         Command::Recv(args) => net::recv(args),
-        Command::Code(args) => design::code(args).map_err(pipe_is_stdout),
-        Command::Check(args) => design::check(args).map_err(pipe_is_stdout),
+        Command::Code(args) => design::code(args),
+        Command::Check(args) => design::check(args),
         Command::Completions { shell } => manual::completions(*shell),
         Command::Man => manual::man(),
     }
@@ -141,13 +141,6 @@ fn run_bare(Cli { decompress, version, filter, .. }: &Cli) -> anyhow::Result<()>
         }
         _ => convert::compress(filter),
     }
-}
-
-/// For a command that writes to no other pipe than standard output.
-fn pipe_is_stdout(error: anyhow::Error) -> anyhow::Error {
-    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
-    let is_broken_pipe = causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe);
-    if is_broken_pipe { ReaderLeft.into() } else { error }
 }
 
 /// A command line that clap accepts but that makes no sense. Like clap's errors, it exits with 2.

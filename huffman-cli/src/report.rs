@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use crate::figures::percent;
 use crate::input::Input;
+use crate::name::write_json;
 use crate::output::Output;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -25,15 +26,7 @@ pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> any
 }
 
 pub(crate) fn print_json(value: &impl Serialize) -> anyhow::Result<()> {
-    let json = serde_json::to_string_pretty(value)?;
-    print(|out| {
-        // JSON lets DEL and the C1 controls stand as they are, but a terminal acts on them.
-        json.chars().try_for_each(|character| match character {
-            '\u{7F}'..='\u{9F}' => write!(out, "\\u{:04x}", u32::from(character)),
-            _ => write!(out, "{character}"),
-        })?;
-        writeln!(out)
-    })
+    print(|out| write_json(out, value))
 }
 
 /// The path of `input` for JSON, which can hold only Unicode. Standard input is `-`.

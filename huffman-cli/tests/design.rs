@@ -1,7 +1,11 @@
 //! `huff code` and `huff check`, through the real binary.
 
+#[path = "design/files.rs"]
+mod files;
 #[path = "design/limits.rs"]
 mod limits;
+#[path = "design/lists.rs"]
+mod lists;
 #[path = "design/options.rs"]
 mod options;
 #[path = "design/output.rs"]

@@ -29,12 +29,22 @@
 //! The same symbols and weights in the same order give the same code on every machine. Input past
 //! one of the [`limits`] is an error.
 //!
-//! With the `serde` feature, [`Code`] implements `Serialize` and `Deserialize`.
+//! No feature is on by default.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `weight-table` | The module `weight_table`, which reads a source from CSV, TSV or typed text |
+//! | `draw` | The module `draw`, which writes a tree as SVG, DOT or text |
+//! | `serde` | `Serialize` and `Deserialize` for [`Code`] |
 
 #![forbid(unsafe_code)]
 
 pub mod byte_code;
+#[cfg(feature = "draw")]
+pub mod draw;
 pub mod limits;
+#[cfg(feature = "weight-table")]
+pub mod weight_table;
 
 mod alphabet;
 mod bits;

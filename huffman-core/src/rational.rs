@@ -26,7 +26,7 @@ use crate::{Error, limits};
 /// ```
 #[derive(Clone)]
 pub struct Rational {
-    // Not always in lowest terms: most results only ever become floats, and a gcd is dear.
+    // Not always in lowest terms: most results only ever become floats, and a gcd is slow.
     pub(crate) numerator: BigUint,
     pub(crate) denominator: BigUint,
 }
@@ -48,6 +48,33 @@ impl Rational {
     /// The nearest float.
     pub fn to_f64(&self) -> f64 {
         quotient(&self.numerator, &self.denominator)
+    }
+
+    /// A decimal for people to read, rounded to `places` places (from 1 to 15), without trailing
+    /// zeros. It has an exponent if it is huge, or if fewer than two digits would show.
+    ///
+    /// ```
+    /// use huffman_core::Rational;
+    ///
+    /// assert_eq!(Rational::new(5, 11)?.to_decimal(4), "0.4545");
+    /// assert_eq!(Rational::new(1, 2)?.to_decimal(4), "0.5");
+    /// assert_eq!(Rational::new(1, 30_000)?.to_decimal(4), "3.3e-5");
+    /// # Ok::<(), huffman_core::Error>(())
+    /// ```
+    pub fn to_decimal(&self, places: usize) -> String {
+        let places = places.clamp(1, f64::DIGITS as usize);
+        let without_exponent = 10f64.powi(1 - places as i32)..10f64.powi(f64::DIGITS as i32);
+        match self.to_f64() {
+            0.0 if self.numerator.is_zero() => "0".to_owned(),
+            0.0 => "<1e-323".to_owned(),
+            f64::INFINITY => ">1e308".to_owned(),
+            value if without_exponent.contains(&value) => {
+                let text = format!("{value:.places$}");
+                text.trim_end_matches('0').trim_end_matches('.').to_owned()
+            }
+            // The exponent takes the room of half the places.
+            value => format!("{value:.*e}", (places / 2).saturating_sub(1)),
+        }
     }
 
     pub(crate) fn raw(numerator: BigUint, denominator: BigUint) -> Rational {
@@ -78,9 +105,14 @@ pub(crate) fn quotient(numerator: &BigUint, denominator: &BigUint) -> f64 {
     if numerator.bits().max(denominator.bits()) <= u64::from(f64::MANTISSA_DIGITS) {
         return float(numerator) / float(denominator);
     }
+    // The quotient is within a factor of two of 2^magnitude.
+    let magnitude = numerator.bits() as i64 - denominator.bits() as i64;
+    if magnitude < i64::from(f64::MIN_EXP) {
+        return tiny_quotient(numerator, denominator);
+    }
     // Scale to a quotient of 64 or 65 bits. Its last bit records a remainder, so that the one
     // rounding to 53 bits goes the right way.
-    let exponent = numerator.bits() as i64 - denominator.bits() as i64 - 64;
+    let exponent = magnitude - i64::from(u64::BITS);
     let numerator = numerator << (-exponent).max(0);
     let denominator = denominator << exponent.max(0);
     let mut mantissa = &numerator / &denominator;
@@ -88,15 +120,30 @@ pub(crate) fn quotient(numerator: &BigUint, denominator: &BigUint) -> f64 {
         mantissa.set_bit(0, true);
     }
     // Two factors, because one alone can underflow when the result does not.
-    let exponent = exponent.clamp(-2000, 2000) as i32;
+    let exponent = exponent.min(f64::MAX_EXP.into()) as i32;
     float(&mantissa) * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2)
 }
 
+/// A quotient below 2^-1021. Floats in that range are the multiples of 2^-1074, and the bits of each
+/// are that multiple. Rounding to 53 bits first would round a subnormal twice.
+fn tiny_quotient(numerator: &BigUint, denominator: &BigUint) -> f64 {
+    let scaled = numerator << (f64::MANTISSA_DIGITS as i32 - f64::MIN_EXP);
+    let multiple = (&scaled / denominator).to_u64().expect("it is below 2^53");
+    let rounds_up = match ((scaled % denominator) << 1u8).cmp(denominator) {
+        Ordering::Less => false,
+        Ordering::Equal => multiple % 2 == 1,
+        Ordering::Greater => true,
+    };
+    f64::from_bits(multiple + u64::from(rounds_up))
+}
+
+/// The most characters of an invalid weight that its error repeats.
+const QUOTED_CHARS: usize = 40;
 const DIVIDES_BY_ZERO: &str = "divides by zero";
 const NOT_A_NUMBER: &str = "is not a number such as 12, 0.4, 1/3 or 25%";
 
 fn invalid(text: &str, reason: &'static str) -> Error {
-    let text = text.chars().take(40).collect();
+    let text = text.chars().take(QUOTED_CHARS).collect();
     Error::InvalidWeight { text, reason }
 }
 

@@ -155,6 +155,18 @@ impl<S> Source<S> {
         Rational::raw(self.weights.total().clone(), self.scale.clone())
     }
 
+    /// The weight that has this probability: the probability times the [total](Source::total).
+    ///
+    /// ```
+    /// let source = huffman_core::Source::from_data("abracadabra".chars())?;
+    /// assert_eq!(source.weight_of(&"6/11".parse()?).to_string(), "6");
+    /// # Ok::<(), huffman_core::Error>(())
+    /// ```
+    pub fn weight_of(&self, probability: &Rational) -> Rational {
+        let Rational { numerator, denominator } = probability;
+        Rational::raw(numerator * self.weights.total(), denominator * &self.scale)
+    }
+
     /// The entropy in bits per symbol. The symbols of an extension are its blocks.
     pub fn entropy(&self) -> f64 {
         let origin = self.origin();

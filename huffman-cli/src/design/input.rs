@@ -1,155 +1,127 @@
-//! The source of `huff code`, from arguments, a table or a string.
+//! The weights of `huff code`, from its arguments or from a file.
 
-use std::fs::File;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, anyhow, bail, ensure};
-use huffman_core::{Error, Rational, Source};
+use anyhow::{Context, anyhow};
+use huffman_core::Source;
+use huffman_core::weight_table::{Diagnostic, MAX_BYTES, WeightTable};
 
 use super::args::CodeArgs;
-use super::render::{number, symbol};
-use super::weight_table::{self, Entry, Remark, Table, excerpt};
+use crate::input::Input;
+use crate::name::printable;
+use crate::output::ensure_distinct;
 
-pub(super) struct Input {
-    table: Table,
-    /// The name of the file, as messages give it. Without one, a row is an argument.
-    file: Option<String>,
+pub(super) struct Weights {
+    pub(super) table: WeightTable,
+    pub(super) warnings: Vec<String>,
+    context: ErrorContext,
 }
 
-impl Input {
-    pub(super) fn read(args: &CodeArgs) -> anyhow::Result<Input> {
-        let file = args.file.as_deref().map(|path| match &*path.to_string_lossy() {
-            "-" => "standard input".to_owned(),
-            name => symbol::visible(name).into_owned(),
-        });
-        let table = match (&args.file, &args.text) {
-            (Some(path), _) => {
-                let bytes = read_file(path).with_context(|| file.clone().unwrap_or_default())?;
-                weight_table::parse(&bytes)
+/// What is put around a message about the weights.
+#[derive(Default)]
+struct ErrorContext {
+    /// The file or the option that they came from.
+    origin: Option<String>,
+    /// What the user may have meant, if they are refused.
+    hint: Option<String>,
+}
+
+impl ErrorContext {
+    fn locate(&self, diagnostic: &Diagnostic) -> String {
+        self.origin.as_ref().map_or(diagnostic.to_string(), |it| format!("{it}: {diagnostic}"))
+    }
+
+    fn error(&self, diagnostic: &Diagnostic) -> anyhow::Error {
+        let hint = self.hint.as_ref().map(|hint| format!("; {hint}")).unwrap_or_default();
+        anyhow!("{}{hint}", self.locate(diagnostic))
+    }
+}
+
+impl Weights {
+    pub(super) fn read(args: &CodeArgs) -> anyhow::Result<Weights> {
+        let (mut context, mut warnings) = (ErrorContext::default(), Vec::new());
+        let mut open = |path| {
+            let input = Input::open(Some(path))?;
+            if let Some(output) = &args.destination.output {
+                ensure_distinct(&input, Some(output))?;
             }
-            (None, Some(text)) => {
-                let counted = Source::from_data(text.chars()).context("--text")?;
-                let row = |(index, symbol): (usize, &char)| {
-                    (symbol.to_string(), counted.weight(index).to_string())
-                };
-                Table::from_pairs(counted.symbols().iter().enumerate().map(row))
-            }
-            (None, None) => Table::from_pairs(name_values(&args.values)?),
+            context.origin = Some(input.name());
+            anyhow::Ok(input)
         };
-        match table {
-            Ok(table) => Ok(Input { table, file }),
-            Err(remark) => bail!(locate(file.as_deref(), &remark)),
-        }
-    }
-
-    pub(super) fn warnings(&self) -> Vec<String> {
-        let located = |remark| locate(self.file.as_deref(), remark);
-        self.table.warnings().iter().map(located).collect()
-    }
-
-    /// The source, and a warning if its weights are probabilities that had to be scaled.
-    pub(super) fn source(&self) -> anyhow::Result<(Source<&str>, Option<String>)> {
-        let (mut are_counts, mut bad_weight) = (true, None);
-        // Parsed on demand, so that the library can refuse oversized weights early.
-        let source = self.weighted(self.table.entries().map_while(|entry| {
-            let weight = entry.weight.parse::<Rational>();
-            let weight = weight.map_err(|cause| bad_weight = Some(Remark::at(entry.line, cause)));
-            let weight = weight.ok()?;
-            are_counts &= weight.is_integer() && !entry.weight.ends_with('%');
-            Some(weight)
-        }));
-        if let Some(remark) = bad_weight {
-            return Err(self.error(&remark));
-        }
-        let source = source?;
-        let total = source.total();
-        let warning = (!are_counts && total != Rational::from(1)).then(|| {
-            let total = number::exact(&total);
-            format!("the probabilities sum to {total}, so they are scaled to sum to 1")
-        });
-        Ok((source, warning))
-    }
-
-    /// The values as codeword lengths.
-    pub(super) fn lengths(&self) -> anyhow::Result<Vec<u32>> {
-        let length = |entry: Entry<'_>| match entry.weight.parse::<Rational>() {
-            // The cast saturates, and the library refuses a length that large.
-            Ok(length) if length.is_integer() => Ok(length.to_f64() as u32),
-            _ => {
-                let cause = format!("{} is not a codeword length", excerpt(entry.weight));
-                Err(self.error(&Remark::at(entry.line, cause)))
+        let table = if let Some(path) = &args.file {
+            let bytes = read_up_to_limit(open(path)?)?;
+            if !bytes.is_empty() && !bytes.iter().any(u8::is_ascii_digit) {
+                context.hint = Some("to count the characters of a file, use --chars".to_owned());
             }
+            if args.lengths {
+                WeightTable::parse_lengths(&bytes)
+            } else {
+                WeightTable::parse(&bytes)
+            }
+        } else if let Some(path) = &args.chars {
+            let bytes = read_up_to_limit(open(path)?)?;
+            context.hint = (!bytes.is_empty()).then(|| "--bytes counts any file".to_owned());
+            WeightTable::count_chars(&bytes)
+        } else if let Some(path) = &args.bytes {
+            let input = open(path)?;
+            let name = input.name();
+            Ok(WeightTable::count_bytes(input).context(name)?)
+        } else if let Some(text) = &args.text {
+            if text.contains('.') && Path::new(text).is_file() {
+                warnings.push("--text counts the name itself: --chars counts the file".to_owned());
+            }
+            context.origin = Some("--text".to_owned());
+            WeightTable::from_text(text)
+        } else {
+            context.hint = hint_for_values(&args.values);
+            WeightTable::from_list(&args.values)
         };
-        self.table.entries().map(length).collect()
+        let table = table.map_err(|diagnostic| context.error(&diagnostic))?;
+        warnings.extend(table.warnings().iter().map(|warning| context.locate(warning)));
+        Ok(Weights { table, warnings, context })
     }
 
-    /// The source of these symbols with the given weights.
-    pub(super) fn weighted(
-        &self,
-        weights: impl Iterator<Item = Rational>,
-    ) -> anyhow::Result<Source<&str>> {
-        let symbols = self.table.entries().map(|entry| entry.symbol);
-        Source::from_weights(symbols.zip(weights)).map_err(|error| match error {
-            Error::DuplicateSymbol { first, second } => {
-                let (first, second) = (self.table.entry(first), self.table.entry(second));
-                let (symbol, row) = (excerpt(first.symbol), row_name(self.file.as_deref()));
-                let cause = format!("duplicate symbol {symbol}, first at {row} {}", first.line);
-                self.error(&Remark::at(second.line, cause))
-            }
-            _ => self.error(&Remark::whole(error)),
-        })
+    pub(super) fn source(&self) -> anyhow::Result<Source<&str>> {
+        self.table.source().map_err(|diagnostic| self.context.error(&diagnostic))
     }
 
-    fn error(&self, remark: &Remark) -> anyhow::Error {
-        anyhow!(locate(self.file.as_deref(), remark))
+    pub(super) fn lengths(&self) -> anyhow::Result<Vec<(&str, u32)>> {
+        self.table.lengths().map_err(|diagnostic| self.context.error(&diagnostic))
     }
 }
 
-fn row_name(file: Option<&str>) -> &'static str {
-    file.map_or("value", |_| "line")
-}
-
-fn locate(file: Option<&str>, remark: &Remark) -> String {
-    let row = remark.line.map(|line| format!("{} {line}", row_name(file)));
-    let parts = [file, row.as_deref(), Some(&remark.cause)];
-    Vec::from_iter(parts.into_iter().flatten()).join(": ")
-}
-
-/// Reads one byte past the limit at most, which is enough for the parser to refuse it.
-fn read_file(path: &Path) -> io::Result<Vec<u8>> {
-    let (reader, size): (Box<dyn Read>, u64) = if path == Path::new("-") {
-        (Box::new(io::stdin()), 0)
-    } else {
-        let file = File::open(path)?;
-        let size = file.metadata()?.len();
-        (Box::new(file), size)
-    };
-    let most = weight_table::MAX_BYTES as u64 + 1;
+/// Reads one byte past the limit at most, which is enough for the library to refuse it.
+fn read_up_to_limit(input: Input) -> anyhow::Result<Vec<u8>> {
+    let (name, most) = (input.name(), MAX_BYTES as u64 + 1);
+    let size = input.regular().map_or(0, |metadata| metadata.len());
     let mut bytes = Vec::with_capacity(size.min(most) as usize);
-    reader.take(most).read_to_end(&mut bytes)?;
+    input.take(most).read_to_end(&mut bytes).context(name)?;
     Ok(bytes)
 }
 
-/// Splits each `SYMBOL=WEIGHT`, or invents symbols for bare weights.
-fn name_values(values: &[String]) -> anyhow::Result<Vec<(String, &str)>> {
-    let are_named = values.iter().any(|value| value.contains('='));
-    let mut pairs = Vec::new();
-    for (index, value) in values.iter().enumerate() {
-        let number = index + 1;
-        let (symbol, weight) = match value.rsplit_once('=') {
-            Some((symbol, weight)) => (symbol.to_owned(), weight),
-            None if are_named => (String::new(), value.as_str()),
-            None if values.len() <= 26 => (char::from(b'A' + index as u8).into(), value.as_str()),
-            None => (format!("s{number}"), value.as_str()),
-        };
-        ensure!(
-            !symbol.is_empty(),
-            "value {number}: {} has no symbol: write every value as SYMBOL=WEIGHT, or none",
-            excerpt(value)
-        );
-        // People separate a list with commas as well as spaces.
-        pairs.push((symbol, weight.trim().trim_end_matches(',')));
+/// Whether a word that was refused as a value was probably meant as the name of a file.
+pub(super) fn names_a_file(word: &str) -> bool {
+    let extension = Path::new(word).extension().unwrap_or_default();
+    word == "-"
+        || Path::new(word).is_file()
+        || ["csv", "tsv", "txt", "md"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+}
+
+/// Advice for values that are words and not weights.
+fn hint_for_values(values: &[String]) -> Option<String> {
+    let is_word = |value: &String| value.starts_with(char::is_alphabetic);
+    match values {
+        [only] if names_a_file(only) && only.parse::<f64>().is_err() => Some(format!(
+            "use --file {0} to read a table, or --chars {0} to count its characters",
+            printable(only)
+        )),
+        _ if values.iter().any(|value| value.contains('=')) || !is_word(&values[0]) => None,
+        [_, weight, ..] if weight.parse::<f64>().is_ok() => {
+            Some("name a weight as SYMBOL=WEIGHT".to_owned())
+        }
+        _ => {
+            Some("use --text to count the characters of a string, or --file for a table".to_owned())
+        }
     }
-    Ok(pairs)
 }

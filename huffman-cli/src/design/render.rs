@@ -1,10 +1,6 @@
-//! The output formats, and the pieces that they share.
+//! The formats `table` and `json`. `huffman-core` draws the others.
 
 pub(super) mod columns;
-pub(super) mod dot;
 pub(super) mod json;
-pub(super) mod number;
-pub(super) mod svg;
-pub(super) mod symbol;
+mod steps;
 pub(super) mod text;
-mod working;

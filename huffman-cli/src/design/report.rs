@@ -2,19 +2,22 @@
 
 use anyhow::{Context, ensure};
 use clap::ValueEnum;
+use huffman_core::draw::Drawing;
 use huffman_core::{
     Code, CodeBuilder, Extension, Measures, NodeKind, Rational, ReducedSymbol, Reduction, Source,
     Tree, kraft_sum,
 };
 
 use super::args::{CodeArgs, Method};
-use super::input::Input;
-use super::message::{self, Spelling};
+use super::input::Weights;
+use super::message::{self, Encoded, Spelling};
+use super::number;
 
 /// The most bytes of symbols and codewords in the listing of a code.
 const MAX_LISTING: u64 = 1 << 28;
 /// The steps take space quadratic in the number of symbols.
 const MAX_STEP_SYMBOLS: usize = 256;
+/// A drawing grows as the symbols times the depth, and a larger one is too big to read.
 const MAX_TREE_SYMBOLS: usize = 1024;
 const MAX_TREE_DEPTH: u32 = 256;
 
@@ -28,7 +31,7 @@ pub(super) struct Design<'a> {
 }
 
 /// One column of `--compare`.
-pub(super) struct Rival {
+pub(super) struct Compared {
     pub(super) method: Method,
     pub(super) code: Code<usize>,
     pub(super) measures: Measures,
@@ -40,11 +43,13 @@ pub(super) struct Report<'a> {
     /// Absent under `--lengths`, where there are no probabilities.
     pub(super) measures: Option<Measures>,
     pub(super) method: &'static str,
+    /// Whether the working shows counts, and not probabilities.
+    shows_counts: bool,
     pub(super) warning: Option<String>,
     pub(super) steps: Option<Vec<Vec<ReducedSymbol>>>,
     pub(super) tree: Option<Tree>,
-    pub(super) comparison: Option<Vec<Rival>>,
-    pub(super) encoded: Option<String>,
+    pub(super) comparison: Option<Vec<Compared>>,
+    pub(super) encoded: Option<Encoded>,
     pub(super) decoded: Option<String>,
 }
 
@@ -68,10 +73,11 @@ impl<'a> Design<'a> {
     }
 
     /// The code that the values are the lengths of. Equal weights stand in for a source.
-    fn from_lengths(args: &CodeArgs, input: &'a Input) -> anyhow::Result<Design<'a>> {
-        let lengths = input.lengths()?;
-        let source = input.weighted(lengths.iter().map(|&l| u64::from(l > 0).into()))?;
-        let numbered = lengths.into_iter().enumerate();
+    fn from_lengths(args: &CodeArgs, weights: &'a Weights) -> anyhow::Result<Design<'a>> {
+        let lengths = weights.lengths()?;
+        let equal = lengths.iter().map(|&(symbol, length)| (symbol, u64::from(length > 0)));
+        let source = Source::from_counts(equal)?;
+        let numbered = lengths.into_iter().map(|(_, length)| length).enumerate();
         Design::new(&source, 1, |blocks| {
             check_symbol_count(args, blocks)?;
             Ok(Code::from_lengths(numbered, args.radix)?)
@@ -100,16 +106,21 @@ impl<'a> Design<'a> {
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn new(args: &'a CodeArgs, input: &'a Input) -> anyhow::Result<Report<'a>> {
+    pub(super) fn new(args: &'a CodeArgs, weights: &'a Weights) -> anyhow::Result<Report<'a>> {
         let builder = |method: Method, limit: Option<u32>| {
             let builder = CodeBuilder::new().radix(args.radix).ties(args.ties.into());
             let builder = builder.method(method.into());
             limit.map_or(builder, |limit| builder.max_length(limit))
         };
+        let holds_counts = !args.lengths && weights.table.holds_counts();
         let (design, warning) = if args.lengths {
-            (Design::from_lengths(args, input)?, None)
+            (Design::from_lengths(args, weights)?, None)
         } else {
-            let (source, warning) = input.source()?;
+            let source = weights.source()?;
+            let warning = (!holds_counts && source.total() != Rational::from(1)).then(|| {
+                let total = number::exact(&source.total());
+                format!("the probabilities sum to {total}, so they are scaled to sum to 1")
+            });
             let design = Design::new(&source, args.extension, |blocks| {
                 check_symbol_count(args, blocks)?;
                 Ok(builder(args.method, args.max_length).build(blocks)?)
@@ -122,23 +133,26 @@ impl<'a> Report<'a> {
             let reduction = Reduction::new(blocks, args.radix, args.ties.into());
             reduction.stages().collect()
         };
-        let rival = |&method: &Method| {
+        let compared = |&method: &Method| {
             let limit = args.max_length.filter(|_| method == Method::Huffman);
             let code = builder(method, limit).build(blocks)?;
             design.check_listing(&code)?;
             let measures = code.measures(blocks)?;
-            anyhow::Ok(Rival { method, code, measures })
+            anyhow::Ok(Compared { method, code, measures })
         };
-        let comparison = || Method::value_variants().iter().map(rival).collect();
-        let encode = |text| message::encode(&design, text).context("--encode");
-        let decode = |text| message::decode(&design, text).context("--decode");
+        let comparison = || Method::value_variants().iter().map(compared).collect();
+        let (extension, spelling) = (&design.extension, design.spelling);
+        let encode = |text| message::encode(extension, code, spelling, text).context("--encode");
+        let decode = |text| message::decode(extension, code, spelling, text).context("--decode");
         Ok(Report {
             kraft_sum: kraft_sum(code.lengths(), args.radix)?,
             measures: (!args.lengths).then(|| code.measures(blocks)).transpose()?,
             method: if args.lengths { "canonical" } else { args.method.name() },
+            // The weight of a block is a product of counts, which counts nothing.
+            shows_counts: holds_counts && design.order() == 1,
             warning,
             steps: args.steps.then(steps),
-            tree: wants_tree(args).then(|| tree(args, &design)).transpose()?,
+            tree: args.wants_tree().then(|| tree(args, &design)).transpose()?,
             comparison: args.compare.then(comparison).transpose()?,
             encoded: args.encode.as_deref().map(encode).transpose()?,
             decoded: args.decode.as_deref().map(decode).transpose()?,
@@ -151,6 +165,21 @@ impl<'a> Report<'a> {
         self.measures.as_ref().map(|_| blocks.probability(block))
     }
 
+    /// The source, if the working shows its counts.
+    pub(super) fn counts(&self) -> Option<&Source<usize>> {
+        self.shows_counts.then(|| self.design.extension.blocks())
+    }
+
+    /// The tree, if it was asked for.
+    pub(super) fn drawing(&self) -> Option<Drawing<'_>> {
+        let drawing = Drawing::new(self.tree.as_ref()?, |block| self.design.label(block));
+        let drawing = drawing.title(&format!("Code tree ({})", self.method));
+        Some(match self.counts() {
+            Some(source) => drawing.counts(source),
+            None => drawing,
+        })
+    }
+
     /// The label of a node that is a symbol.
     pub(super) fn label_of(&self, kind: NodeKind) -> Option<String> {
         match kind {
@@ -158,10 +187,6 @@ impl<'a> Report<'a> {
             NodeKind::Branch | NodeKind::Dummy => None,
         }
     }
-}
-
-fn wants_tree(args: &CodeArgs) -> bool {
-    args.tree || args.format.is_drawing()
 }
 
 /// Refuses working that would be too large to show, before the code is built.
@@ -172,7 +197,7 @@ fn check_symbol_count(args: &CodeArgs, blocks: &Source<usize>) -> anyhow::Result
         "too many symbols for --steps: {count}, and the limit is {MAX_STEP_SYMBOLS}"
     );
     ensure!(
-        !wants_tree(args) || count <= MAX_TREE_SYMBOLS,
+        !args.wants_tree() || count <= MAX_TREE_SYMBOLS,
         "too many symbols to draw the tree: {count}, and the limit is {MAX_TREE_SYMBOLS}"
     );
     Ok(())

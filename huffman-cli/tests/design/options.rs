@@ -91,10 +91,6 @@ fn bad_input_is_refused_with_its_cause() {
         ("code --file missing.csv", "missing.csv: "),
         ("code --lengths 1 1.5", "value 2: \"1.5\" is not a codeword length"),
         ("code 1 1 1 --max-length 1", "the least that fits every symbol is 2"),
-        ("code 1 1 --max-length 1 --method fano", "Huffman codes only"),
-        ("code 1 1 --steps --method fano", "use --tree"),
-        ("code 1 1 --extension 0", "at least 1 symbol per block"),
-        ("code 1 1 --compare --format svg", "draw the tree alone"),
         ("code 1 1 --encode ABX", "the symbol \"X\" has no codeword"),
         ("code 2 1 1 --decode 10", "end inside codeword number 2"),
         ("code 1 1 --decode 02", "'2' is not a digit in radix 2"),
@@ -116,4 +112,28 @@ fn misused_options_are_usage_errors() {
     ] {
         huff(line).assert().code(2).stdout("");
     }
+}
+
+#[test]
+fn options_that_no_source_can_satisfy_are_usage_errors() {
+    for (options, cause) in [
+        ("--steps --format svg", "draw the tree alone"),
+        ("--compare --format dot", "draw the tree alone"),
+        ("--encode AB --format svg", "draw the tree alone"),
+        ("--max-length 1 --method fano", "Huffman codes only"),
+        ("--steps --method fano", "use --tree"),
+        ("--extension 0", "at least 1 symbol per block"),
+    ] {
+        let run = huff(&format!("code 1 1 {options}")).assert().code(2).stdout("");
+        assert!(String::from_utf8_lossy(&run.get_output().stderr).contains(cause), "{options}");
+    }
+}
+
+#[test]
+fn encode_counts_its_digits_beside_the_fixed_length_code() {
+    let line = "code --text abracadabra --encode abracadabra";
+    let (printed, _) = succeed(&mut huff(line));
+    assert!(printed.ends_with("The message takes 23 bits. The fixed-length code takes 33.\n"));
+    let pairs = json("code H=3 T=1 --extension 2 --encode HHH");
+    assert_eq!([&pairs["encoded_length"], &pairs["fixed_encoded_length"]], [2, 4]);
 }

@@ -28,7 +28,7 @@ fn the_guide_shows_what_the_commands_print() {
 
 #[test]
 fn steps_and_tree_show_the_dummy_symbol() {
-    let printed = text("code 4 3 2 1 --radix 3 --steps --tree");
+    let printed = text("code .4 .3 .2 .1 --radix 3 --steps --tree");
     let steps = "\
 symbol   | source  | step 1
 A        | 0.4 0   | 0.4  0
@@ -47,6 +47,21 @@ root (1)
 └─ 2 (0.3) B
 ";
     assert!(printed.contains(steps) && printed.ends_with(tree), "{printed}");
+}
+
+#[test]
+fn the_working_shows_counts_where_the_weights_are_counts() {
+    let printed = text("code --text abracadabra --steps --tree");
+    assert!(printed.contains("\na       | 5 1 ") && printed.contains("root (11)"), "{printed}");
+    let svg = text("code --text abracadabra --format svg");
+    assert!(svg.contains(">count<") && svg.contains(">11<") && !svg.contains("0.45"));
+    assert!(text("code --text abracadabra --format dot").contains(r#""a\n5\n1""#));
+}
+
+#[test]
+fn a_probability_is_rounded_in_one_way() {
+    let svg = text("code 1/3 1/3 1/6 1/6 --format svg");
+    assert_eq!(svg.matches(">0.333333<").count(), 3);
 }
 
 #[test]
@@ -99,7 +114,7 @@ fn drawings_have_every_leaf_and_edge() {
 fn markup_in_a_symbol_stays_text() {
     let drawn = |format| succeed(huff(r#"code </text>&"\N=1 b=1 --format"#).arg(format)).0;
     assert!(drawn("svg").contains(r#">&lt;/text&gt;&amp;"\N</text>"#));
-    assert!(drawn("dot").contains(r#"label="</text>&amp;\"\\N\n0.5\n0""#));
+    assert!(drawn("dot").contains(r#"label="</text>&amp;\"\\N\n1\n0""#));
 }
 
 #[test]

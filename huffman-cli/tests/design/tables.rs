@@ -55,6 +55,72 @@ fn every_layout_gives_the_code_of_the_clean_file() {
 }
 
 #[test]
+fn tables_without_a_csv_delimiter_give_the_code_of_the_clean_file() {
+    for table in [
+        "A 0.5\né 0.375\n€ 0.125\n",
+        "A 0,5\né 0,375\n€ 0,125\n",
+        "symbol   count\nA        4,000\né        3,000\n€        1,000\n",
+        "# survey\nA 50 %\né 37.5 %\n€ 12.5 %\n",
+        "      4 A\n      3 é\n      1 €\n",
+        "   4 A\n   3 é\n   1 €\n",
+        "4 A\n3 é\n1 €\n",
+        "A: 4\né: 3\n€: 1\n",
+        "A = 4\né=3\n€ = 1\n",
+        "A|4\né|3\n€|1\n",
+        "| Symbol | Weight |\n|:--|--:|\n| `A` | 0,5 |\n| é | 0,375 |\n| € | 0,125 |\n",
+        "```csv\nsymbol,weight\nA,4\né,3\n€,1\n```\n",
+        "~~~\nA 4\né 3\n€ 1\n~~~\n",
+        "A,é,€\n4,3,1\n",
+        "symbol\tA\té\t€\np\t0.5\t0.375\t0.125\n",
+    ] {
+        assert_eq!(code_of(table), clean(), "{table}");
+    }
+}
+
+#[test]
+fn further_columns_do_not_change_the_code() {
+    for table in [
+        ",symbol,count\n0,A,4\n1,é,3\n2,€,1\n",
+        ",count,symbol\n7,4,A\n2,3,é\n5,1,€\n",
+        ",0,1\n0,A,4\n1,é,3\n2,€,1\n",
+        ",0\nA,4\né,3\n€,1\n",
+        ",count\nA,4\né,3\n€,1\n",
+        "0,A,4\n1,é,3\n2,€,1\n",
+        "\"symbol\" \"count\"\n\"1\" \"A\" 4\n\"2\" \"é\" 3\n\"3\" \"€\" 1\n",
+        "  symbol  count\n0      A      4\n1      é      3\n2      €      1\n",
+        "symbol,count,probability\nA,4,0.5\né,3,0.38\n€,1,0.13\n",
+        "rank;letter;percent;count;cumulative count\n1;A;50;4;4\n2;é;38;3;7\n3;€;13;1;8\n",
+        "A,4,0.5\né,3,0.375\n€,1,0.125\n",
+        "symbol,weight,year\nA,4,1999\né,3,\n€,1,2001\n",
+        "symbol,weight,note\nA,4,n/a\né,3,none\n€,1,7\n",
+        "A,4,n/a\né,3,NaN\n€,1,#N/A\n",
+        "symbol,weight\nA,4\n\u{feff}symbol,weight\né,3\n€,1\n\u{1a}",
+    ] {
+        assert_eq!(code_of(table), clean(), "{table}");
+    }
+}
+
+#[test]
+fn a_symbol_keeps_its_spaces_and_commas_in_every_layout() {
+    for (table, symbols) in [
+        ("5,\" \"\n3,a\n", [" ", "a"]),
+        ("5,\" \",blank\n3,a,vowel\n", [" ", "a"]),
+        ("\" \",5,blank\na,3,vowel\n", [" ", "a"]),
+        (",char,count\n0, ,5\n1,a,3\n", [" ", "a"]),
+        ("      5  \n      3 a\n", [" ", "a"]),
+        ("      5 \n      3 a\n", ["", "a"]),
+        ("      5 a,1\n      3 b,2\n", ["a,1", "b,2"]),
+        ("New York 5\nRome 3\n", ["New York", "Rome"]),
+        (", 5\n; 3\n", [",", ";"]),
+        ("item 1,5\nitem 2,3\n", ["item 1", "item 2"]),
+    ] {
+        let code = code_of(table);
+        assert_eq!([0, 1].map(|row| code["symbols"][row]["symbol"].clone()), symbols, "{table}");
+        assert_eq!(column(&code, "probability"), "0.625 0.375", "{table}");
+    }
+}
+
+#[test]
 fn every_encoding_gives_the_code_of_the_clean_file() {
     for mark in ["", "\u{feff}"] {
         let table = format!("{mark}A\t4\r\né\t3\r\n€\t1\r\n");
@@ -94,17 +160,26 @@ fn a_guess_comes_with_a_warning() {
 
 #[test]
 fn a_faulty_or_ambiguous_table_is_refused_by_line() {
-    let tables: [(&[u8], &str); 18] = [
+    let tables: &[(&[u8], &str)] = &[
         (b"", "no row with a symbol and a weight"),
         (b"symbol,weight\n", "no row with a symbol and a weight"),
-        (b"apple 3\npear 2\n", "line 1: expected a symbol and a weight"),
+        (b"apple 3\npear\n", "line 2: \"pear\" has no weight"),
+        (b"A,1\n,2\n", "line 2: \"2\" stands alone"),
+        (b"A,1\nB,,rare\n", "line 2: \"B\" has no weight"),
+        (b"A;\nB;\n", "line 1: \"A\" has no weight"),
+        (b"symbol,count,p\nA,1,0.5\nB,,0.5\n", "line 3: \"B\" has no weight"),
+        (b"symbol,weight\nA,0,4\nB,0,6\n", "line 2: a number in a third column"),
+        (b"symbol,weight,note\nA,0,4\nB,0,6\n", "line 2: a number in a third column"),
+        (b"symbol,count_en,count_de\nA,1,9\nB,9,1\n", "line 1: the columns"),
+        (b"A;1;9\nB;9;1\n", "head the columns"),
+        (b"5,A\nx,B\n3,C\n", "line 2: the weight \"x\""),
         (b"A,0\nB,0\n", "every value is zero"),
         (b"A,-1\nB,2\n", "line 1: the weight \"-1\" is negative"),
         (b"apple,NaN\npear,2\n", "line 1: the weight \"NaN\""),
         (b"apple,0.4x\npear,2\n", "line 1: the weight \"0.4x\""),
         (b"A,abc\nB,2\n", "line 1: the weight \"abc\""),
-        (b"A,\nB,2\n", "line 1: expected a symbol and a weight"),
-        (b"A,1\r\n\r\n\"x\ry\",1\r\nB,\r\n", "line 5: expected a symbol"),
+        (b"A,\nB,2\n", "line 1: \"A\" has no weight"),
+        (b"A,1\r\n\r\n\"x\ry\",1\r\nB,\r\n", "line 5: \"B\" has no weight"),
         (b"A,1\r\rB,1\rA,2\r", "line 4: duplicate symbol \"A\", first at line 1"),
         (b"A,0,4\nB,0,6\n", "line 1: a number in a third column: if \"0,4\""),
         (b"A;1,234\nB;567\n", "line 1: \"1,234\" is ambiguous"),
@@ -114,7 +189,7 @@ fn a_faulty_or_ambiguous_table_is_refused_by_line() {
         (b"A,1\nB,2\0\nC,3\nD,4\n", "line 2: a NUL byte"),
         (b"PK\x03\x04", "save the table as CSV"),
     ];
-    for (table, cause) in tables {
+    for &(table, cause) in tables {
         assert_refused(&mut reading(table), cause);
     }
 }
@@ -123,4 +198,6 @@ fn a_faulty_or_ambiguous_table_is_refused_by_line() {
 fn a_table_can_hold_lengths() {
     let code = json_of(reading("symbol,length\nx,2\ny,0\nz,1\n").arg("--lengths"));
     assert_eq!(column(&code, "codeword"), "10 null 0");
+    let code = json_of(reading("symbol,count,length\nx,3,2\ny,5,1\n").arg("--lengths"));
+    assert_eq!(column(&code, "codeword"), "10 0");
 }

@@ -68,3 +68,15 @@ proptest! {
         prop_assert_eq!(Rational::try_from(value).unwrap().to_f64(), value);
     }
 }
+
+#[test]
+fn tiny_numbers_become_the_nearest_float() {
+    let near_the_edges = (0..2000u64).flat_map(|step| {
+        let digits = 14_980_946_478_079_119 + step * 7_919_000_000_123;
+        [323, 324, 325, 330, 339, 340, 341].map(|exponent| format!("{digits}e-{exponent}"))
+    });
+    for text in near_the_edges {
+        let nearest: f64 = text.parse().unwrap();
+        assert_eq!(text.parse::<Rational>().unwrap().to_f64(), nearest, "{text}");
+    }
+}

@@ -7,6 +7,9 @@ use unicode_width::UnicodeWidthStr;
 /// A cell wider than this pushes its own row out of line, and does not widen every row.
 const MAX_WIDTH: usize = 48;
 
+/// The spaces between two columns.
+pub(super) const GAP: usize = 2;
+
 /// Goes through the rows twice, to measure and to write, so that they are never all in memory.
 pub(super) fn write<I>(out: &mut impl Write, rows: impl Fn() -> I) -> io::Result<()>
 where
@@ -26,7 +29,7 @@ where
                 write!(out, "{:gap$}{cell}", "")?;
                 gap = 0;
             }
-            gap += width.saturating_sub(cell.width()) + 2;
+            gap += width.saturating_sub(cell.width()) + GAP;
         }
         writeln!(out)?;
     }

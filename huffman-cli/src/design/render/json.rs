@@ -7,6 +7,7 @@ use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use crate::design::report::Report;
+use crate::name::write_json;
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -22,6 +23,10 @@ struct Document<'a> {
     comparison: Option<Vec<Described<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     encoded: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    encoded_length: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fixed_encoded_length: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     decoded: Option<&'a str>,
 }
@@ -89,15 +94,17 @@ pub(in crate::design) fn write(out: &mut impl Write, report: &Report<'_>) -> io:
         steps: (report.steps.as_ref())
             .map(|all| all.iter().map(Vec::as_slice).map(stage).collect()),
         tree: report.tree.as_ref().map(|tree| nodes(report, tree)),
-        comparison: report.comparison.as_ref().map(|rivals| {
-            let rivals = rivals.iter();
-            (rivals.map(|r| describe(report, r.method.name(), &r.code, Some(&r.measures))))
+        comparison: report.comparison.as_ref().map(|compared| {
+            let compared = compared.iter();
+            (compared.map(|r| describe(report, r.method.name(), &r.code, Some(&r.measures))))
                 .collect()
         }),
-        encoded: report.encoded.as_deref(),
+        encoded: report.encoded.as_ref().map(|it| it.text.as_str()),
+        encoded_length: report.encoded.as_ref().map(|it| it.length),
+        fixed_encoded_length: report.encoded.as_ref().map(|it| it.fixed_length),
         decoded: report.decoded.as_deref(),
     };
-    write_value(out, &document)
+    write_json(out, &document)
 }
 
 fn describe<'a>(
@@ -162,36 +169,4 @@ fn nodes(report: &Report<'_>, tree: &Tree) -> Vec<Value> {
         })
     });
     nodes.collect()
-}
-
-pub(in crate::design) fn write_value(
-    out: &mut impl Write,
-    value: &impl Serialize,
-) -> io::Result<()> {
-    serde_json::to_writer_pretty(EscapeControls(&mut *out), value)?;
-    writeln!(out)
-}
-
-/// Escapes DEL and the C1 controls, which JSON allows in a string and some terminals obey.
-/// `serde_json` writes whole characters, and these occur nowhere but in strings.
-struct EscapeControls<W>(W);
-
-impl<W: Write> Write for EscapeControls<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if !bytes.iter().any(|&byte| byte == 0x7f || byte == 0xc2) {
-            self.0.write_all(bytes)?;
-            return Ok(bytes.len());
-        }
-        for character in String::from_utf8_lossy(bytes).chars() {
-            match character {
-                '\u{7f}'..='\u{9f}' => write!(self.0, "\\u{:04x}", u32::from(character))?,
-                _ => write!(self.0, "{character}")?,
-            }
-        }
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
 }

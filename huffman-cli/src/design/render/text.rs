@@ -3,36 +3,53 @@
 use std::io::{self, Write};
 use std::iter;
 
+use huffman_core::draw::visible;
 use huffman_core::{Measures, Radix, Rational};
 
-use super::number::{self, exact, measure};
-use super::symbol::visible;
-use super::{columns, working};
-use crate::design::report::{Report, Rival};
+use super::{columns, steps};
+use crate::design::message::Encoded;
+use crate::design::number::{self, exact, measure};
+use crate::design::report::{Compared, Report};
 
 pub(in crate::design) fn write(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
     write_codewords(out, report)?;
     writeln!(out)?;
     write_measures(out, report)?;
     if let Some(stages) = &report.steps {
-        working::write_steps(out, report, stages)?;
+        steps::write(out, report, stages)?;
     }
-    if let Some(tree) = &report.tree {
-        working::write_tree(out, report, tree)?;
+    if let Some(drawing) = report.drawing() {
+        writeln!(out)?;
+        drawing.write_text(&mut *out)?;
     }
-    if let Some(rivals) = &report.comparison {
-        write_comparison(out, report, rivals)?;
+    if let Some(compared) = &report.comparison {
+        write_comparison(out, report, compared)?;
     }
     if report.encoded.is_some() || report.decoded.is_some() {
-        let decoded = report.decoded.as_deref().map(|text| visible(text).into());
+        let decoded = report
+            .decoded
+            .as_deref()
+            .map(|text| if text.is_empty() { String::new() } else { visible(text).into() });
+        let encoded = report.encoded.as_ref().map(|it| it.text.clone());
         writeln!(out)?;
-        columns::write_facts(out, &[("encoded", report.encoded.clone()), ("decoded", decoded)])?;
+        columns::write_facts(out, &[("encoded", encoded), ("decoded", decoded)])?;
+    }
+    if let Some(Encoded { length, fixed_length, .. }) = &report.encoded {
+        let unit = if *length == 1 { unit(report).trim_end_matches('s') } else { unit(report) };
+        writeln!(
+            out,
+            "\nThe message takes {length} {unit}. The fixed-length code takes {fixed_length}."
+        )?;
     }
     Ok(())
 }
 
 fn label(report: &Report<'_>, block: usize) -> String {
     visible(&report.design.label(block)).into_owned()
+}
+
+fn unit(report: &Report<'_>) -> &'static str {
+    if report.design.code.radix() == Radix::BINARY { "bits" } else { "digits" }
 }
 
 fn or_dash(codeword: Option<String>) -> String {
@@ -54,8 +71,8 @@ fn write_codewords(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> 
     let row = |(block, (length, codeword)): (usize, (u32, _))| {
         let cells = [
             Some(label(report, block)),
-            has_weights.then(|| number::rounded(&blocks.weight(block), 6)),
-            report.probability(block).as_ref().map(number::probability),
+            has_weights.then(|| number::weight(&blocks.weight(block))),
+            report.probability(block).as_ref().map(number::weight),
             Some(length.to_string()),
             Some(or_dash(codeword)),
         ];
@@ -69,7 +86,7 @@ fn write_codewords(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> 
 
 fn write_measures(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
     let (code, order) = (&report.design.code, report.design.order());
-    let unit = if code.radix() == Radix::BINARY { "bits" } else { "digits" };
+    let unit = unit(report);
     let of = |text: &dyn Fn(&Measures) -> String| report.measures.as_ref().map(text);
     let per_symbol = |value: String| format!("{value} {unit} per symbol");
     let per_block =
@@ -94,13 +111,17 @@ fn write_measures(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
     columns::write_facts(out, &facts)
 }
 
-fn write_comparison(out: &mut impl Write, report: &Report<'_>, rivals: &[Rival]) -> io::Result<()> {
-    let row = |name: &str, cell: fn(&Rival) -> String| {
-        Vec::from_iter(iter::once(name.to_owned()).chain(rivals.iter().map(cell)))
+fn write_comparison(
+    out: &mut impl Write,
+    report: &Report<'_>,
+    compared: &[Compared],
+) -> io::Result<()> {
+    let row = |name: &str, cell: fn(&Compared) -> String| {
+        Vec::from_iter(iter::once(name.to_owned()).chain(compared.iter().map(cell)))
     };
     writeln!(out)?;
     columns::write(out, || {
-        let mut codes: Vec<_> = rivals.iter().map(|rival| rival.code.codewords()).collect();
+        let mut codes: Vec<_> = compared.iter().map(|it| it.code.codewords()).collect();
         let symbols = (0..report.design.code.symbols().len()).map(move |block| {
             let codewords = codes.iter_mut().map(|code| or_dash(code.next().flatten()));
             iter::once(label(report, block)).chain(codewords).collect()

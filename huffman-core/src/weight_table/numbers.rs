@@ -3,25 +3,50 @@
 //! `1,234` alone could be either. The other cells of the column usually tell, and where they do not
 //! it is an error.
 
-use super::excerpt;
+use super::diagnostic::excerpt;
 
 /// Characters that only ever separate thousands.
-const SPACERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'];
+const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '\u{2019}'];
 const MINUS_SIGN: char = '\u{2212}';
 
 /// What programs write where a number should be.
 const NON_NUMBERS: [&str; 8] = ["nan", "inf", "infinity", "∞", "null", "na", "n/a", "none"];
 
-/// Whether a cell is meant as a weight, be it a valid one or not.
-pub(super) fn is_number(cell: &str) -> bool {
+/// Whether a cell is written in digits and the marks that go with them, be it valid or not.
+pub(super) fn is_numeral(cell: &str) -> bool {
     let cell = cell.trim().trim_start_matches(['+', '-', MINUS_SIGN]);
     let is_digit = |c: char| c.is_ascii_digit();
     let belongs = |c: char| is_digit(c) || ".,/%eE+-".contains(c) || SPACERS.contains(&c);
+    cell.trim_start_matches(['.', ',']).starts_with(is_digit) && cell.chars().all(belongs)
+}
+
+/// Whether a cell stands for a number: a numeral, or a placeholder such as `NaN` or `#DIV/0!`.
+pub(super) fn is_number(cell: &str) -> bool {
+    let word = cell.trim().trim_start_matches(['+', '-', MINUS_SIGN]);
     let is_spreadsheet_error =
-        cell.starts_with('#') && (cell.ends_with(['!', '?']) || cell == "#N/A");
-    (cell.trim_start_matches(['.', ',']).starts_with(is_digit) && cell.chars().all(belongs))
-        || NON_NUMBERS.iter().any(|word| cell.eq_ignore_ascii_case(word))
+        word.starts_with('#') && (word.ends_with(['!', '?']) || word == "#N/A");
+    is_numeral(cell)
+        || NON_NUMBERS.iter().any(|it| word.eq_ignore_ascii_case(it))
         || is_spreadsheet_error
+}
+
+pub(super) fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether a cell is one well-formed number, under some convention for its marks.
+pub(super) fn is_one_number(cell: &str) -> bool {
+    !cell.ends_with(',') && !approximate_all(&[cell], Hint::None)[0].is_nan()
+}
+
+/// The rough values of a column as it was written, with NaN for each cell that has none.
+pub(super) fn approximate_all(cells: &[&str], hint: Hint) -> Vec<f64> {
+    let marks = Marks::survey(cells.iter().copied(), hint);
+    let value = |cell: &&str| match marks.normalise(cell) {
+        Ok(plain) if is_numeral(cell) => approximate(&plain),
+        _ => f64::NAN,
+    };
+    cells.iter().map(value).collect()
 }
 
 /// The rough value of a normalised weight, or NaN.
@@ -34,7 +59,7 @@ pub(super) fn approximate(weight: &str) -> f64 {
     }
 }
 
-/// What a cell says about the marks in it.
+/// What one cell shows about its marks: the points, commas and spaces among its digits.
 enum Reading {
     /// There are none, or they make no sense. The cell stays as it is.
     Plain,
@@ -42,7 +67,7 @@ enum Reading {
         decimal: Option<char>,
         thousands: Option<char>,
     },
-    /// One mark with three digits after it.
+    /// One mark with three digits after it, which could be decimal or separate thousands.
     Either(char),
 }
 
@@ -91,7 +116,7 @@ fn read(cell: &str) -> Reading {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Hint {
     None,
-    /// The delimiter of the countries where a point separates thousands.
+    /// Semicolons delimit the cells, as is usual in countries where a point separates thousands.
     Semicolons,
     /// The header calls them counts.
     Counts,
@@ -110,13 +135,13 @@ impl Marks {
         let add = |seen: &mut Vec<char>, mark: Option<char>| {
             seen.extend(mark.filter(|mark| !seen.contains(mark)));
         };
-        let (mut doubtful, mut all_doubtful) = (Vec::new(), true);
+        let (mut ambiguous, mut all_ambiguous) = (Vec::new(), true);
         for cell in cells {
             let reading = read(cell.trim());
-            all_doubtful &= matches!(reading, Reading::Either(_));
+            all_ambiguous &= matches!(reading, Reading::Either(_));
             match reading {
                 Reading::Plain => {}
-                Reading::Either(mark) => add(&mut doubtful, Some(mark)),
+                Reading::Either(mark) => add(&mut ambiguous, Some(mark)),
                 Reading::Known { decimal, thousands } => {
                     add(&mut marks.decimal, decimal);
                     add(&mut marks.thousands, thousands);
@@ -124,10 +149,10 @@ impl Marks {
             }
         }
         if marks.decimal.is_empty() && hint == Hint::Counts {
-            marks.thousands.extend(doubtful);
-        } else if all_doubtful && doubtful.len() == 1 {
+            marks.thousands.extend(ambiguous);
+        } else if all_ambiguous && ambiguous.len() == 1 {
             // The two readings differ by one factor throughout, and so give the same code.
-            marks.decimal = doubtful;
+            marks.decimal = ambiguous;
         } else if marks.decimal.is_empty() && !marks.thousands.contains(&'.') && hint == Hint::None
         {
             marks.decimal.push('.');

@@ -4,8 +4,13 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Remark;
-use super::rows::line_ends;
+use super::diagnostic::Diagnostic;
+
+/// The most bytes in a file, both as it is given and once it is converted to UTF-8.
+pub const MAX_BYTES: usize = 32 << 20;
+
+/// UTF-16 without a byte-order mark is recognised from this much of the file.
+const SAMPLE_BYTES: usize = 4096;
 
 const NOT_TEXT: [(&[u8], &str); 4] = [
     (b"PK\x03\x04", "a workbook or a zip archive"),
@@ -15,47 +20,62 @@ const NOT_TEXT: [(&[u8], &str); 4] = [
 ];
 
 /// The text, and a warning if it may be in a code page that was not recognised.
-pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Remark>), Remark> {
+pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Diagnostic>), Diagnostic> {
+    check_size(bytes.len())?;
     if let Some((_, kind)) = NOT_TEXT.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         let cause = format!("this is {kind}: save the table as CSV in UTF-8");
-        return Err(Remark::whole(cause));
+        return Err(Diagnostic::whole(cause));
     }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let (mut text, is_malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
     if let Cow::Owned(text) = &mut text {
         text.shrink_to_fit();
     }
+    // The UTF-8 can be three times the size of the file.
+    check_size(text.len())?;
     let line_of = |character| text.find(character).map(|at| line_ends(&text[..at]) + 1);
     if let Some(line) = line_of('\0') {
-        return Err(Remark::at(line, "a NUL byte, so this is not a text table"));
+        return Err(Diagnostic::at(line, "a NUL byte, so this is not text"));
     }
     if is_malformed && let Some(line) = line_of(char::REPLACEMENT_CHARACTER) {
         let name = encoding.name();
-        let cause = format!("not valid {name}, as the rest is: save the table again in UTF-8");
-        return Err(Remark::at(line, cause));
+        let cause = format!("not valid {name}, as the rest is: save the file again in UTF-8");
+        return Err(Diagnostic::at(line, cause));
     }
     // Western European words do not have four accented letters in a row.
     let is_foreign = |four: &[u8]| four.iter().all(|byte| !byte.is_ascii());
-    let doubt = (encoding == WINDOWS_1252 && bytes.windows(4).any(is_foreign)).then(|| {
-        Remark::whole("read as Windows-1252: if the symbols look wrong, save the table in UTF-8")
+    let warning = (encoding == WINDOWS_1252 && bytes.windows(4).any(is_foreign)).then(|| {
+        Diagnostic::whole("read as Windows-1252: if the symbols look wrong, save the file in UTF-8")
     });
-    Ok((text, doubt))
+    Ok((text, warning))
+}
+
+fn check_size(bytes: usize) -> Result<(), Diagnostic> {
+    if bytes > MAX_BYTES {
+        return Err(Diagnostic::whole(format!("too many bytes: the limit is {MAX_BYTES}")));
+    }
+    Ok(())
+}
+
+/// The number of line ends, be they LF, CR LF or CR.
+pub(super) fn line_ends(text: &str) -> usize {
+    text.matches(['\r', '\n']).count() - text.matches("\r\n").count()
 }
 
 /// The encoding of a file without a byte-order mark.
 fn guess(bytes: &[u8]) -> &'static Encoding {
     // In UTF-16 every digit and delimiter has a zero byte, always on the same side.
-    let units = bytes[..bytes.len().min(4096)].as_chunks::<2>().0;
+    let units = bytes[..bytes.len().min(SAMPLE_BYTES)].as_chunks::<2>().0;
     let zeros = |side: usize| units.iter().filter(|unit| unit[side] == 0).count();
     if zeros(0).max(zeros(1)) > units.len() / 4 {
         return if zeros(1) > zeros(0) { UTF_16LE } else { UTF_16BE };
     }
-    // Windows-1252 seldom spells a multi-byte sequence by chance, so a file that has as many of
-    // those as it has faults is damaged UTF-8.
-    let (mut sequences, mut faults) = (0, 0);
+    // Windows-1252 seldom spells a multi-byte sequence by chance, so a file with at least as
+    // many valid sequences as invalid ones is damaged UTF-8.
+    let (mut sequences, mut invalid) = (0, 0);
     for chunk in bytes.utf8_chunks() {
         sequences += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-        faults += usize::from(!chunk.invalid().is_empty());
+        invalid += usize::from(!chunk.invalid().is_empty());
     }
-    if faults > sequences { WINDOWS_1252 } else { UTF_8 }
+    if invalid > sequences { WINDOWS_1252 } else { UTF_8 }
 }

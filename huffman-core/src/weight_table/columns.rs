@@ -1,0 +1,309 @@
+//! Finds the column of symbols and the column of weights, and takes them from each row.
+
+use super::diagnostic::{Diagnostic, excerpt};
+use super::headings::{self, Quantity};
+use super::numbers::{Hint, approximate_all, is_digits, is_number, is_numeral};
+use super::rows::{Row, Syntax};
+
+/// Two columns give the same source if no probability differs by more than this. It allows for
+/// probabilities that were rounded to two places.
+const ROUNDING_TOLERANCE: f64 = 0.011;
+
+/// The symbols and the weights are looked for among this many columns, which bounds the work.
+const MAX_COLUMNS: usize = 64;
+
+/// Where the symbol and the weight are in a row.
+pub(super) enum Columns {
+    /// The first two cells that hold something. Any further cells are notes, and not numbers.
+    FirstTwo { weight_first: bool },
+    /// Two columns of a wider table.
+    Chosen {
+        symbol: usize,
+        weight: usize,
+        /// The number of columns. A number past them shows that the row was split wrongly.
+        width: usize,
+        /// Whether the column after the weights is headed as notes.
+        notes_follow: bool,
+    },
+}
+
+pub(super) struct Choice {
+    pub(super) columns: Columns,
+    /// Whether the header says that the weights are counts.
+    pub(super) holds_counts: bool,
+    pub(super) warning: Option<Diagnostic>,
+}
+
+/// One column of the sample.
+struct Column<'a> {
+    position: usize,
+    heading: &'a str,
+    cells: Vec<&'a str>,
+}
+
+impl Column<'_> {
+    /// Most of its cells will do, so that a faulty weight is reported as such.
+    fn is_numeric(&self) -> bool {
+        let filled = || self.cells.iter().filter(|cell| !cell.trim().is_empty());
+        2 * filled().filter(|cell| is_numeral(cell)).count() > filled().count()
+    }
+
+    /// Whether it counts up from 0 or 1.
+    fn is_consecutive(&self) -> bool {
+        let counts_from =
+            |first: usize| (first..).zip(&self.cells).all(|(n, it)| it.parse() == Ok(n));
+        counts_from(0) || counts_from(1)
+    }
+
+    fn is_proportional_to(&self, other: &Column<'_>) -> bool {
+        let shares = |column: &Column<'_>| {
+            let hint =
+                if headings::names_counts(column.heading) { Hint::Counts } else { Hint::None };
+            approximate_all(&column.cells, hint)
+        };
+        let pairs = shares(self).into_iter().zip(shares(other));
+        let pairs = Vec::from_iter(pairs.filter(|(a, b)| !a.is_nan() && !b.is_nan()));
+        let (sum_a, sum_b) = pairs.iter().fold((0.0, 0.0), |sum, it| (sum.0 + it.0, sum.1 + it.1));
+        pairs.iter().all(|(a, b)| (a / sum_a - b / sum_b).abs() < ROUNDING_TOLERANCE)
+    }
+}
+
+impl Columns {
+    /// `data` is the rows of the sample that have two or more cells.
+    pub(super) fn choose(
+        header: Option<&Row>,
+        data: &[&Row],
+        syntax: Syntax,
+        quantity: Quantity,
+    ) -> Result<Choice, Diagnostic> {
+        let table = columns_of(header, data);
+        let has_third_number = data.iter().any(|row| has_third_number(row));
+        let starts_with_index = header.is_some()
+            && table.len() > 2
+            && headings::names_index(table[0].heading)
+            && table[0].is_numeric()
+            && table.iter().any(|column| headings::names_symbols(column.heading));
+        if has_third_number || starts_with_index {
+            let choice = match header.filter(|header| !header.is_data()) {
+                Some(header) => choose_by_heading(&table, header.line, quantity)?,
+                None => choose_by_content(&table, syntax),
+            };
+            if let Some(choice) = choice {
+                return Ok(choice);
+            }
+        }
+        let weight_first = syntax == Syntax::Uniq || is_weight_first(header, data);
+        let names_counts =
+            |row: &Row| row.cells.iter().take(2).any(|it| headings::names_counts(it));
+        Ok(Choice {
+            columns: Columns::FirstTwo { weight_first },
+            holds_counts: header.is_some_and(names_counts),
+            warning: None,
+        })
+    }
+
+    /// The symbol and the weight of a row of data. The weight is empty if the row has none.
+    pub(super) fn split<'a>(
+        &self,
+        row: &'a Row,
+        syntax: Syntax,
+    ) -> Result<(&'a str, &'a str), Diagnostic> {
+        let refuse = |cause: String| Err(Diagnostic::at(row.line, cause));
+        if let Syntax::Csv(delimiter) = syntax
+            && row.cells[0].contains(['\r', '\n'])
+            && row.cells[0].contains(char::from(delimiter))
+        {
+            return refuse(r#"a quote is not closed: write the symbol " as """""#.to_owned());
+        }
+        let (symbol, weight) = match *self {
+            Columns::FirstTwo { .. } if has_third_number(row) => {
+                return refuse(extra_number(row, row.columns[1], syntax));
+            }
+            Columns::FirstTwo { weight_first } => first_two(row, weight_first),
+            Columns::Chosen { symbol, weight, width, notes_follow } => {
+                let mut cells = row.cells.iter().zip(&row.columns);
+                let overflows = cells.any(|(cell, &column)| column >= width && is_numeral(cell));
+                let is_shifted = row.columns.last().is_some_and(|&last| last >= width);
+                if overflows
+                    || ((is_shifted || notes_follow) && is_split_number(row, weight, syntax))
+                {
+                    return refuse(extra_number(row, weight, syntax));
+                }
+                (row.field(symbol), row.field(weight))
+            }
+        };
+        if symbol.is_empty() && weight.is_empty() {
+            return refuse(format!("{} has no weight", excerpt(&row.cells[0])));
+        }
+        // `uniq -c` counts empty lines too.
+        if symbol.is_empty() && syntax != Syntax::Uniq {
+            let weight = excerpt(weight);
+            return refuse(format!(
+                "{weight} stands alone: give a symbol and a weight, with the symbol in quotes if \
+                 it is a space or the delimiter"
+            ));
+        }
+        Ok((symbol, weight))
+    }
+}
+
+fn has_third_number(row: &Row) -> bool {
+    row.cells.iter().skip(2).any(|cell| is_numeral(cell))
+}
+
+fn first_two(row: &Row, weight_first: bool) -> (&str, &str) {
+    let (first, column) = (row.cells[0].as_str(), row.columns[0]);
+    let Some(second) = row.cells.get(1) else {
+        let is_weight = is_numeral(first) && (weight_first || column > 0);
+        return if is_weight { ("", first) } else { (first, "") };
+    };
+    // A symbol of white space, or an empty weight, is not among the cells. A note must not take
+    // its place.
+    let (before, after) =
+        (column.checked_sub(1).map_or("", |it| row.field(it)), row.field(column + 1));
+    match (weight_first, is_number(second)) {
+        (true, _) if !after.is_empty() => (after, first),
+        (true, _) => (second, first),
+        (false, true) => (first, second),
+        (false, false) if !before.is_empty() && is_numeral(first) => (before, first),
+        (false, false) => (first, after),
+    }
+}
+
+/// Whether the cells at `column` and after it look like one number that was split at its comma.
+fn is_split_number(row: &Row, column: usize, syntax: Syntax) -> bool {
+    let (whole, rest) = (row.field(column), row.field(column + 1));
+    syntax == Syntax::Csv(b',')
+        && is_digits(whole)
+        && is_digits(rest)
+        && (whole == "0" || rest.len() == "000".len())
+}
+
+/// The error for a row with a number too many, whose weight should be at `column`.
+fn extra_number(row: &Row, column: usize, syntax: Syntax) -> String {
+    let (whole, rest) = (row.field(column), row.field(column + 1));
+    let advice = if syntax == Syntax::Csv(b',') && is_digits(whole) && is_numeral(rest) {
+        let number = excerpt(&format!("{whole},{rest}"));
+        format!("if {number} is one number, put it in quotes; if not, ")
+    } else if !is_numeral(whole) || syntax == Syntax::Spaces {
+        "put a cell that holds the delimiter in quotes, or ".to_owned()
+    } else {
+        String::new()
+    };
+    format!("a number in a third column: {advice}head the columns, as in symbol,weight,other")
+}
+
+fn is_weight_first(header: Option<&Row>, data: &[&Row]) -> bool {
+    let numbers = |cell: usize| data.iter().filter(|row| is_number(&row.cells[cell])).count();
+    let is_headed_so = |row: &Row| match &row.cells[..] {
+        [first, second, ..] => {
+            (headings::names_weights(first) && !headings::names_weights(second))
+                || (headings::names_values(first) && headings::names_symbols(second))
+        }
+        _ => false,
+    };
+    let (first, second, rows) = (numbers(0), numbers(1), data.len());
+    // A column that is mostly numbers will do beside one that has none, so that a faulty weight
+    // is reported as such.
+    (first == rows && (second * 2 < rows || header.is_some_and(is_headed_so)))
+        || (first * 2 > rows && second == 0)
+}
+
+/// The columns that hold something, or have a heading.
+fn columns_of<'a>(header: Option<&'a Row>, data: &[&'a Row]) -> Vec<Column<'a>> {
+    let mut positions = Vec::from_iter(data.iter().flat_map(|row| &row.columns).copied());
+    positions.extend(header.iter().flat_map(|header| &header.columns));
+    positions.sort_unstable();
+    positions.dedup();
+    let column = |&position: &usize| {
+        let cells = data.iter().map(|row| row.field(position)).collect();
+        Column { position, heading: "", cells }
+    };
+    let mut table = Vec::from_iter(positions.iter().take(MAX_COLUMNS).map(column));
+    if let Some(header) = header {
+        // R's `write.table` and a printed data frame have no heading at all above the row numbers.
+        let lacks_first = header.columns[0] == 0
+            && table.len() == header.cells.len() + 1
+            && table[0].is_consecutive()
+            && data.iter().all(|row| row.cells.len() == table.len())
+            && !table[1].is_numeric();
+        for column in table.iter_mut().skip(usize::from(lacks_first)) {
+            column.heading = header.field(column.position - usize::from(lacks_first));
+        }
+    }
+    table
+}
+
+fn choose_by_heading(
+    table: &[Column<'_>],
+    header_line: usize,
+    quantity: Quantity,
+) -> Result<Option<Choice>, Diagnostic> {
+    let numeric = |is_named: &dyn Fn(&str) -> bool| {
+        Vec::from_iter(table.iter().filter(|it| is_named(it.heading) && it.is_numeric()))
+    };
+    let mut candidates = numeric(&|heading| quantity.is_named_by(heading));
+    if candidates.is_empty() {
+        let is_length = |heading: &str| Quantity::Lengths.is_named_by(heading);
+        candidates = numeric(&|heading| headings::names_values(heading) && !is_length(heading));
+    }
+    // Counts are exact, and the probabilities beside them are rounded.
+    let counts = candidates.iter().find(|it| it.cells.iter().all(|cell| is_digits(cell)));
+    let counts = candidates.iter().find(|it| headings::names_counts(it.heading)).or(counts);
+    let Some(&weight) = counts.or(candidates.first()) else { return Ok(None) };
+    let mut others = candidates.iter().filter(|other| other.position != weight.position);
+    if let Some(other) = others.find(|other| !other.is_proportional_to(weight)) {
+        let (one, other) = (excerpt(weight.heading), excerpt(other.heading));
+        let cause = format!("the columns {one} and {other} disagree: remove or rename one");
+        return Err(Diagnostic::at(header_line, cause));
+    }
+
+    let rest = || table.iter().filter(|it| candidates.iter().all(|c| c.position != it.position));
+    let is_index = |it: &Column<'_>| headings::names_index(it.heading) && it.is_numeric();
+    let symbol = (rest().find(|it| headings::names_symbols(it.heading) && !is_index(it)))
+        .or_else(|| rest().find(|it| !it.is_numeric() && !headings::names_notes(it.heading)))
+        .or_else(|| rest().find(|it| !is_index(it)))
+        .or_else(|| rest().next());
+    let last_headed = table.iter().rfind(|column| !column.heading.is_empty());
+    let after_weight = table.iter().find(|column| column.position == weight.position + 1);
+    Ok(symbol.map(|symbol| Choice {
+        columns: Columns::Chosen {
+            symbol: symbol.position,
+            weight: weight.position,
+            width: last_headed.map_or(0, |column| column.position + 1),
+            notes_follow: after_weight.is_some_and(|it| headings::names_notes(it.heading)),
+        },
+        holds_counts: headings::names_counts(weight.heading),
+        warning: None,
+    }))
+}
+
+/// Without a header there must be a column of text, and all the numbers but those of the rows
+/// must give the same source.
+fn choose_by_content(table: &[Column<'_>], syntax: Syntax) -> Option<Choice> {
+    let has_index = table[0].is_consecutive() && !table[1].is_numeric();
+    let columns = &table[usize::from(has_index)..];
+    let (numbers, texts): (Vec<_>, Vec<_>) = columns.iter().partition(|it| it.is_numeric());
+    let (&symbol, (&weight, others)) = (texts.first()?, numbers.split_first()?);
+    // Two columns of digits could be one number that was split at a comma or a space.
+    let can_split = matches!(syntax, Syntax::Csv(b',') | Syntax::Spaces);
+    let agrees = |other: &&Column<'_>| {
+        let is_whole = other.cells.iter().all(|cell| is_digits(cell.trim_end_matches('%')));
+        other.cells.len() > 1 && other.is_proportional_to(weight) && !(can_split && is_whole)
+    };
+    let is_full = |column: &Column<'_>| column.cells.iter().all(|cell| !cell.is_empty());
+    if !others.iter().all(agrees) || !numbers.iter().all(|column| is_full(column)) {
+        return None;
+    }
+    let (symbol, weight) = (symbol.position, weight.position);
+    let warning = (texts.len() > 1).then(|| {
+        let (symbol, weight) = (symbol + 1, weight + 1);
+        Diagnostic::whole(format!(
+            "column {symbol} is read as the symbols, and {weight} as the weights"
+        ))
+    });
+    let width = numbers.last()?.position + 1;
+    let columns =
+        Columns::Chosen { symbol, weight, width: width.max(symbol + 1), notes_follow: false };
+    Some(Choice { columns, holds_counts: false, warning })
+}

@@ -1,0 +1,181 @@
+//! Weights as they are typed: `A=5 B=9`, `A=5,B=9`, `5, 9` or `{a: 5, b: 9}`.
+
+use super::diagnostic::{Diagnostic, Place, excerpt};
+use super::numbers::{is_digits, is_numeral, is_one_number};
+use super::rows::unquote;
+
+/// These separate values wherever they stand. A comma or a space can also be part of a number.
+const SEPARATORS: [char; 5] = [';', '|', '\t', '\r', '\n'];
+
+const BRACKETS: [(char, char); 3] = [('[', ']'), ('{', '}'), ('(', ')')];
+
+/// A longer weight is refused later, so no separator is looked for past this.
+const MAX_WEIGHT_BYTES: usize = crate::limits::WEIGHT_CHARACTERS;
+
+#[derive(Default)]
+pub(super) struct List {
+    /// Each symbol with its weight.
+    pub(super) pairs: Vec<(String, String)>,
+    pub(super) warnings: Vec<Diagnostic>,
+}
+
+pub(super) fn parse(values: &[&str]) -> Result<List, Diagnostic> {
+    let mut values = values.to_vec();
+    let is_bracketed = strip_brackets(&mut values);
+    values.retain(|value| !matches!(value.trim(), "," | ";"));
+
+    // Between numbers a colon writes a ratio, as in `1:2:3`.
+    let names_by_colon = |value: &&str| value.split_once(':').is_some_and(|it| !is_numeral(it.0));
+    let sign = if values.iter().any(|value| value.contains('=')) {
+        '='
+    } else if values.iter().any(names_by_colon) || (is_bracketed && values.concat().contains(':')) {
+        ':'
+    } else {
+        return Ok(name_bare_weights(&values));
+    };
+    // The shell has split `A = 5` or `A: 5` into words.
+    let joined = values.join(" ");
+    let is_split = |pair: &[&str]| pair[0].ends_with(sign) && !pair[1].contains(sign);
+    if values.windows(2).any(is_split) {
+        values = vec![&joined];
+    }
+
+    let mut list = List::default();
+    for value in &values {
+        split_named(value, sign, values.len() == 1, &mut list)?;
+    }
+    if is_bracketed {
+        for (symbol, _) in &mut list.pairs {
+            *symbol = unquote(symbol, &['"', '\'']).to_owned();
+        }
+    }
+    Ok(list)
+}
+
+/// Removes brackets from around the whole list, and says whether there were any.
+fn strip_brackets(values: &mut Vec<&str>) -> bool {
+    let (Some(first), Some(last)) = (values.first(), values.last()) else { return false };
+    let encloses = |&(open, close): &(char, char)| first.starts_with(open) && last.ends_with(close);
+    if !BRACKETS.iter().any(encloses) {
+        return false;
+    }
+    values[0] = values[0][1..].trim_start();
+    let last = values.len() - 1;
+    values[last] = values[last][..values[last].len() - 1].trim_end();
+    values.retain(|value| !value.is_empty());
+    true
+}
+
+fn is_separator(character: char) -> bool {
+    character == ',' || character == ' ' || SEPARATORS.contains(&character)
+}
+
+/// Adds the pairs of one string, such as `A=5` or `A=5,B=9`. A symbol may itself contain `sign`.
+fn split_named(value: &str, sign: char, is_alone: bool, list: &mut List) -> Result<(), Diagnostic> {
+    let place = Place::Value(list.pairs.len() + 1);
+    let Some((names, last_weight)) = value.rsplit_once(sign).filter(|it| !it.0.is_empty()) else {
+        let value = excerpt(value);
+        let cause = format!("{value} has no symbol: write every value as SYMBOL=WEIGHT, or none");
+        return Err(Diagnostic::new(place, cause));
+    };
+    let last_weight = last_weight.trim().trim_end_matches([',', ';']).to_owned();
+
+    // In a list, what stands between two signs is one weight and the next symbol.
+    let mut parts = names.split(sign);
+    let first = parts.next().unwrap_or_default();
+    let inner: Option<Vec<(&str, &str)>> = parts.map(split_weight_from_symbol).collect();
+    let inner = inner.filter(|inner| !inner.is_empty() && !first.is_empty());
+    match inner {
+        Some(inner) if is_alone || inner.iter().all(|(weight, _)| is_numeral(weight)) => {
+            let mut symbol = trim_symbol(first);
+            for (weight, next) in inner {
+                list.pairs.push((symbol.to_owned(), weight.to_owned()));
+                symbol = next;
+            }
+            list.pairs.push((symbol.to_owned(), last_weight));
+        }
+        _ => {
+            let could_be_list = names.contains(sign) && names.contains(is_separator);
+            if inner.is_some() || (is_alone && could_be_list) {
+                let cause = format!("{} is read as one symbol", excerpt(names));
+                list.warnings.push(Diagnostic::new(place, cause));
+            }
+            list.pairs.push((names.to_owned(), last_weight));
+        }
+    }
+    Ok(())
+}
+
+/// Splits `0,4, B` into `0,4` and `B`: after the longest number, or else at the first separator.
+fn split_weight_from_symbol(text: &str) -> Option<(&str, &str)> {
+    let text = text.trim_start();
+    let cuts = text.match_indices(is_separator).map(|(at, _)| at);
+    let mut cuts = cuts.take_while(|&at| at + 1 < text.len() && at <= MAX_WEIGHT_BYTES);
+    let is_weight = |&at: &usize| !text[..at].ends_with(is_separator) && is_one_number(&text[..at]);
+    let leaves_symbol = |&at: &usize| !text[at + 1..].trim().is_empty();
+    let cut =
+        cuts.clone().filter(is_weight).filter(leaves_symbol).last().or_else(|| cuts.next())?;
+    let (weight, rest) = (&text[..cut], &text[cut + 1..]);
+    // In `5 , B` the comma is a second separator, but in `5 ,` it is the symbol.
+    let after_second = rest.trim_start().strip_prefix([',', ';']);
+    let after_second =
+        after_second.filter(|it| text[cut..].starts_with(' ') && !it.trim().is_empty());
+    Some((weight, trim_symbol(after_second.unwrap_or(rest))))
+}
+
+/// Trims a symbol of a list, unless it is white space itself.
+fn trim_symbol(symbol: &str) -> &str {
+    if symbol.trim().is_empty() { symbol } else { symbol.trim() }
+}
+
+fn name_bare_weights(values: &[&str]) -> List {
+    let mut weights = Vec::new();
+    for value in values {
+        let value = value.replace(" %", "%").replace(" / ", "/").replace(", ", ";");
+        let pieces = value.split(SEPARATORS).map(|piece| piece.trim().trim_end_matches(','));
+        let count = weights.len();
+        weights.extend(pieces.filter(|piece| !piece.is_empty()).map(str::to_owned));
+        if weights.len() == count {
+            weights.push(String::new());
+        }
+    }
+    let mut list = List::default();
+    for separator in [' ', ','] {
+        if !separates_values(&weights, separator) {
+            continue;
+        }
+        let pieces = weights.iter().flat_map(|weight| weight.split(separator));
+        let pieces = pieces.filter(|piece| separator == ',' || !piece.is_empty());
+        weights = pieces.map(str::to_owned).collect();
+        let is_decimal =
+            |pair: &[String]| matches!(pair, [zero, rest] if zero == "0" && is_digits(rest));
+        if separator == ',' && weights.chunks(2).all(is_decimal) {
+            let cause =
+                "every comma is read as a separator: put spaces between decimals such as 0,4";
+            list.warnings.push(Diagnostic::whole(cause));
+        }
+    }
+    let letters = ('A'..='Z').map(String::from).collect::<Vec<_>>();
+    let has_letters = weights.len() <= letters.len();
+    let name =
+        |index: usize| if has_letters { letters[index].clone() } else { format!("s{}", index + 1) };
+    list.pairs = weights.into_iter().enumerate().map(|(index, it)| (name(index), it)).collect();
+    list
+}
+
+/// Whether `separator` stands between values, and not within numbers such as `1,000` or `0,5`.
+fn separates_values(weights: &[String], separator: char) -> bool {
+    // No value is written as `000` or `05`.
+    let continues_number = |piece: &str| {
+        piece.strip_prefix('0').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+    };
+    if weights.iter().any(|weight| weight.split(separator).skip(1).any(continues_number)) {
+        return false;
+    }
+    let is_list = |weight: &String| weight.contains(separator) && !is_one_number(weight);
+    match weights {
+        // A source of one symbol needs no code, so `120,340,560` alone means three weights.
+        [only] if !only.starts_with("0,") && !only.starts_with(',') => only.contains(separator),
+        _ => weights.iter().any(is_list),
+    }
+}

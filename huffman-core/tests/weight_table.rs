@@ -1,0 +1,105 @@
+//! Properties of the weight-table reader.
+
+use huffman_core::weight_table::{Entry, WeightTable};
+use proptest::collection::{btree_map, vec};
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::{Config, RngSeed};
+
+const FRAGMENTS: [&[u8]; 29] = [
+    b",",
+    b";",
+    b"\t",
+    b"\n",
+    b"\r",
+    b"\"",
+    b" ",
+    b"'",
+    b".",
+    b"-",
+    b"%",
+    b"/",
+    b"# ",
+    b"0",
+    b"1",
+    b"234",
+    b"a",
+    b"|",
+    b"=",
+    b":",
+    b"```",
+    b"      3 ",
+    b"count",
+    b"total",
+    b"\xc3\xa9",
+    b"\xc2\xa0",
+    b"\xef\xbb\xbf",
+    b"\xff\xfe",
+    b"\nb,1\n",
+];
+
+proptest! {
+    #![proptest_config(Config {
+        cases: 1500,
+        rng_seed: RngSeed::Fixed(1952),
+        failure_persistence: None,
+        ..Config::default()
+    })]
+
+    #[test]
+    fn any_bytes_give_rows_or_one_line_of_error(pieces in vec(select(&FRAGMENTS[..]), 0..24)) {
+        match WeightTable::parse(&pieces.concat()) {
+            Ok(table) => {
+                prop_assert!(table.entries().next().is_some());
+                prop_assert!(table.entries().map(|entry| entry.line).is_sorted());
+            }
+            Err(error) => prop_assert!(!error.to_string().contains(char::is_control)),
+        }
+    }
+
+    #[test]
+    fn any_list_gives_a_table_or_one_line_of_error(values in vec("[a0-2é=:,; .%\\[\\]\n]{0,8}", 0..4)) {
+        let outcome = WeightTable::from_list(&values).and_then(|table| table.source().map(drop));
+        if let Err(error) = outcome {
+            prop_assert!(!error.to_string().contains(char::is_control));
+        }
+    }
+
+    #[test]
+    fn a_typed_list_reads_back_as_it_was(
+        rows in btree_map("[a-cé]{1,3}|[1-9]", 1..2000u32, 2..8),
+        separator in select(&[",", ", ", " ", ";", " ; ", " , ", "\n", "\t", "|"][..]),
+        sign in select(&["=", " = "][..]),
+    ) {
+        let read = |values: Vec<String>| {
+            let table = WeightTable::from_list(&[values.join(separator)]).unwrap();
+            let entry = |it: Entry<'_>| (it.symbol.to_owned(), it.weight.parse::<u32>().unwrap());
+            Vec::from_iter(table.entries().map(entry))
+        };
+        let bare = read(rows.values().map(u32::to_string).collect());
+        prop_assert!(bare.iter().map(|entry| &entry.1).eq(rows.values()));
+        let named = read(rows.iter().map(|(symbol, weight)| format!("{symbol}{sign}{weight}")).collect());
+        prop_assert_eq!(named, Vec::from_iter(rows));
+    }
+
+    #[test]
+    fn a_saved_table_reads_back_as_it_was(
+        rows in btree_map("[a-c0-9é ;,.\t\"#]{1,3}", 1..100u32, 2..8),
+        delimiter in select(&b",;\t"[..]),
+        has_header: bool,
+    ) {
+        let mut writer = csv::WriterBuilder::new()
+            .delimiter(delimiter)
+            .quote_style(csv::QuoteStyle::NonNumeric)
+            .from_writer(Vec::new());
+        if has_header {
+            writer.write_record(["symbol", "weight"]).unwrap();
+        }
+        for row in &rows {
+            writer.serialize(row).unwrap();
+        }
+        let table = WeightTable::parse(&writer.into_inner().unwrap()).unwrap();
+        let read = table.entries().map(|entry| (entry.symbol.to_owned(), entry.weight.parse().unwrap()));
+        prop_assert_eq!(Vec::from_iter(read), Vec::from_iter(rows));
+    }
+}
