@@ -6,21 +6,23 @@ use bytes::{Buf, Bytes, BytesMut};
 use tokio_util::codec::{Decoder, Encoder};
 
 use crate::{
-    Builder, Error, ErrorKind,
-    block::{Learner, MAX_LEN, Workspace},
-    frame::{FrameReader, Header, Place, Step, write_block},
+    block::Workspace,
+    error::{Error, ErrorKind},
+    frame::{ContentDecoder, FrameReader, FrameWriter, Limits, Step},
     kernels::Buffer,
+    settings::Builder,
 };
 
 /// Compresses messages on a connection. A drop-in for `LengthDelimitedCodec`: each item that is
-/// sent arrives as the same item, as soon as its bytes do.
+/// sent arrives as the same item, as soon as its bytes do. The one difference is that it encodes
+/// `Bytes` only, so send a `&[u8]` as `Bytes::copy_from_slice(slice)`.
 ///
 /// Short messages share a table, which is replaced when that pays. Long ones are cut into blocks
 /// with tables and transforms of their own. Between messages a codec holds less than 8 KiB.
 ///
 /// ```text
-/// | header, once | head | size | [table] codewords | checksum | head | size | ...
-///                \--------------- one message ----------------/
+/// | stream header, once | length | size | [table] codewords | checksum | length | size | ...
+///                       \---------------- one message -----------------/
 /// ```
 ///
 /// One codec serves one connection: the two sides must see the same messages in the same order.
@@ -44,17 +46,37 @@ use crate::{
 /// # Ok(())
 /// # }
 /// ```
+///
+/// # Cloning
+///
+/// A clone copies the codec's place in both directions of its connection, and carries on from
+/// there. So the clone of a codec that has been used cannot start a new connection: it sends no
+/// stream header. Keep a [`Builder`], and call [`Builder::new_codec`] for each connection.
 #[derive(Clone)]
 pub struct HuffmanCodec {
     settings: Builder,
-    /// Made for the first message that is sent.
-    learner: Option<Box<Learner>>,
-    blocks_sent: u64,
+    writer: FrameWriter,
     bytes_sent: u64,
     reader: FrameReader,
+    content: ContentDecoder,
     /// The blocks so far of a message that goes on, and the memory to decode its next one.
     unfinished: Option<Box<(BytesMut, Workspace)>>,
     failure: Option<Error>,
+}
+
+impl Builder {
+    /// A codec for a stream of messages.
+    pub fn new_codec(&self) -> HuffmanCodec {
+        HuffmanCodec {
+            settings: self.clone(),
+            writer: FrameWriter::for_messages(self),
+            bytes_sent: 0,
+            reader: FrameReader::new(Limits::for_messages(self)),
+            content: ContentDecoder::new(self),
+            unfinished: None,
+            failure: None,
+        }
+    }
 }
 
 impl HuffmanCodec {
@@ -68,18 +90,6 @@ impl HuffmanCodec {
         Builder::new()
     }
 
-    pub(crate) fn with_settings(settings: &Builder) -> Self {
-        Self {
-            settings: settings.clone(),
-            learner: None,
-            blocks_sent: 0,
-            bytes_sent: 0,
-            reader: FrameReader::for_messages(settings),
-            unfinished: None,
-            failure: None,
-        }
-    }
-
     /// The longest message that this codec encodes or decodes, before compression.
     pub fn max_frame_length(&self) -> usize {
         self.settings.max_frame_length
@@ -88,15 +98,19 @@ impl HuffmanCodec {
     /// Changes that limit. It also applies to a message that has partly arrived.
     pub fn set_max_frame_length(&mut self, bytes: usize) {
         self.settings.max_frame_length = bytes;
-        self.reader.set_max_message(bytes);
+        self.reader.limits.max_message = bytes;
     }
 
     fn next_message(&mut self, src: &mut BytesMut) -> Result<Option<BytesMut>, Error> {
-        let kernel = self.settings.kernel;
         loop {
             let block = match self.reader.next(src)? {
                 Step::Block(block) => block,
-                Step::Header(_, size) | Step::End(size) => {
+                Step::Header { header, size, offset } => {
+                    self.content.check_header(header, offset)?;
+                    src.advance(size);
+                    continue;
+                }
+                Step::End(size) => {
                     src.advance(size);
                     continue;
                 }
@@ -106,13 +120,13 @@ impl HuffmanCodec {
             if !more && self.unfinished.is_none() {
                 let mut message = BytesMut::with_capacity(block.len);
                 message.append_with(block.len, |out| {
-                    block.decode(kernel, &mut Workspace::default(), out)
+                    self.content.decode(&block, &mut Workspace::default(), out)
                 })?;
                 src.advance(size);
                 return Ok(Some(message));
             }
             let (message, workspace) = &mut **self.unfinished.get_or_insert_default();
-            message.append_with(block.len, |out| block.decode(kernel, workspace, out))?;
+            message.append_with(block.len, |out| self.content.decode(&block, workspace, out))?;
             src.advance(size);
             if !more {
                 return Ok(self.unfinished.take().map(|unfinished| unfinished.0));
@@ -140,22 +154,7 @@ impl Encoder<Bytes> for HuffmanCodec {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, error));
         }
         let start = dst.len();
-        let learner = self.learner.get_or_insert_with(|| {
-            Header { messages: true, ..Header::new(settings) }.write(dst);
-            Box::new(Learner::new(settings.table.as_ref().map(|table| table.codebook.clone())))
-        });
-        let mut workspace = Workspace::default();
-        let mut rest = &message[..];
-        loop {
-            let block;
-            (block, rest) = rest.split_at(rest.len().min(MAX_LEN));
-            let place = Place { index: self.blocks_sent, more: !rest.is_empty() };
-            write_block(settings, block, place, Some(learner), &mut workspace, dst);
-            self.blocks_sent += 1;
-            if !place.more {
-                break;
-            }
-        }
+        self.writer.write_message(&message, dst);
         self.bytes_sent += (dst.len() - start) as u64;
         Ok(())
     }

@@ -6,10 +6,12 @@ use bytes::{Bytes, BytesMut};
 use tokio_util::codec::{Decoder, Encoder};
 
 use crate::{
-    Builder, Error, ErrorKind,
-    block::{MAX_LEN, Workspace},
-    frame::{FrameReader, Header, Place, write_block},
+    block::Workspace,
+    error::{Error, ErrorKind},
+    frame::{ContentDecoder, FrameWriter, Limits, read_datagram},
     kernels::Buffer,
+    settings::Builder,
+    wire::MAX_LEN,
 };
 
 /// The most that a UDP datagram over IPv4 can carry.
@@ -38,7 +40,15 @@ const MAX_DATAGRAM: usize = 65_507;
 #[derive(Clone)]
 pub struct DatagramCodec {
     settings: Builder,
-    reader: FrameReader,
+    content: ContentDecoder,
+}
+
+impl Builder {
+    /// A codec for datagrams.
+    pub fn new_datagram_codec(&self) -> DatagramCodec {
+        let settings = self.clone().max_frame_length(self.max_frame_length.min(MAX_LEN));
+        DatagramCodec { content: ContentDecoder::new(&settings), settings }
+    }
 }
 
 impl DatagramCodec {
@@ -50,11 +60,6 @@ impl DatagramCodec {
     /// Other settings. Finish with [`Builder::new_datagram_codec`].
     pub fn builder() -> Builder {
         Builder::new()
-    }
-
-    pub(crate) fn with_settings(settings: &Builder) -> Self {
-        let settings = settings.clone().max_frame_length(settings.max_frame_length.min(MAX_LEN));
-        Self { reader: FrameReader::for_messages(&settings), settings }
     }
 }
 
@@ -73,15 +78,7 @@ impl Encoder<Bytes> for DatagramCodec {
             return refuse(self.settings.max_frame_length);
         }
         let start = dst.len();
-        Header::new(&self.settings).write_short(dst);
-        write_block(
-            &self.settings,
-            &message,
-            Place { index: 0, more: false },
-            None,
-            &mut Workspace::default(),
-            dst,
-        );
+        FrameWriter::write_datagram(&self.settings, &message, dst);
         // A socket would refuse it again at every flush, and so block the sink for good.
         if dst.len() - start > MAX_DATAGRAM {
             dst.truncate(start);
@@ -100,10 +97,12 @@ impl Decoder for DatagramCodec {
         if src.is_empty() {
             return Ok(None);
         }
-        let message = self.reader.datagram(src).and_then(|block| {
+        let limits = Limits::for_messages(&self.settings);
+        let block = read_datagram(src, &limits, |header| self.content.check_header(header, 0));
+        let message = block.and_then(|block| {
             let mut message = BytesMut::with_capacity(block.len);
             message.append_with(block.len, |out| {
-                block.decode(self.settings.kernel, &mut Workspace::default(), out)
+                self.content.decode(&block, &mut Workspace::default(), out)
             })?;
             Ok(message)
         });

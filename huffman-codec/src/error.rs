@@ -2,8 +2,6 @@
 
 use std::{fmt, io};
 
-use crate::block::Corrupt;
-
 /// Compressed input that cannot be decoded, or a message that is too long to encode.
 ///
 /// As an [`io::Error`] it is `UnexpectedEof` for a cut and `InvalidData` for other bad input, and
@@ -16,16 +14,16 @@ use crate::block::Corrupt;
 /// let error = decompress(&packed[..9]).unwrap_err();
 /// assert_eq!((error.kind(), error.offset()), (ErrorKind::Truncated, 9));
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{kind} (at byte {offset})")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
     offset: u64,
+    values: Vec<(&'static str, u64)>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, offset: u64) -> Self {
-        Self { kind, offset }
+        Self { kind, offset, values: Vec::new() }
     }
 
     /// What is wrong.
@@ -38,7 +36,25 @@ impl Error {
     pub fn offset(&self) -> u64 {
         self.offset
     }
+
+    /// The offending values of an [`ErrorKind::Corrupt`], each with its name, such as a stated
+    /// length and its limit. The message shows them too. Like its wording, they may change.
+    pub fn values(&self) -> &[(&'static str, u64)] {
+        &self.values
+    }
 }
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.kind)?;
+        for (index, (name, value)) in self.values.iter().enumerate() {
+            write!(f, "{} {name} {value}", if index == 0 { ":" } else { "," })?;
+        }
+        write!(f, " (at byte {})", self.offset)
+    }
+}
+
+impl std::error::Error for Error {}
 
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
@@ -107,9 +123,32 @@ pub enum ErrorKind {
     OutOfMemory,
 }
 
-impl From<Corrupt> for ErrorKind {
-    fn from(Corrupt(rule): Corrupt) -> Self {
-        Self::Corrupt(rule)
+/// An [`Error`] whose offset is not known yet. It is boxed to keep results in registers.
+#[derive(Debug)]
+pub(crate) struct Fault(Box<Error>);
+
+impl Fault {
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind) -> Self {
+        Self(Box::new(Error::new(kind, 0)))
+    }
+
+    /// Input that breaks a rule of the format. The text completes "corrupt data: ".
+    #[cold]
+    pub(crate) fn corrupt(rule: &'static str) -> Self {
+        Self::new(ErrorKind::Corrupt(rule))
+    }
+
+    /// Adds an offending value.
+    #[cold]
+    pub(crate) fn with(mut self, name: &'static str, value: impl TryInto<u64>) -> Self {
+        self.0.values.push((name, value.try_into().unwrap_or(u64::MAX)));
+        self
+    }
+
+    #[cold]
+    pub(crate) fn at(self, offset: u64) -> Error {
+        Error { offset, ..*self.0 }
     }
 }
 

@@ -51,7 +51,6 @@
 
 mod adapters;
 mod block;
-mod builder;
 mod bulk;
 #[cfg(feature = "tokio")]
 mod codec;
@@ -60,13 +59,14 @@ mod datagram;
 mod error;
 mod frame;
 mod kernels;
+mod settings;
 mod table;
-mod transform;
+mod wire;
 
 pub use self::adapters::{CompressReader, CompressWriter, DecompressReader, DecompressWriter};
 #[cfg(feature = "tokio")]
 pub use self::adapters::{CompressStream, DecompressStream, Duplex};
-pub use self::builder::Builder;
+pub use self::block::Transform;
 pub use self::bulk::{
     BlockKind, BlockTally, Compressor, Decompressor, Summary, Totals, compress, decompress,
     decompress_with_limit, inspect, max_compressed_len,
@@ -77,8 +77,8 @@ pub use self::codec::HuffmanCodec;
 pub use self::datagram::DatagramCodec;
 pub use self::error::{Error, ErrorKind, SettingError};
 pub use self::kernels::Kernel;
+pub use self::settings::Builder;
 pub use self::table::Table;
-pub use self::transform::Transform;
 
 /// Runs the README's examples as tests.
 #[cfg(all(doctest, feature = "tokio"))]

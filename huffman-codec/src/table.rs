@@ -3,13 +3,21 @@
 use std::{fmt, sync::Arc};
 
 use crate::{
-    Error, ErrorKind,
-    block::{Code, Codebook, Corrupt, Cursor, Lookup, reusable_code},
-    frame::VERSION,
+    block::{CodeLengths, DecodeTable, EncodeTable, reusable_code},
+    error::{Error, ErrorKind, Fault},
     kernels::Buffer,
+    wire::{Cursor, ReadError},
 };
 
 const MAGIC: [u8; 4] = *b"\xF0HUT";
+/// The version of the table file, which is apart from that of streams.
+const VERSION: u8 = 1;
+
+/// Counts are scaled to a total of about this many bits, which keeps their proportions and fits the
+/// table builder.
+const COUNT_BITS: u32 = 20;
+/// A shared table is never sent, so it is built as if its size were spread over this many bytes.
+const ASSUMED_USE: usize = 1 << 30;
 
 /// A code that was trained on sample data, so that even a first short message compresses.
 ///
@@ -32,8 +40,8 @@ const MAGIC: [u8; 4] = *b"\xF0HUT";
 #[derive(Clone)]
 pub struct Table {
     id: u32,
-    pub(crate) codebook: Arc<Codebook>,
-    pub(crate) lookup: Arc<Lookup>,
+    pub(crate) encoding: Arc<EncodeTable>,
+    pub(crate) decoding: Arc<DecodeTable>,
 }
 
 impl Table {
@@ -43,23 +51,23 @@ impl Table {
         for sample in samples {
             sample.as_ref().iter().for_each(|&byte| counts[usize::from(byte)] += 1);
         }
-        // Without samples all bytes are alike. With many, the proportions are enough.
+        // Without samples all bytes are alike.
         let total: u64 = counts.iter().sum();
-        let counts = counts
-            .map(|count| if total == 0 { 1 } else { count.div_ceil(1 + (total >> 20)) as u32 });
-        // The table itself is never sent, so it is designed as for a great deal of data.
-        let code = reusable_code(&counts, 1 << 30, false);
+        let counts = counts.map(|count| {
+            if total == 0 { 1 } else { count.div_ceil(1 + (total >> COUNT_BITS)) as u32 }
+        });
+        let code = reusable_code(&counts, ASSUMED_USE, false);
         Self::new(code).expect("a reusable code has short codewords for every byte")
     }
 
-    fn new(code: Code) -> Result<Self, Corrupt> {
+    fn new(code: CodeLengths) -> Result<Self, Fault> {
         if !code.covers_every_byte() {
-            return Err(Corrupt("a shared table cannot code every byte"));
+            return Err(Fault::corrupt("a shared table cannot code every byte"));
         }
         Ok(Self {
-            id: crc32fast::hash(&unsealed(&code)),
-            lookup: Arc::new(Lookup::new(code.clone())?),
-            codebook: Arc::new(Codebook::new(code)),
+            id: crc32fast::hash(&without_checksum(&code)),
+            decoding: Arc::new(DecodeTable::new(code.clone())?),
+            encoding: Arc::new(EncodeTable::new(code)),
         })
     }
 
@@ -70,7 +78,7 @@ impl Table {
 
     /// The table as a file of less than 200 bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut bytes = unsealed(self.codebook.code());
+        let mut bytes = without_checksum(self.encoding.code());
         bytes.extend(self.id.to_le_bytes());
         bytes
     }
@@ -84,37 +92,40 @@ impl Table {
         if !bytes.iter().zip(MAGIC).all(|(&byte, magic)| byte == magic) {
             return Err(Error::new(ErrorKind::NotATable, 0));
         }
-        let located = |rule| match rule {
-            Corrupt::SHORT => Error::new(ErrorKind::Truncated, bytes.len() as u64),
-            rule => Error::new(rule.into(), 0),
-        };
+        Self::read(bytes).map_err(|error| match error {
+            ReadError::Incomplete => Error::new(ErrorKind::Truncated, bytes.len() as u64),
+            ReadError::Invalid(fault) => fault.at(0),
+        })
+    }
+
+    fn read(bytes: &[u8]) -> Result<Self, ReadError> {
         let mut cursor = Cursor(bytes);
-        let [.., version] = cursor.array::<5>().map_err(located)?;
+        let [.., version] = cursor.array::<5>()?;
         if version != VERSION {
-            return Err(Error::new(ErrorKind::UnsupportedVersion(version), 0));
+            return Err(Fault::new(ErrorKind::UnsupportedVersion(version)).into());
         }
-        let code = Code::read(&mut cursor).map_err(located)?;
-        let sealed = bytes.len() - cursor.0.len();
-        let id = u32::from_le_bytes(cursor.array().map_err(located)?);
-        if id != crc32fast::hash(&bytes[..sealed]) {
-            return Err(Error::new(ErrorKind::ChecksumMismatch, 0));
+        let code = CodeLengths::read(&mut cursor)?;
+        let checked = &bytes[..bytes.len() - cursor.0.len()];
+        let id = u32::from_le_bytes(cursor.array()?);
+        if id != crc32fast::hash(checked) {
+            return Err(Fault::new(ErrorKind::ChecksumMismatch).into());
         }
-        cursor.finish().map_err(located)?;
-        let table = Self::new(code).map_err(located)?;
+        cursor.finish()?;
+        let table = Self::new(code)?;
         // One spelling for each table, so that saving it again keeps its id.
         if table.id == id {
             Ok(table)
         } else {
-            Err(located(Corrupt("a shared table is not in its shortest form")))
+            Err(Fault::corrupt("a shared table is not in its shortest form").into())
         }
     }
 }
 
 /// The file without its checksum.
-fn unsealed(code: &Code) -> Vec<u8> {
+fn without_checksum(code: &CodeLengths) -> Vec<u8> {
     let mut bytes = Vec::from(MAGIC);
     bytes.push(VERSION);
-    bytes.append_with(Code::MAX_SIZE + 8, |out| code.write(out));
+    bytes.append_with(CodeLengths::MAX_SIZE + 8, |out| code.write(out));
     bytes
 }
 

@@ -3,7 +3,7 @@
 use std::task::Poll;
 
 use super::poll_io::PollIo;
-use crate::{Error, block::MAX_LEN, frame::Coder};
+use crate::{error::Error, frame::Coder, wire::MAX_LEN};
 
 /// Short blocks are gathered up to this much output, to save writes. More would add latency.
 const OUTPUT_BATCH: usize = 32 * 1024;

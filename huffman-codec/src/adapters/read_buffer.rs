@@ -10,7 +10,7 @@ use super::{
     poll_io::{PollIo, PollRead},
     read_loop::BufferedInput,
 };
-use crate::block::MAX_LEN;
+use crate::wire::MAX_LEN;
 
 /// The first size, and all that an idle blocking reader holds. Less would cost more reads.
 const MIN_SIZE: usize = 4 * 1024;

@@ -32,7 +32,7 @@ pub(super) fn poll_output<C: Coder>(
     source: &mut impl BufferedInput,
 ) -> Poll<io::Result<()>> {
     while coder.output().is_empty() {
-        let limit = coder.get_ref().appetite()?;
+        let limit = coder.get_ref().read_limit()?;
         if limit == 0 || source.is_likely_to_block() && !coder.get_ref().is_inside_block() {
             coder.release_memory();
             source.release_memory();

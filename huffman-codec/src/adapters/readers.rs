@@ -19,8 +19,8 @@ use super::{
     wraps_inner,
 };
 use crate::{
-    Builder,
     frame::{StreamDecoder, StreamEncoder},
+    settings::Builder,
 };
 
 pin_project! {

@@ -17,8 +17,8 @@ use super::{
     wraps_inner,
 };
 use crate::{
-    Builder,
     frame::{Coder, StreamDecoder, StreamEncoder},
+    settings::Builder,
 };
 
 pin_project! {

@@ -19,8 +19,8 @@ use super::{
     write_loop::WriteLoop,
 };
 use crate::{
-    Builder,
     frame::{StreamDecoder, StreamEncoder},
+    settings::Builder,
 };
 
 pin_project! {

@@ -1,17 +1,38 @@
 //! Turns a block body back into its content.
 
 use super::{
-    Code, Corrupt, Cursor, Kind, Layout, Lookup, MAX_PAIR_DEPTH, Workspace,
-    lanes::{self, Scratch},
+    entropy::{
+        CodeLengths, DecodeTable,
+        lanes::{self, Scratch},
+    },
+    transform::{
+        Method, pairs,
+        parts::{PairLevels, PartReader},
+    },
+    workspace::Workspace,
 };
-use crate::kernels::{Arena, Kernel, Prefetch, ROW, Sink};
+use crate::{
+    error::Fault,
+    kernels::{Arena, Kernel, Prefetch, ROW, Sink},
+    wire::{Cursor, Kind},
+};
 
-pub(crate) struct Decoder<'a> {
+/// The arena that goes to aligning parts and to the rows of slack after them.
+const ALIGNMENT_ROOM: usize = 4 * 1024;
+
+impl Workspace {
+    /// Makes room to decode any block of `len` bytes.
+    pub(crate) fn reserve_for_decoding(&mut self, len: usize) {
+        self.reserve(len, Method::decoding_room(len) + ALIGNMENT_ROOM);
+    }
+}
+
+pub(crate) struct BodyDecoder<'a> {
     pub(crate) kernel: Kernel,
     pub(crate) workspace: &'a mut Workspace,
 }
 
-impl Decoder<'_> {
+impl BodyDecoder<'_> {
     /// Appends the `len` bytes that `body` holds. If the kind changes the table, the caller has
     /// already moved that from the body to `current`.
     #[inline]
@@ -20,59 +41,62 @@ impl Decoder<'_> {
         kind: Kind,
         len: usize,
         body: &[u8],
-        current: Option<&Lookup>,
+        current: Option<&DecodeTable>,
         out: &mut Sink<'_>,
-    ) -> Result<(), Corrupt> {
-        let current = current.ok_or(Corrupt("a block uses the current table, but there is none"));
+    ) -> Result<(), Fault> {
+        let current = || {
+            current
+                .ok_or_else(|| Fault::corrupt("a block uses the current table, but there is none"))
+        };
         let mut cursor = Cursor(body);
         match kind {
             Kind::Stored => out.extend(cursor.take(len)?),
             Kind::Repeated => _ = out.repeat(cursor.byte()?, len),
             Kind::Serial => return decode_serial(cursor, out.repeat(0, len)),
             Kind::SerialCurrent | Kind::SerialNew => {
-                return current?.decode(body, out.repeat(0, len));
+                return current()?.decode(body, out.repeat(0, len));
             }
             Kind::LanesCurrent | Kind::LanesNew => {
-                lanes::decode(
-                    self.kernel,
-                    current?.code(),
-                    len,
-                    &mut cursor,
-                    &mut self.workspace.lanes,
-                    out,
-                )?;
+                let scratch = &mut self.workspace.lanes;
+                lanes::decode(self.kernel, current()?.code(), len, &mut cursor, scratch, out)?;
             }
-            Kind::Lanes | Kind::Pairs | Kind::Planes | Kind::Delta => {
-                if kind != Kind::Lanes {
-                    self.workspace.fit_decoding(len);
-                }
-                let Workspace { lanes: scratch, arena } = self.workspace;
-                // This block's output, and then the next block's input.
-                scratch.prefetch = Prefetch::new([
-                    (out.next_address(), len),
-                    (body.as_ptr_range().end, body.len()),
-                ]);
-                let mut parts = PartDecoder { kernel: self.kernel, scratch, cursor };
-                match kind {
-                    Kind::Planes | Kind::Delta => {
-                        parts.numeric(kind, len, Arena::new(arena), out)?
-                    }
-                    _ => parts.body(kind, len, MAX_PAIR_DEPTH, Arena::new(arena), out)?,
-                }
-                cursor = parts.cursor;
-            }
+            _ => return self.decode_parts(kind, len, cursor, out),
         }
         cursor.finish()
     }
+
+    /// Decodes a transform, or lanes with a table of their own.
+    fn decode_parts(
+        &mut self,
+        kind: Kind,
+        len: usize,
+        mut cursor: Cursor<'_>,
+        out: &mut Sink<'_>,
+    ) -> Result<(), Fault> {
+        let method = Method::read(kind, &mut cursor)?;
+        if method.is_some() {
+            self.workspace.reserve_for_decoding(len);
+        }
+        let Workspace { lanes: scratch, arena } = self.workspace;
+        // This block's output, and then the next block's input.
+        scratch.prefetch = Prefetch::new([
+            (out.next_address(), len),
+            (cursor.0.as_ptr_range().end, cursor.0.len()),
+        ]);
+        let mut parts = PartDecoder { kernel: self.kernel, scratch, cursor };
+        match method {
+            Some(method) => method.decode(len, &mut parts, Arena::new(arena), out)?,
+            None => parts.lanes(len, out)?,
+        }
+        parts.cursor.finish()
+    }
 }
 
-/// Apart, so that other blocks do not pay for a table on the stack.
+/// Not inlined, so that other blocks do not pay for a table on the stack.
 #[inline(never)]
-fn decode_serial(mut cursor: Cursor<'_>, out: &mut [u8]) -> Result<(), Corrupt> {
-    Lookup::new(Code::read(&mut cursor)?)?.decode(cursor.0, out)
+fn decode_serial(mut cursor: Cursor<'_>, out: &mut [u8]) -> Result<(), Fault> {
+    DecodeTable::new(CodeLengths::read(&mut cursor)?)?.decode(cursor.0, out)
 }
-
-const BAD_PART: Corrupt = Corrupt("a part has a kind that is unknown or not allowed there");
 
 struct PartDecoder<'a, 'body> {
     kernel: Kernel,
@@ -80,99 +104,61 @@ struct PartDecoder<'a, 'body> {
     cursor: Cursor<'body>,
 }
 
-impl<'body> PartDecoder<'_, 'body> {
-    fn kind(&mut self) -> Result<Kind, Corrupt> {
-        Kind::from_number(self.cursor.byte()?).ok_or(BAD_PART)
+impl PartDecoder<'_, '_> {
+    fn lanes(&mut self, len: usize, out: &mut Sink<'_>) -> Result<(), Fault> {
+        let code = CodeLengths::read(&mut self.cursor)?;
+        lanes::decode(self.kernel, &code, len, &mut self.cursor, self.scratch, out)
+    }
+}
+
+impl<'body> PartReader<'body> for PartDecoder<'_, 'body> {
+    fn kernel(&self) -> Kernel {
+        self.kernel
     }
 
-    /// Appends a part, in which pairs may nest `pairs_left` deep.
-    fn body(
+    fn cursor(&mut self) -> &mut Cursor<'body> {
+        &mut self.cursor
+    }
+
+    fn prefetch(&mut self) -> &mut Prefetch {
+        &mut self.scratch.prefetch
+    }
+
+    fn append_part(
         &mut self,
-        kind: Kind,
         len: usize,
-        pairs_left: usize,
+        pairs: PairLevels,
         arena: Arena<'_>,
         out: &mut Sink<'_>,
-    ) -> Result<(), Corrupt> {
-        match kind {
-            Kind::Stored => out.extend(self.cursor.take(len)?),
-            Kind::Repeated => _ = out.repeat(self.cursor.byte()?, len),
-            Kind::Lanes => {
-                let code = Code::read(&mut self.cursor)?;
-                lanes::decode(self.kernel, &code, len, &mut self.cursor, self.scratch, out)?;
+    ) -> Result<(), Fault> {
+        let number = self.cursor.byte()?;
+        match (Kind::from_number(number), pairs.nested()) {
+            (Some(Kind::Stored), _) => out.extend(self.cursor.take(len)?),
+            (Some(Kind::Repeated), _) => _ = out.repeat(self.cursor.byte()?, len),
+            (Some(Kind::Lanes), _) => self.lanes(len, out)?,
+            (Some(Kind::Pairs), Some(nested)) => pairs::decode(len, nested, self, arena, out)?,
+            _ => {
+                let rule = "a part has a kind that is unknown or not allowed there";
+                return Err(Fault::corrupt(rule).with("kind", number));
             }
-            Kind::Pairs if pairs_left > 0 => self.pairs(len, pairs_left - 1, arena, out)?,
-            _ => return Err(BAD_PART),
         }
         Ok(())
     }
 
-    /// Reads a kind and its part. A stored one is not copied.
-    fn tagged<'a>(
+    fn read_part<'a>(
         &mut self,
         len: usize,
-        pairs_left: usize,
+        pairs: PairLevels,
         arena: &mut Arena<'a>,
-    ) -> Result<&'a [u8], Corrupt>
+    ) -> Result<&'a [u8], Fault>
     where
         'body: 'a,
     {
-        let kind = self.kind()?;
-        if kind == Kind::Stored {
-            return self.cursor.take(len);
+        if self.cursor.0.first() == Some(&(Kind::Stored as u8)) {
+            return Ok(&self.cursor.take(1 + len)?[1..]);
         }
         let mut part = arena.take(len + ROW);
-        self.body(kind, len, pairs_left, arena.scope(), &mut part)?;
+        self.append_part(len, pairs, arena.scope(), &mut part)?;
         Ok(part.into_written())
-    }
-
-    fn pairs(
-        &mut self,
-        len: usize,
-        pairs_left: usize,
-        mut arena: Arena<'_>,
-        out: &mut Sink<'_>,
-    ) -> Result<(), Corrupt> {
-        const MISMATCH: Corrupt = Corrupt("pairs do not use the number of escapes that they state");
-        let mut arena = arena.scope();
-        let alphabet = self.cursor.array()?;
-        let escaped = self.cursor.varint(3)? as usize;
-        if escaped > len {
-            return Err(MISMATCH);
-        }
-        let pairs = self.tagged(len / 2, pairs_left, &mut arena)?;
-        let mut escapes = arena.take(escaped + ROW);
-        let kind = self.kind()?;
-        self.body(kind, escaped, 0, arena, &mut escapes)?;
-        escapes.repeat(0, ROW);
-        if self.kernel.unpair(pairs, &alphabet, escapes.written(), &mut self.scratch.prefetch, out)
-            != Some(escaped)
-        {
-            return Err(MISMATCH);
-        }
-        out.extend(self.cursor.take(len % 2)?);
-        Ok(())
-    }
-
-    fn numeric(
-        &mut self,
-        kind: Kind,
-        len: usize,
-        mut arena: Arena<'_>,
-        out: &mut Sink<'_>,
-    ) -> Result<(), Corrupt> {
-        let mut arena = arena.scope();
-        let layout = Layout::read(kind, &mut self.cursor)?;
-        let rest =
-            len.checked_sub(layout.skip).ok_or(Corrupt("a delta starts after its block ends"))?;
-        out.extend(self.cursor.take(layout.skip)?);
-
-        let mut planes: [&[u8]; 8] = Default::default();
-        for plane in &mut planes[..layout.width] {
-            *plane = self.tagged(rest / layout.width, MAX_PAIR_DEPTH, &mut arena)?;
-        }
-        self.kernel.join(&planes[..layout.width], layout.lag(), out);
-        out.extend(self.cursor.take(rest % layout.width)?);
-        Ok(())
     }
 }

@@ -5,12 +5,16 @@ use std::{
     io::{self, Read, Write},
 };
 
-use super::{JOB_LEN, Totals, crew::Crew, pipeline, span::read_some};
+use super::{
+    JOB_LEN, Totals, pipeline,
+    span::read_some,
+    thread_pool::{ThreadPool, Worker},
+};
 use crate::{
-    Builder,
-    block::MAX_LEN,
-    frame::{BLOCK_OVERHEAD, END_SIZE, Header, block_room, write_blocks, write_end},
+    frame::{FrameWriter, max_stream_size},
     kernels::Buffer,
+    settings::Builder,
+    wire::MAX_LEN,
 };
 
 /// Compresses `input` with the default settings.
@@ -36,7 +40,7 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
 /// assert_eq!(huffman_codec::max_compressed_len(1 << 20), (1 << 20) + 8 * 8 + 21);
 /// ```
 pub const fn max_compressed_len(len: usize) -> usize {
-    len.saturating_add(len.div_ceil(MAX_LEN) * BLOCK_OVERHEAD + Header::MAX_SIZE + END_SIZE)
+    max_stream_size(len)
 }
 
 /// Compresses one slice or stream after another, and keeps its working memory between them.
@@ -53,7 +57,14 @@ pub const fn max_compressed_len(len: usize) -> usize {
 #[derive(Default)]
 pub struct Compressor {
     settings: Builder,
-    crew: Crew,
+    pool: ThreadPool,
+}
+
+impl Builder {
+    /// A compressor for slices and whole streams.
+    pub fn compressor(&self) -> Compressor {
+        Compressor { settings: self.clone(), pool: ThreadPool::default() }
+    }
 }
 
 impl Compressor {
@@ -62,26 +73,23 @@ impl Compressor {
         Self::default()
     }
 
-    pub(crate) fn with_settings(settings: &Builder) -> Self {
-        Self { settings: settings.clone(), crew: Crew::default() }
-    }
-
     /// Appends `input` to `out` as one complete stream.
     ///
     /// On one thread this does not allocate once the compressor and `out` have had an input of
     /// this length.
     pub fn compress_into(&mut self, input: &[u8], out: &mut Vec<u8>) {
-        out.append_with(Header::MAX_SIZE + block_room(input.len()) + END_SIZE, |out| {
-            Header::new(&self.settings).write(out);
+        let mut writer = FrameWriter::new(&self.settings);
+        out.append_with(FrameWriter::room_for(input.len()), |out| {
             #[cfg(feature = "rayon")]
             if self.settings.threads != 1 && input.len() > JOB_LEN {
-                super::parallel::compress(&mut self.crew, &self.settings, input, out);
-                return write_end(input.len() as u64, out);
+                let threads = self.settings.threads;
+                super::parallel::compress(&mut self.pool, threads, &mut writer, input, out);
+                return writer.finish(out);
             }
-            let workspace = &mut self.crew.caller.workspace;
-            workspace.fit_encoding(input.len().min(MAX_LEN));
-            write_blocks(&self.settings, input, 0, workspace, out);
-            write_end(input.len() as u64, out);
+            let workspace = &mut self.pool.caller.workspace;
+            workspace.reserve_for_encoding(input.len().min(MAX_LEN));
+            writer.write(input, workspace, out);
+            writer.finish(out);
         });
     }
 
@@ -107,31 +115,18 @@ impl Compressor {
         input: impl Read + Send,
         output: impl Write + Send,
     ) -> io::Result<Totals> {
-        let settings = &self.settings;
-        let mut source = Chunks { input, read: 0, ended: false };
-        let written = pipeline::run(
-            &mut self.crew,
-            settings.threads,
-            &mut source,
-            output,
-            |chunk, worker| {
-                if chunk.start == 0 {
-                    Header::new(settings).write(&mut worker.output);
-                }
-                let index = chunk.start / MAX_LEN as u64;
-                write_blocks(
-                    settings,
-                    &worker.input[..chunk.len],
-                    index,
-                    &mut worker.workspace,
-                    &mut worker.output,
-                );
-                if chunk.len < JOB_LEN {
-                    write_end(chunk.start + chunk.len as u64, &mut worker.output);
+        let writer = FrameWriter::new(&self.settings);
+        let mut source = Chunks { input, writer, read: 0, ended: false };
+        let threads = self.settings.threads;
+        let written =
+            pipeline::run(&mut self.pool, threads, &mut source, output, |chunk, worker| {
+                let Chunk { mut writer, len, is_last } = chunk;
+                writer.write(&worker.input[..len], &mut worker.workspace, &mut worker.output);
+                if is_last {
+                    writer.finish(&mut worker.output);
                 }
                 Ok(())
-            },
-        )?;
+            })?;
         Ok(Totals { read: source.read, written })
     }
 }
@@ -145,30 +140,32 @@ impl fmt::Debug for Compressor {
 /// Cuts a reader into full jobs and one last, shorter job.
 struct Chunks<R> {
     input: R,
+    writer: FrameWriter,
     read: u64,
     ended: bool,
 }
 
 struct Chunk {
-    start: u64,
+    writer: FrameWriter,
     len: usize,
+    is_last: bool,
 }
 
-impl<R: Read + Send> pipeline::Source for Chunks<R> {
+impl<R: Read + Send> pipeline::JobSource for Chunks<R> {
     type Job = Chunk;
 
-    fn read(&mut self, buffer: &mut Vec<u8>) -> io::Result<Option<Chunk>> {
+    fn read(&mut self, worker: &mut Worker) -> io::Result<Option<Chunk>> {
         if self.ended {
             return Ok(None);
         }
-        buffer.resize(JOB_LEN, 0);
-        let mut chunk = Chunk { start: self.read, len: 0 };
-        while chunk.len < JOB_LEN && !self.ended {
-            let read = read_some(&mut self.input, &mut buffer[chunk.len..])?;
-            (chunk.len, self.ended) = (chunk.len + read, read == 0);
+        worker.input.resize(JOB_LEN, 0);
+        let mut len = 0;
+        while len < JOB_LEN && !self.ended {
+            let read = read_some(&mut self.input, &mut worker.input[len..])?;
+            (len, self.ended) = (len + read, read == 0);
         }
-        self.read += chunk.len as u64;
-        Ok(Some(chunk))
+        self.read += len as u64;
+        Ok(Some(Chunk { writer: self.writer.split_off(len), len, is_last: self.ended }))
     }
 
     /// Coding cannot fail, and a closed output may be reported with the next input, as gzip does.

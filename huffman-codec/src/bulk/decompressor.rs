@@ -6,12 +6,20 @@ use std::{
 };
 
 use super::{
-    JOB_LEN, Totals,
-    crew::Crew,
-    pipeline,
+    JOB_LEN, Totals, pipeline,
     span::{Span, Spans},
+    thread_pool::{ThreadPool, Worker},
 };
-use crate::{Builder, Error, ErrorKind, block::MAX_LEN, frame::FrameReader, kernels::Buffer};
+use crate::{
+    error::{Error, ErrorKind},
+    frame::{ContentDecoder, FrameReader},
+    kernels::Buffer,
+    settings::Builder,
+    wire::MAX_LEN,
+};
+
+/// Few inputs expand by more than this, so most are decoded into a single allocation.
+const ORDINARY_EXPANSION: usize = 8;
 
 /// Decompresses one stream, or several that are joined.
 ///
@@ -59,17 +67,20 @@ pub fn decompress_with_limit(input: &[u8], limit: usize) -> Result<Vec<u8>, Erro
 #[derive(Default)]
 pub struct Decompressor {
     settings: Builder,
-    crew: Crew,
+    pool: ThreadPool,
+}
+
+impl Builder {
+    /// A decompressor for slices and whole streams.
+    pub fn decompressor(&self) -> Decompressor {
+        Decompressor { settings: self.clone(), pool: ThreadPool::default() }
+    }
 }
 
 impl Decompressor {
     /// A decompressor with the default settings. [`Builder::decompressor`] takes others.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    pub(crate) fn with_settings(settings: &Builder) -> Self {
-        Self { settings: settings.clone(), crew: Crew::default() }
     }
 
     /// Appends the content of `input` to `out`.
@@ -86,35 +97,37 @@ impl Decompressor {
     }
 
     fn append(&mut self, mut input: &[u8], out: &mut Vec<u8>) -> Result<Totals, Error> {
-        let mut reader = FrameReader::new(&self.settings);
-        // Stated lengths are believed only in proportion to the input and to what has decoded.
-        let credit = |reader: &FrameReader, input: &[u8]| {
+        let mut reader = FrameReader::for_bytes(&self.settings);
+        let mut content = ContentDecoder::new(&self.settings);
+        // Output is reserved before it is verified, so forged lengths must not drive that. Reserve
+        // at most what ordinary data expands to, plus as much again as has been decoded.
+        let max_reserved = |reader: &FrameReader, input: &[u8]| {
             input
                 .len()
-                .saturating_mul(8)
+                .saturating_mul(ORDINARY_EXPANSION)
                 .saturating_add(reader.output() as usize)
                 .clamp(1, isize::MAX as usize)
         };
         loop {
-            let enough = credit(&reader, input);
+            let enough = max_reserved(&reader, input);
             let Some(span) = Span::measure(&mut reader, input, enough)? else { break };
             let size = span.size;
             out.try_reserve(span.len)
                 .map_err(|_| Error::new(ErrorKind::OutOfMemory, span.reader.offset()))?;
             out.append_with(span.len, |out| {
                 #[cfg(feature = "rayon")]
-                if self.settings.threads != 1 && span.len > JOB_LEN {
+                if self.settings.threads != 1 && span.len > JOB_LEN && !span.is_sequential {
                     return super::parallel::decompress(
-                        &mut self.crew,
+                        &mut self.pool,
                         &self.settings,
                         span,
                         input,
                         out,
                     );
                 }
-                let workspace = &mut self.crew.caller.workspace;
-                workspace.fit_decoding(span.len.min(MAX_LEN));
-                span.decode(input, self.settings.kernel, workspace, out)
+                let workspace = &mut self.pool.caller.workspace;
+                workspace.reserve_for_decoding(span.len.min(MAX_LEN));
+                span.decode(input, &mut content, workspace, out)
             })?;
             input = &input[size..];
         }
@@ -146,20 +159,18 @@ impl Decompressor {
         input: impl Read + Send,
         output: impl Write + Send,
     ) -> io::Result<Totals> {
-        let kernel = self.settings.kernel;
-        let mut source = Spans::new(input, FrameReader::new(&self.settings));
-        let written = pipeline::run(
-            &mut self.crew,
-            self.settings.threads,
-            &mut source,
-            output,
-            |span, worker| {
-                Ok(worker.output.append_with(span.len, |out| {
-                    span.decode(&worker.input, kernel, &mut worker.workspace, out)
-                })?)
-            },
-        )?;
-        Ok(Totals { read: source.reader().offset(), written })
+        let settings = &self.settings;
+        let mut source = Jobs {
+            spans: Spans::new(input, FrameReader::for_bytes(settings)),
+            content: ContentDecoder::new(settings),
+        };
+        let code = |span: Option<Span>, worker: &mut Worker| {
+            let Some(span) = span else { return Ok(()) };
+            let Worker { input, workspace, output, .. } = worker;
+            Ok(span.append(input, &mut ContentDecoder::new(settings), workspace, output)?)
+        };
+        let written = pipeline::run(&mut self.pool, settings.threads, &mut source, output, code)?;
+        Ok(Totals { read: source.spans.reader().offset(), written })
     }
 }
 
@@ -169,16 +180,28 @@ impl fmt::Debug for Decompressor {
     }
 }
 
-impl<R: Read + Send> pipeline::Source for Spans<R> {
-    type Job = Span;
+/// The spans of a reader as jobs.
+struct Jobs<R> {
+    spans: Spans<R>,
+    /// Decodes the sequential spans while they are read, which keeps them in order.
+    content: ContentDecoder,
+}
 
-    fn read(&mut self, input: &mut Vec<u8>) -> io::Result<Option<Span>> {
-        let Some((span, bytes)) = self.next(JOB_LEN)? else { return Ok(None) };
-        bytes.clone_into(input);
-        Ok(Some(span))
+impl<R: Read + Send> pipeline::JobSource for Jobs<R> {
+    /// `None` if the span has been decoded already.
+    type Job = Option<Span>;
+
+    fn read(&mut self, worker: &mut Worker) -> io::Result<Option<Self::Job>> {
+        let Some((span, bytes)) = self.spans.next(JOB_LEN)? else { return Ok(None) };
+        if span.is_sequential {
+            span.append(bytes, &mut self.content, &mut worker.workspace, &mut worker.output)?;
+            return Ok(Some(None));
+        }
+        bytes.clone_into(&mut worker.input);
+        Ok(Some(Some(span)))
     }
 
     fn may_block(&self) -> bool {
-        self.is_drained()
+        self.spans.is_drained()
     }
 }

@@ -7,9 +7,10 @@ use std::{
 
 use super::span::Spans;
 use crate::{
-    Error, Transform,
-    block::{Corrupt, Cursor, Kind, Layout},
-    frame::{Block, FrameReader, Step},
+    block::{Method, Transform},
+    error::Fault,
+    frame::{Block, FrameReader, Limits, Step},
+    wire::{Cursor, Kind},
 };
 
 /// What [`inspect`] found.
@@ -86,7 +87,7 @@ impl fmt::Display for BlockKind {
 ///
 /// # Errors
 ///
-/// An error of `input`, or an [`Error`] inside an [`io::Error`] if the framing is damaged or cut.
+/// An error of `input`, or an [`Error`](crate::Error) inside an [`io::Error`] if the framing is damaged or cut.
 pub fn inspect(input: impl Read) -> io::Result<Summary> {
     let mut summary = Summary {
         compressed_size: 0,
@@ -97,12 +98,12 @@ pub fn inspect(input: impl Read) -> io::Result<Summary> {
         table_id: None,
         blocks: Vec::new(),
     };
-    let mut spans = Spans::new(input, FrameReader::skimming());
+    let mut spans = Spans::new(input, FrameReader::new(Limits::NONE));
     let mut in_messages = false;
     while let Some((mut span, mut bytes)) = spans.next(1 << 30)? {
         loop {
             let size = match span.reader.next(bytes)? {
-                Step::Header(header, size) => {
+                Step::Header { header, size, .. } => {
                     summary.streams += 1;
                     summary.checksum &= header.checksum;
                     summary.table_id = summary.table_id.or(header.table_id);
@@ -111,7 +112,7 @@ pub fn inspect(input: impl Read) -> io::Result<Summary> {
                 }
                 Step::Block(block) => {
                     summary.messages += u64::from(in_messages && !block.more);
-                    summary.add(&block).map_err(|rule| Error::new(rule.into(), block.offset))?;
+                    summary.add(&block).map_err(|fault| fault.at(block.offset))?;
                     block.size
                 }
                 Step::End(size) => size,
@@ -126,17 +127,16 @@ pub fn inspect(input: impl Read) -> io::Result<Summary> {
 }
 
 impl Summary {
-    fn add(&mut self, block: &Block<'_>) -> Result<(), Corrupt> {
+    fn add(&mut self, block: &Block<'_>) -> Result<(), Fault> {
         let kind = match block.kind {
             Kind::Stored => BlockKind::Stored,
             Kind::Repeated => BlockKind::Repeated,
             Kind::Serial | Kind::SerialCurrent | Kind::SerialNew => BlockKind::Serial,
             Kind::Lanes | Kind::LanesCurrent | Kind::LanesNew => BlockKind::Lanes,
-            Kind::Pairs => BlockKind::Transformed(Transform::PAIRS),
-            Kind::Planes | Kind::Delta => BlockKind::Transformed(Transform::of(Layout::read(
-                block.kind,
-                &mut Cursor(block.body),
-            )?)),
+            kind => match Method::read(kind, &mut Cursor(block.body))? {
+                Some(method) => BlockKind::Transformed(Transform::of(method)),
+                None => return Ok(()),
+            },
         };
         let index = self.blocks.iter().position(|tally| tally.kind == kind).unwrap_or_else(|| {
             self.blocks.push(BlockTally { kind, count: 0, compressed_size: 0, original_size: 0 });

@@ -3,13 +3,13 @@
 #![forbid(unsafe_code)]
 
 mod compressor;
-mod crew;
 mod decompressor;
 mod inspect;
 #[cfg(feature = "rayon")]
 mod parallel;
 mod pipeline;
 mod span;
+mod thread_pool;
 
 pub use self::compressor::{Compressor, compress, max_compressed_len};
 pub use self::decompressor::{Decompressor, decompress, decompress_with_limit};
@@ -17,7 +17,7 @@ pub use self::inspect::{BlockKind, BlockTally, Summary, inspect};
 
 /// The content that a thread takes at a time: a whole number of blocks, and small enough to stay
 /// in its cache between reading, coding and writing.
-const JOB_LEN: usize = 2 * crate::block::MAX_LEN;
+const JOB_LEN: usize = 2 * crate::wire::MAX_LEN;
 
 /// How many bytes went in and came out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,16 +1,17 @@
-//! From a slice to a vector on several threads, each of which writes its own parcels of the output.
+//! From a slice to a vector on several threads, each of which writes its own regions of the output.
 
 use std::{
     collections::{BTreeMap, VecDeque},
     sync::{Condvar, Mutex, PoisonError},
 };
 
-use super::{crew::Crew, pipeline::lock, span::Span};
+use super::{pipeline::lock, span::Span, thread_pool::ThreadPool};
 use crate::{
-    Builder, Error,
-    block::MAX_LEN,
-    frame::write_blocks,
-    kernels::{Parcel, Parcels, Sink},
+    error::Error,
+    frame::{ContentDecoder, FrameWriter},
+    kernels::{Region, Regions, Sink},
+    settings::Builder,
+    wire::MAX_LEN,
 };
 
 /// The most content in a job. Encoded output waits in a buffer, which should stay in the cache.
@@ -26,67 +27,73 @@ fn job_len(remaining: usize, longest: usize) -> usize {
     (remaining / 8).clamp(MAX_LEN, longest) / MAX_LEN * MAX_LEN
 }
 
-/// Gives each job its parcel as soon as the sizes of all jobs before it are known.
+/// Gives each job its region as soon as the sizes of all jobs before it are known.
 struct Placement<'a, 'out> {
-    parcels: &'a mut Parcels<'out>,
+    regions: &'a mut Regions<'out>,
     next: usize,
     sizes: BTreeMap<usize, usize>,
-    placed: BTreeMap<usize, Parcel<'out>>,
+    placed: BTreeMap<usize, Region<'out>>,
 }
 
 impl Placement<'_, '_> {
     fn announce(&mut self, job: usize, size: usize) {
         self.sizes.insert(job, size);
         while let Some(size) = self.sizes.remove(&self.next) {
-            self.placed.insert(self.next, self.parcels.cut(size));
+            self.placed.insert(self.next, self.regions.cut(size));
             self.next += 1;
         }
     }
 }
 
 /// Appends the blocks of `input`.
-pub(super) fn compress(crew: &mut Crew, settings: &Builder, input: &[u8], out: &mut Sink<'_>) {
-    out.in_parcels(|parcels| {
+pub(super) fn compress(
+    pool: &mut ThreadPool,
+    threads: usize,
+    writer: &mut FrameWriter,
+    input: &[u8],
+    out: &mut Sink<'_>,
+) {
+    out.in_regions(|regions| {
         let placement = Mutex::new(Placement {
-            parcels,
+            regions,
             next: 0,
             sizes: BTreeMap::new(),
             placed: BTreeMap::new(),
         });
-        let (announced, rest) = (Condvar::new(), Mutex::new((0, input)));
+        let (announced, rest) = (Condvar::new(), Mutex::new((0, writer, input)));
         let next_job = || {
-            let (job, rest) = &mut *lock(&rest);
-            let first_block = ((input.len() - rest.len()) / MAX_LEN) as u64;
+            let (job, writer, rest) = &mut *lock(&rest);
             let data = rest.split_off(..job_len(rest.len(), LONGEST_ENCODING).min(rest.len()))?;
             *job += 1;
-            (!data.is_empty()).then_some((*job - 1, first_block, data))
+            (!data.is_empty()).then(|| (*job - 1, writer.split_off(data.len()), data))
         };
-        crew.run(settings.threads, |worker| {
+        pool.run(threads, |worker| {
             let mut waiting = VecDeque::with_capacity(MAX_WAITING);
             loop {
                 let next = next_job();
-                if let Some((job, first_block, data)) = next {
+                let is_done = next.is_none();
+                if let Some((job, mut writer, data)) = next {
                     let mut blocks = worker.spares.pop().unwrap_or_default();
                     blocks.clear();
-                    write_blocks(settings, data, first_block, &mut worker.workspace, &mut blocks);
+                    writer.write(data, &mut worker.workspace, &mut blocks);
                     lock(&placement).announce(job, blocks.len());
                     announced.notify_all();
                     waiting.push_back((job, blocks));
                 }
                 while let Some((job, blocks)) = waiting.front() {
-                    let must_wait = next.is_none() || waiting.len() == MAX_WAITING;
+                    let must_wait = is_done || waiting.len() == MAX_WAITING;
                     let guard = announced.wait_while(lock(&placement), |placement| {
                         must_wait && placement.next <= *job
                     });
-                    let Some(parcel) =
+                    let Some(region) =
                         guard.unwrap_or_else(PoisonError::into_inner).placed.remove(job)
                     else {
                         break;
                     };
-                    parcel.fill(|out| out.extend(blocks));
+                    region.fill(|out| out.extend(blocks));
                     worker.spares.extend(waiting.pop_front().map(|(_, blocks)| blocks));
                 }
-                if next.is_none() {
+                if is_done {
                     return;
                 }
             }
@@ -96,7 +103,7 @@ pub(super) fn compress(crew: &mut Crew, settings: &Builder, input: &[u8], out: &
 
 /// Appends the content of `span`, or reports the first damaged block in it.
 pub(super) fn decompress(
-    crew: &mut Crew,
+    pool: &mut ThreadPool,
     settings: &Builder,
     span: Span,
     input: &[u8],
@@ -104,13 +111,13 @@ pub(super) fn decompress(
 ) -> Result<(), Error> {
     let end = span.reader.output() + span.len as u64;
     let failure = Mutex::new(None::<Error>);
-    out.in_parcels(|parcels| {
-        let rest = Mutex::new((span.reader, &input[..span.size], parcels));
+    out.in_regions(|regions| {
+        let rest = Mutex::new((span.reader, &input[..span.size], regions));
         let next_job = || {
             if lock(&failure).is_some() {
                 return None;
             }
-            let (reader, input, parcels) = &mut *lock(&rest);
+            let (reader, input, regions) = &mut *lock(&rest);
             // These items have been measured once already, so they are whole and well framed.
             let job = Span::measure(
                 reader,
@@ -119,12 +126,13 @@ pub(super) fn decompress(
             )
             .ok()
             .flatten()?;
-            Some((input.split_off(..job.size)?, parcels.cut(job.len), job))
+            Some((input.split_off(..job.size)?, regions.cut(job.len), job))
         };
-        crew.run(settings.threads, |worker| {
-            while let Some((input, parcel, job)) = next_job() {
-                if let Err(error) = parcel
-                    .fill(|out| job.decode(input, settings.kernel, &mut worker.workspace, out))
+        pool.run(settings.threads, |worker| {
+            let mut content = ContentDecoder::new(settings);
+            while let Some((input, region, job)) = next_job() {
+                if let Err(error) =
+                    region.fill(|out| job.decode(input, &mut content, &mut worker.workspace, out))
                 {
                     let mut failure = lock(&failure);
                     *failure = failure.take().into_iter().chain([error]).min_by_key(Error::offset);

@@ -11,14 +11,15 @@ use std::{
     },
 };
 
-use super::crew::{Crew, Worker};
+use super::thread_pool::{ThreadPool, Worker};
 
 /// The input side of a pipeline.
-pub(super) trait Source: Send {
+pub(super) trait JobSource: Send {
     type Job;
 
-    /// Reads the next job into `input`, or returns `None` at the end.
-    fn read(&mut self, input: &mut Vec<u8>) -> io::Result<Option<Self::Job>>;
+    /// Reads the next job into the worker's input, or returns `None` at the end. Whatever it puts in
+    /// the worker's output is written in the job's turn, even before an error.
+    fn read(&mut self, worker: &mut Worker) -> io::Result<Option<Self::Job>>;
 
     /// Whether the next read may wait for a long time.
     fn may_block(&self) -> bool;
@@ -26,7 +27,7 @@ pub(super) trait Source: Send {
 
 struct Reading<'a, S> {
     source: &'a mut S,
-    next_ticket: u64,
+    next_sequence_number: u64,
     ended: bool,
 }
 
@@ -46,22 +47,22 @@ struct Pipeline<'a, S, W> {
 }
 
 /// Has `code` fill a worker's output for each job, writes those in order, and returns their size.
-pub(super) fn run<S: Source, W: Write + Send>(
-    crew: &mut Crew,
+pub(super) fn run<S: JobSource, W: Write + Send>(
+    pool: &mut ThreadPool,
     threads: usize,
     source: &mut S,
     output: W,
     code: impl Fn(S::Job, &mut Worker) -> io::Result<()> + Sync,
 ) -> io::Result<u64> {
     let pipeline = Pipeline {
-        reading: Mutex::new(Reading { source, next_ticket: 0, ended: false }),
+        reading: Mutex::new(Reading { source, next_sequence_number: 0, ended: false }),
         writing: Mutex::new(Writing { output, turn: 0, written: 0, failure: None }),
         next_turn: Condvar::new(),
         stopped: AtomicBool::new(false),
     };
     // Waking other threads would take longer than a small input does.
-    let more = (0..2).all(|_| pipeline.run_one(&mut crew.caller, &code));
-    crew.run(if more { threads } else { 1 }, |worker| {
+    let more = (0..2).all(|_| pipeline.run_one(&mut pool.caller, &code));
+    pool.run(if more { threads } else { 1 }, |worker| {
         let _guard = StopOnPanic(&pipeline);
         while pipeline.run_one(worker, &code) {}
     });
@@ -72,12 +73,12 @@ pub(super) fn run<S: Source, W: Write + Send>(
     }
 }
 
-/// A panic in the caller's reader or writer is passed on by the crew, so poison needs no answer.
+/// A panic in the caller's reader or writer is passed on by the pool, so poison needs no answer.
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl<S: Source, W: Write> Pipeline<'_, S, W> {
+impl<S: JobSource, W: Write> Pipeline<'_, S, W> {
     /// Returns whether there may be another job.
     fn run_one(
         &self,
@@ -88,19 +89,20 @@ impl<S: Source, W: Write> Pipeline<'_, S, W> {
         if reading.ended || self.is_stopped() {
             return false;
         }
-        let ticket = reading.next_ticket;
-        reading.next_ticket += 1;
-        let job = reading.source.read(&mut worker.input).transpose();
+        let sequence_number = reading.next_sequence_number;
+        reading.next_sequence_number += 1;
+        worker.output.clear();
+        let job = reading.source.read(worker).transpose();
         reading.ended = !matches!(job, Some(Ok(_)));
         let Some(job) = job else { return false };
         // A thread that waits in a read cannot be called back to report an error. So if a read may
         // wait, nobody starts one before this job is out.
         let held = reading.source.may_block().then_some(reading);
 
-        worker.output.clear();
         let coded = job.and_then(|job| code(job, worker));
 
-        let waiting = |writing: &mut Writing<W>| writing.turn != ticket && !self.is_stopped();
+        let waiting =
+            |writing: &mut Writing<W>| writing.turn != sequence_number && !self.is_stopped();
         let mut writing = self
             .next_turn
             .wait_while(lock(&self.writing), waiting)

@@ -3,20 +3,23 @@
 use std::io::{self, Read};
 
 use crate::{
-    Error,
-    block::{MAX_GROWTH, MAX_LEN, Workspace},
-    frame::{FrameReader, Step},
-    kernels::{Kernel, Sink},
+    block::Workspace,
+    error::Error,
+    frame::{ContentDecoder, FrameReader, Step},
+    kernels::{Buffer, Sink},
+    wire::{MAX_GROWTH, MAX_LEN},
 };
 
 /// Headers, blocks and end markers at the start of some input.
 pub(super) struct Span {
-    /// As it stood before them.
+    /// The reader as it stood before them.
     pub(super) reader: FrameReader,
-    /// On the wire. Never zero.
+    /// Their size on the wire, which is never zero.
     pub(super) size: usize,
-    /// Of the content.
+    /// The length of their content.
     pub(super) len: usize,
+    /// Whether a block needs the decoder that had the spans before this one.
+    pub(super) is_sequential: bool,
 }
 
 impl Span {
@@ -28,13 +31,14 @@ impl Span {
         input: &[u8],
         enough: usize,
     ) -> Result<Option<Self>, Error> {
-        let mut span = Self { reader: reader.clone(), size: 0, len: 0 };
+        let mut span = Self { reader: reader.clone(), size: 0, len: 0, is_sequential: false };
         while span.len < enough {
             match reader.next(&input[span.size..]) {
                 Ok(Step::Block(block)) => {
-                    (span.size, span.len) = (span.size + block.size, span.len + block.len)
+                    (span.size, span.len) = (span.size + block.size, span.len + block.len);
+                    span.is_sequential |= block.is_sequential();
                 }
-                Ok(Step::Header(_, size) | Step::End(size)) => span.size += size,
+                Ok(Step::Header { size, .. } | Step::End(size)) => span.size += size,
                 Err(error) if span.size == 0 => return Err(error),
                 Ok(Step::Need(_) | Step::Finished) | Err(_) => break,
             }
@@ -42,11 +46,22 @@ impl Span {
         Ok((span.size > 0).then_some(span))
     }
 
+    /// [`Self::decode`] to a vector.
+    pub(super) fn append(
+        self,
+        input: &[u8],
+        content: &mut ContentDecoder,
+        workspace: &mut Workspace,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        out.append_with(self.len, |out| self.decode(input, content, workspace, out))
+    }
+
     /// Appends the content, up to any block that is damaged. `input` is what was measured.
     pub(super) fn decode(
         mut self,
         input: &[u8],
-        kernel: Kernel,
+        content: &mut ContentDecoder,
         workspace: &mut Workspace,
         out: &mut Sink<'_>,
     ) -> Result<(), Error> {
@@ -54,10 +69,14 @@ impl Span {
         loop {
             let size = match self.reader.next(input)? {
                 Step::Block(block) => {
-                    block.decode(kernel, workspace, out)?;
+                    content.decode(&block, workspace, out)?;
                     block.size
                 }
-                Step::Header(_, size) | Step::End(size) => size,
+                Step::Header { header, size, offset } => {
+                    content.check_header(header, offset)?;
+                    size
+                }
+                Step::End(size) => size,
                 Step::Need(_) | Step::Finished => return Ok(()),
             };
             input = &input[size..];

@@ -1,16 +1,16 @@
 //! Byte streams that arrive in pieces of any size. Every reader and writer adapter drives these.
 
-use super::{FrameReader, Header, Step, write_blocks, write_end};
-use crate::{
-    Builder, Error,
-    block::{MAX_LEN, Workspace},
-    kernels::{Buffer, Kernel},
+use super::{
+    content::ContentDecoder,
+    reader::{FrameReader, Step},
+    writer::FrameWriter,
 };
+use crate::{block::Workspace, error::Error, kernels::Buffer, settings::Builder, wire::MAX_LEN};
 
 /// One direction of coding, with no I/O.
 pub(crate) trait Coder {
     /// Takes input up to the end of one header, block or end marker, and returns how much: at least
-    /// one byte, unless there is none or [`Self::appetite`] is zero. Appends what that completes.
+    /// one byte, unless there is none or [`Self::read_limit`] is zero. Appends what that completes.
     fn feed(&mut self, input: &[u8], out: &mut Vec<u8>) -> Result<usize, Error>;
 
     /// Appends all that the input so far can give. Call it before waiting for more.
@@ -21,7 +21,7 @@ pub(crate) trait Coder {
 
     /// How much input can be fetched without taking any that belongs to someone else. Zero once
     /// the stream has ended. An error is one that was returned before, and is final.
-    fn appetite(&self) -> Result<usize, Error>;
+    fn read_limit(&self) -> Result<usize, Error>;
 
     /// Whether part of a block has been taken.
     fn is_inside_block(&self) -> bool;
@@ -32,33 +32,21 @@ pub(crate) trait Coder {
 
 /// Cuts input into blocks. Without flushes the output is that of [`compress`](crate::compress).
 pub(crate) struct StreamEncoder {
-    settings: Builder,
+    writer: FrameWriter,
     workspace: Workspace,
     /// The start of the next block.
     pending: Vec<u8>,
-    blocks: u64,
-    len: u64,
     finished: bool,
 }
 
 impl StreamEncoder {
     pub(crate) fn new(settings: &Builder) -> Self {
         Self {
-            settings: settings.clone(),
+            writer: FrameWriter::new(settings),
             workspace: Workspace::default(),
             pending: Vec::new(),
-            blocks: 0,
-            len: 0,
             finished: false,
         }
-    }
-
-    fn write(&mut self, block: &[u8], out: &mut Vec<u8>) {
-        if self.blocks == 0 {
-            Header::new(&self.settings).write(out);
-        }
-        self.blocks = write_blocks(&self.settings, block, self.blocks, &mut self.workspace, out);
-        self.len += block.len() as u64;
     }
 }
 
@@ -67,7 +55,7 @@ impl Coder for StreamEncoder {
         let room = if self.finished { 0 } else { MAX_LEN - self.pending.len() };
         let taken = &input[..input.len().min(room)];
         if taken.len() == MAX_LEN {
-            self.write(taken, out);
+            self.writer.write(taken, &mut self.workspace, out);
         } else {
             self.pending.extend_from_slice(taken);
             if self.pending.len() == MAX_LEN {
@@ -79,10 +67,8 @@ impl Coder for StreamEncoder {
 
     fn flush(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
         if !self.pending.is_empty() {
-            let mut pending = std::mem::take(&mut self.pending);
-            self.write(&pending, out);
-            pending.clear();
-            self.pending = pending;
+            self.writer.write(&self.pending, &mut self.workspace, out);
+            self.pending.clear();
         }
         Ok(())
     }
@@ -90,16 +76,13 @@ impl Coder for StreamEncoder {
     fn finish(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
         if !self.finished {
             self.flush(out)?;
-            if self.blocks == 0 {
-                Header::new(&self.settings).write(out);
-            }
-            write_end(self.len, out);
+            self.writer.finish(out);
             self.finished = true;
         }
         Ok(())
     }
 
-    fn appetite(&self) -> Result<usize, Error> {
+    fn read_limit(&self) -> Result<usize, Error> {
         Ok(if self.finished { 0 } else { usize::MAX })
     }
 
@@ -115,7 +98,7 @@ impl Coder for StreamEncoder {
 
 /// Collects input into whole blocks and decodes them. After an error it repeats that error.
 pub(crate) struct StreamDecoder {
-    kernel: Kernel,
+    content: ContentDecoder,
     reader: FrameReader,
     workspace: Workspace,
     /// The start of the next item.
@@ -130,8 +113,8 @@ pub(crate) struct StreamDecoder {
 impl StreamDecoder {
     pub(crate) fn new(settings: &Builder) -> Self {
         Self {
-            kernel: settings.kernel,
-            reader: FrameReader::new(settings),
+            content: ContentDecoder::new(settings),
+            reader: FrameReader::for_bytes(settings),
             workspace: Workspace::default(),
             pending: Vec::new(),
             missing: 1,
@@ -158,11 +141,15 @@ impl StreamDecoder {
                 }
                 Step::Block(block) => {
                     out.append_with(block.len, |out| {
-                        block.decode(self.kernel, &mut self.workspace, out)
+                        self.content.decode(&block, &mut self.workspace, out)
                     })?;
                     block.size
                 }
-                Step::Header(_, size) | Step::End(size) => size,
+                Step::Header { header, size, offset } => {
+                    self.content.check_header(header, offset)?;
+                    size
+                }
+                Step::End(size) => size,
                 Step::Finished => 0,
             };
             self.pending.clear();
@@ -193,7 +180,7 @@ impl Coder for StreamDecoder {
         self.check()
     }
 
-    fn appetite(&self) -> Result<usize, Error> {
+    fn read_limit(&self) -> Result<usize, Error> {
         self.check()?;
         Ok(if self.finished || self.reader.is_finished() {
             0

@@ -1,25 +1,29 @@
-//! Finds the headers, blocks and end markers in compressed input, and checks them.
-
-use std::sync::Arc;
+//! Finds the headers, blocks and end markers in compressed input, and checks their order.
 
 use super::{
-    END, Header, KIND_BITS, MORE_BIT, Place, implied_size, max_body_size, size_field_width,
+    block_header::{Descriptor, END_LENGTH_MASK, END_MARKER, checksum_mask},
+    limits::Limits,
+    stream_header::StreamHeader,
 };
 use crate::{
-    Builder, Error, ErrorKind, Table,
-    block::{Code, Corrupt, Cursor, Decoder, Kind, Lookup, MAX_LEN, Workspace},
-    kernels::{Kernel, Sink},
+    error::{Error, ErrorKind, Fault},
+    settings::Builder,
+    wire::{Cursor, Kind, ReadError},
 };
 
 /// What [`FrameReader::next`] found at the start of its input.
 pub(crate) enum Step<'a> {
     /// Nothing yet. The next item has at least this many bytes, which is more than were given.
     Need(usize),
-    /// A header, and its size.
-    Header(Header, usize),
+    /// A stream begins. The header has `size` bytes, and starts at `offset`.
+    Header {
+        header: StreamHeader,
+        size: usize,
+        offset: u64,
+    },
+    Block(Block<'a>),
     /// An end marker of this size.
     End(usize),
-    Block(Block<'a>),
     /// The single stream that was asked for has ended.
     Finished,
 }
@@ -27,105 +31,146 @@ pub(crate) enum Step<'a> {
 /// A whole block whose content has not been decoded or verified.
 pub(crate) struct Block<'a> {
     pub(crate) kind: Kind,
-    /// Of the content.
+    /// The length of the content.
     pub(crate) len: usize,
-    /// Of the whole block on the wire.
+    /// The size of the whole block on the wire.
     pub(crate) size: usize,
     /// Whether the next block belongs to the same message.
     pub(crate) more: bool,
     pub(crate) body: &'a [u8],
+    /// Where the block starts in the input.
     pub(crate) offset: u64,
-    crc: Option<u32>,
-    table: Option<&'a Lookup>,
+    /// The CRC that the content must have.
+    pub(super) crc: Option<u32>,
+    pub(super) header: StreamHeader,
+    /// Where that header starts, which tells the streams of one input apart.
+    pub(super) stream_offset: u64,
 }
 
 impl Block<'_> {
-    /// Appends the verified content, or nothing.
-    #[inline]
-    pub(crate) fn decode(
-        &self,
-        kernel: Kernel,
-        workspace: &mut Workspace,
-        out: &mut Sink<'_>,
-    ) -> Result<(), Error> {
-        let start = out.len();
-        let kind = match (Decoder { kernel, workspace })
-            .decode(self.kind, self.len, self.body, self.table, out)
-        {
-            Ok(())
-                if self.crc.is_none_or(|crc| crc == crc32fast::hash(&out.written()[start..])) =>
-            {
-                return Ok(());
-            }
-            Ok(()) => ErrorKind::ChecksumMismatch,
-            Err(rule) => rule.into(),
-        };
-        out.truncate(start);
-        Err(Error::new(kind, self.offset))
+    /// Whether the block must be decoded in order, by the decoder that had the ones before it.
+    pub(crate) fn is_sequential(&self) -> bool {
+        self.header.messages && self.kind.uses_current_table()
     }
 }
 
-/// The stream that is being read.
+/// How far a stream has been read.
 #[derive(Clone, Copy)]
-struct Stream {
-    header: Header,
-    blocks: u64,
+pub(super) struct Stream {
+    header: StreamHeader,
+    offset: u64,
+    next_index: u64,
     len: u64,
     /// The content so far of a message that goes on, and zero between messages.
     unfinished: usize,
 }
 
+impl Stream {
+    pub(super) fn new(header: StreamHeader, offset: u64) -> Self {
+        Self { header, offset, next_index: 0, len: 0, unfinished: 0 }
+    }
+
+    /// Whether this is a message stream that may end here. Its header comes with a first message.
+    #[inline]
+    fn is_between_messages(&self) -> bool {
+        self.header.messages && self.next_index > 0 && self.unfinished == 0
+    }
+
+    /// Checks the rules on which blocks may stand where.
+    #[inline]
+    fn check(&self, block: Descriptor) -> Result<(), Fault> {
+        let (Descriptor { kind, more, len }, messages) = (block, self.header.messages);
+        if len == 0 && !(messages && kind == Kind::Stored && !more && self.unfinished == 0) {
+            Err(Fault::corrupt("a block is empty, but is not an empty message"))
+        } else if !messages && (more || kind.changes_table()) {
+            Err(Fault::corrupt("a block of a byte stream does not stand alone")
+                .with("kind", kind as u8))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Reads the block at the start of `input`, which is at `offset` and follows `output` bytes of
+    /// content. Moves past it only if it is whole and valid.
+    #[inline]
+    pub(super) fn read_block<'a>(
+        &mut self,
+        input: &'a [u8],
+        offset: u64,
+        output: u64,
+        limits: &Limits,
+    ) -> Result<Step<'a>, ReadError> {
+        let mut cursor = Cursor(input);
+        let descriptor = Descriptor::read(&mut cursor)?;
+        self.check(descriptor)?;
+        limits.check(descriptor, output, self.unfinished)?;
+
+        let body_size = descriptor.read_body_size(&mut cursor)?;
+        let size = input.len() - cursor.0.len() + body_size + 4 * usize::from(self.header.checksum);
+        if input.len() < size {
+            return Ok(Step::Need(size));
+        }
+        let Descriptor { kind, more, len } = descriptor;
+        let body = cursor.take(body_size)?;
+        let checksum = self.header.checksum.then(|| cursor.array()).transpose()?;
+        let crc =
+            checksum.map(|sum| u32::from_le_bytes(sum) ^ checksum_mask(self.next_index, more));
+
+        self.next_index += 1;
+        self.len = self.len.wrapping_add(len as u64);
+        self.unfinished = if more { self.unfinished.saturating_add(len) } else { 0 };
+        let (header, stream_offset) = (self.header, self.offset);
+        Ok(Step::Block(Block { kind, len, size, more, body, offset, crc, header, stream_offset }))
+    }
+
+    /// Checks the end marker at the start of `input`, and returns its size.
+    fn read_end(&self, input: &[u8]) -> Result<usize, ReadError> {
+        if self.header.messages {
+            return Err(Fault::corrupt("a message stream has an end marker").into());
+        }
+        let mut cursor = Cursor(&input[1..]);
+        let stated = cursor.varint(9)?;
+        if stated != self.len & END_LENGTH_MASK {
+            let fault = Fault::corrupt("the end marker states another length than the blocks hold");
+            return Err(fault.with("stated", stated).with("found", self.len).into());
+        }
+        Ok(input.len() - cursor.0.len())
+    }
+}
+
+#[derive(Clone, Copy)]
+enum State {
+    /// At the start of the input, or after a stream.
+    BeforeHeader,
+    InStream(Stream),
+    /// After the single stream that was asked for.
+    Finished,
+}
+
 /// A position in a sequence of streams. It holds no input, and a clone carries on by itself.
 #[derive(Clone)]
 pub(crate) struct FrameReader {
-    stream: Option<Stream>,
+    state: State,
+    /// The state that follows a stream.
+    after_stream: State,
     offset: u64,
     /// The content of all streams so far.
     output: u64,
-    shared: Option<Table>,
-    current: Option<Arc<Lookup>>,
-    /// Whether blocks are only listed, so that no table is needed.
-    skimming: bool,
-    single_stream: bool,
-    max_output: u64,
-    max_message: usize,
+    pub(crate) limits: Limits,
 }
 
 impl FrameReader {
+    /// A reader of any number of joined streams.
+    pub(crate) fn new(limits: Limits) -> Self {
+        let state = State::BeforeHeader;
+        Self { state, after_stream: state, offset: 0, output: 0, limits }
+    }
+
     /// A reader whose blocks are joined into one sequence of bytes.
-    pub(crate) fn new(settings: &Builder) -> Self {
-        Self {
-            stream: None,
-            offset: 0,
-            output: 0,
-            shared: settings.table.clone(),
-            current: None,
-            skimming: false,
-            single_stream: settings.single_stream,
-            max_output: settings.max_output,
-            max_message: usize::MAX,
-        }
-    }
-
-    /// A reader whose blocks are not decoded.
-    pub(crate) fn skimming() -> Self {
-        Self { skimming: true, ..Self::new(&Builder::new()) }
-    }
-
-    /// A reader whose blocks are joined into messages.
-    #[cfg(feature = "tokio")]
-    pub(crate) fn for_messages(settings: &Builder) -> Self {
-        Self {
-            single_stream: false,
-            max_output: u64::MAX,
-            max_message: settings.max_frame_length,
-            ..Self::new(settings)
-        }
-    }
-
-    #[cfg(feature = "tokio")]
-    pub(crate) fn set_max_message(&mut self, len: usize) {
-        self.max_message = len;
+    pub(crate) fn for_bytes(settings: &Builder) -> Self {
+        let after_stream =
+            if settings.single_stream { State::Finished } else { State::BeforeHeader };
+        Self { after_stream, ..Self::new(Limits::for_bytes(settings)) }
     }
 
     /// How much input has been read.
@@ -139,209 +184,85 @@ impl FrameReader {
     }
 
     pub(crate) fn is_finished(&self) -> bool {
-        self.single_stream && self.stream.is_none() && self.offset > 0
+        matches!(self.state, State::Finished)
     }
 
     /// Reads one item from the start of `input`, and moves past it. After [`Step::Need`] or an error
     /// it has not moved.
     #[inline]
-    pub(crate) fn next<'a>(&'a mut self, input: &'a [u8]) -> Result<Step<'a>, Error> {
-        let offset = self.offset;
-        let step = match self.stream {
-            None if self.is_finished() => Ok(Step::Finished),
-            None => self.header(input),
-            Some(stream) if input.first() == Some(&END) => self.end(stream, input),
-            Some(stream) => self.block(stream, input),
-        };
-        step.or_else(|kind| {
-            if kind == Corrupt::SHORT.into() {
-                Ok(Step::Need(input.len() + 1))
-            } else {
-                Err(Error::new(kind, offset))
+    pub(crate) fn next<'a>(&mut self, input: &'a [u8]) -> Result<Step<'a>, Error> {
+        // A message stream has no end marker, so it ends where the next header begins.
+        if let State::InStream(stream) = &self.state
+            && StreamHeader::starts(input)
+            && stream.is_between_messages()
+        {
+            self.state = self.after_stream;
+        }
+        let step = match &mut self.state {
+            State::InStream(stream) if input.first() != Some(&END_MARKER) => {
+                stream.read_block(input, self.offset, self.output, &self.limits)
             }
-        })
+            State::InStream(stream) => stream.read_end(input).map(Step::End),
+            State::BeforeHeader => self.read_header(input),
+            State::Finished => Ok(Step::Finished),
+        };
+        match step {
+            Ok(step) => {
+                self.move_past(&step);
+                Ok(step)
+            }
+            Err(ReadError::Incomplete) => Ok(Step::Need(input.len() + 1)),
+            Err(ReadError::Invalid(fault)) => Err(fault.at(self.offset)),
+        }
     }
 
     /// Checks that the input may end here, with `rest` left over from [`Step::Need`].
     pub(crate) fn end_of_input(&self, rest: &[u8]) -> Result<(), Error> {
-        let between_items = match self.stream {
-            None if self.is_finished() => return Ok(()),
-            None if !Header::could_begin(rest) => {
+        let may_end = match self.state {
+            State::Finished => return Ok(()),
+            State::BeforeHeader if !StreamHeader::could_begin(rest) => {
                 return Err(Error::new(self.not_a_header(), self.offset));
             }
-            None => self.offset > 0,
-            // A header is only ever sent with a first message.
-            Some(stream) => stream.header.messages && stream.blocks > 0 && stream.unfinished == 0,
+            State::BeforeHeader => self.offset > 0,
+            State::InStream(stream) => stream.is_between_messages(),
         };
-        if between_items && rest.is_empty() {
+        if may_end && rest.is_empty() {
             Ok(())
         } else {
             Err(Error::new(ErrorKind::Truncated, self.offset + rest.len() as u64))
         }
     }
 
-    /// Reads a whole datagram. Nothing that the reader has read before has any effect on it.
-    #[cfg(feature = "tokio")]
-    pub(crate) fn datagram<'a>(&'a mut self, input: &'a [u8]) -> Result<Block<'a>, Error> {
-        let cut = Error::new(ErrorKind::Truncated, input.len() as u64);
-        let located = |kind, offset| {
-            if kind == Corrupt::SHORT.into() { cut.clone() } else { Error::new(kind, offset) }
-        };
-        let mut cursor = Cursor(input);
-        let header = Header::read_short(&mut cursor).map_err(|kind| located(kind, 0))?;
-        let stream = self.begin(header).map_err(|kind| located(kind, 0))?;
-        let offset = (input.len() - cursor.0.len()) as u64;
-        self.offset = offset;
-        // An empty datagram has a block, as an empty message does.
-        match self.block(Stream { header: Header { messages: true, ..header }, ..stream }, cursor.0)
-        {
-            Ok(Step::Block(block)) if block.more || block.kind.changes_table() => {
-                Err(Error::new(ErrorKind::Corrupt("a datagram does not stand alone"), offset))
+    #[inline]
+    fn move_past(&mut self, step: &Step<'_>) {
+        self.offset += match *step {
+            Step::Block(Block { size, len, .. }) => {
+                self.output = self.output.wrapping_add(len as u64);
+                size
             }
-            Ok(Step::Block(block)) if block.size == cursor.0.len() => Ok(block),
-            Ok(Step::Block(block)) => {
-                Err(Error::new(ErrorKind::TrailingData, offset + block.size as u64))
+            Step::Header { header, size, offset } => {
+                self.state = State::InStream(Stream::new(header, offset));
+                size
             }
-            Ok(_) => Err(cut),
-            Err(kind) => Err(located(kind, offset)),
+            Step::End(size) => {
+                self.state = self.after_stream;
+                size
+            }
+            Step::Need(_) | Step::Finished => 0,
+        } as u64;
+    }
+
+    fn read_header(&self, input: &[u8]) -> Result<Step<'static>, ReadError> {
+        if !StreamHeader::could_begin(input) {
+            let foreign = StreamHeader::foreign_format(input)?.map(ErrorKind::ForeignFormat);
+            return Err(Fault::new(foreign.unwrap_or(self.not_a_header())).into());
         }
+        let mut cursor = Cursor(input);
+        let header = StreamHeader::read(&mut cursor)?;
+        Ok(Step::Header { header, size: input.len() - cursor.0.len(), offset: self.offset })
     }
 
     fn not_a_header(&self) -> ErrorKind {
         if self.offset == 0 { ErrorKind::UnknownFormat } else { ErrorKind::TrailingData }
-    }
-
-    fn header(&mut self, input: &[u8]) -> Result<Step<'static>, ErrorKind> {
-        let mut cursor = Cursor(input);
-        let header = Header::read(&mut cursor).map_err(|kind| {
-            if kind == ErrorKind::UnknownFormat { self.not_a_header() } else { kind }
-        })?;
-        self.stream = Some(self.begin(header)?);
-        let size = input.len() - cursor.0.len();
-        self.offset += size as u64;
-        Ok(Step::Header(header, size))
-    }
-
-    fn begin(&mut self, header: Header) -> Result<Stream, ErrorKind> {
-        self.current = match (header.table_id.filter(|_| !self.skimming), &self.shared) {
-            (None, _) => None,
-            (Some(needed), None) => return Err(ErrorKind::MissingTable(needed)),
-            (Some(needed), Some(table)) if table.id() == needed => Some(Arc::clone(&table.lookup)),
-            (Some(needed), Some(table)) => {
-                return Err(ErrorKind::WrongTable { needed, given: table.id() });
-            }
-        };
-        Ok(Stream { header, blocks: 0, len: 0, unfinished: 0 })
-    }
-
-    fn end(&mut self, stream: Stream, input: &[u8]) -> Result<Step<'static>, ErrorKind> {
-        if stream.header.messages {
-            return Err(ErrorKind::Corrupt("a message stream has an end marker"));
-        }
-        let mut cursor = Cursor(&input[1..]);
-        if cursor.varint(9)? != stream.len & (u64::MAX >> 1) {
-            return Err(ErrorKind::Corrupt(
-                "the end marker states another length than the blocks hold",
-            ));
-        }
-        let size = input.len() - cursor.0.len();
-        self.stream = None;
-        self.offset += size as u64;
-        Ok(Step::End(size))
-    }
-
-    #[inline]
-    fn block<'a>(&'a mut self, stream: Stream, input: &'a [u8]) -> Result<Step<'a>, ErrorKind> {
-        let mut cursor = Cursor(input);
-        let head = cursor.varint(4)?;
-        let number = head as u8 & KIND_BITS;
-        let kind = Kind::from_number(number).ok_or(ErrorKind::UnknownBlockKind(number))?;
-        let (more, len) = (head >> MORE_BIT & 1 == 1, (head >> MORE_BIT >> 1) as usize);
-        self.check_head(stream, kind, more, len)?;
-
-        let body_size = match implied_size(kind, len) {
-            Some(size) => size,
-            None => cursor
-                .take(size_field_width(len))?
-                .iter()
-                .rfold(0, |size, &byte| size << 8 | usize::from(byte)),
-        };
-        if body_size > max_body_size(len) {
-            return Err(ErrorKind::Corrupt("a block is too large for its content"));
-        }
-        let size =
-            input.len() - cursor.0.len() + body_size + 4 * usize::from(stream.header.checksum);
-        if input.len() < size {
-            return Ok(Step::Need(size));
-        }
-        let mut body = cursor.take(body_size)?;
-        let seal = Place { index: stream.blocks, more }.seal();
-        let crc = stream
-            .header
-            .checksum
-            .then(|| cursor.array())
-            .transpose()?
-            .map(|crc| u32::from_le_bytes(crc) ^ seal);
-        if kind.changes_table() && !self.skimming {
-            body = self.change_table(body)?;
-        }
-
-        let offset = self.offset;
-        self.offset += size as u64;
-        self.output = self.output.wrapping_add(len as u64);
-        self.stream = Some(Stream {
-            blocks: stream.blocks + 1,
-            len: stream.len.wrapping_add(len as u64),
-            unfinished: if more { stream.unfinished.saturating_add(len) } else { 0 },
-            ..stream
-        });
-        Ok(Step::Block(Block {
-            kind,
-            len,
-            size,
-            more,
-            body,
-            offset,
-            crc,
-            table: self.current.as_deref(),
-        }))
-    }
-
-    /// The rules and limits that can be checked before the body has arrived.
-    #[inline]
-    fn check_head(
-        &self,
-        stream: Stream,
-        kind: Kind,
-        more: bool,
-        len: usize,
-    ) -> Result<(), ErrorKind> {
-        let messages = stream.header.messages;
-        if len > MAX_LEN {
-            Err(ErrorKind::Corrupt("a block has more than 128 KiB of content"))
-        } else if len == 0 && !(messages && kind == Kind::Stored && !more && stream.unfinished == 0)
-        {
-            Err(ErrorKind::Corrupt("a block is empty, but is not an empty message"))
-        } else if !messages && (more || kind.changes_table()) {
-            Err(ErrorKind::Corrupt("a block of a byte stream does not stand alone"))
-        } else if stream.unfinished.saturating_add(len + usize::from(more)) > self.max_message {
-            Err(ErrorKind::MessageLimit(self.max_message))
-        } else if self.output.saturating_add(len as u64) > self.max_output {
-            Err(ErrorKind::OutputLimit(self.max_output))
-        } else {
-            Ok(())
-        }
-    }
-
-    /// Installs the table at the start of `body`, and returns the rest.
-    #[inline(never)]
-    fn change_table<'a>(&mut self, body: &'a [u8]) -> Result<&'a [u8], Corrupt> {
-        let mut cursor = Cursor(body);
-        // The block is all here, so running out is damage and not a reason to wait.
-        let code = Code::read(&mut cursor).map_err(|rule| {
-            if rule == Corrupt::SHORT { Corrupt("a table is longer than its block") } else { rule }
-        })?;
-        self.current = Some(Arc::new(Lookup::new(code)?));
-        Ok(cursor.0)
     }
 }

@@ -1,100 +1,185 @@
-//! Writes blocks with their framing, and the end marker.
+//! Writes a stream: its header, its blocks with their framing, and its end marker.
 
-use super::{END, MORE_BIT, Place, implied_size, max_body_size, size_field_width};
+use super::{
+    block_header::{
+        Descriptor, END_LENGTH_MASK, END_MARKER, checksum_mask, implied_size, max_body_size,
+        size_field_width,
+    },
+    stream_header::StreamHeader,
+};
 use crate::{
-    Builder,
-    block::{ENCODING_SLACK, Encoder, Kind, Known, Learner, MAX_LEN, Workspace, write_varint},
+    block::{BodyEncoder, ENCODING_SLACK, Learner, TableMode, Workspace},
     kernels::{Buffer, Sink},
+    settings::Builder,
+    wire::{Kind, MAX_LEN},
 };
 
-/// The most that framing adds to a block of a byte stream: the head and the checksum. A block
+/// The most that framing adds to a block of a byte stream: the descriptor and the checksum. A block
 /// with a size field is stored instead unless it saves that field too.
-pub(crate) const BLOCK_OVERHEAD: usize = 4 + 4;
+const BLOCK_OVERHEAD: usize = 4 + 4;
 
 /// The most bytes in an end marker.
-pub(crate) const END_SIZE: usize = 1 + 9;
+const END_SIZE: usize = 1 + 9;
 
-/// The room that [`write_blocks`] needs for `len` bytes.
-pub(crate) fn block_room(len: usize) -> usize {
-    len + len / MAX_LEN * BLOCK_OVERHEAD + ENCODING_SLACK
+/// The most that a byte stream of `len` bytes takes.
+pub(crate) const fn max_stream_size(len: usize) -> usize {
+    len.saturating_add(len.div_ceil(MAX_LEN) * BLOCK_OVERHEAD + StreamHeader::MAX_SIZE + END_SIZE)
 }
 
-/// Appends `data` as blocks of a byte stream, and returns the index after the last.
-pub(crate) fn write_blocks(
-    settings: &Builder,
-    data: &[u8],
-    mut index: u64,
-    workspace: &mut Workspace,
-    out: &mut impl Buffer,
-) -> u64 {
-    for block in data.chunks(MAX_LEN) {
-        write_block(settings, block, Place { index, more: false }, None, workspace, out);
-        index += 1;
+/// A position in a stream that is being written. It holds no content.
+#[derive(Clone)]
+pub(crate) struct FrameWriter {
+    settings: Builder,
+    /// The header, until it has been written.
+    unwritten_header: Option<StreamHeader>,
+    next_index: u64,
+    /// The content so far.
+    len: u64,
+    /// Chooses the tables of a message stream. It is made for the first message.
+    learner: Option<Box<Learner>>,
+}
+
+impl FrameWriter {
+    /// Begins a byte stream.
+    pub(crate) fn new(settings: &Builder) -> Self {
+        Self {
+            settings: settings.clone(),
+            unwritten_header: Some(StreamHeader::new(settings)),
+            next_index: 0,
+            len: 0,
+            learner: None,
+        }
     }
-    index
+
+    /// The room that a whole stream of `len` bytes needs in a buffer that cannot grow.
+    pub(crate) fn room_for(len: usize) -> usize {
+        max_stream_size(len) + ENCODING_SLACK
+    }
+
+    /// Appends `data` as blocks of a byte stream.
+    pub(crate) fn write(&mut self, data: &[u8], workspace: &mut Workspace, out: &mut impl Buffer) {
+        self.write_header(out);
+        data.chunks(MAX_LEN).for_each(|block| self.write_block(block, false, workspace, out));
+    }
+
+    /// Returns a writer for the next `len` bytes, which another thread can use, and moves past them.
+    pub(crate) fn split_off(&mut self, len: usize) -> Self {
+        let part = self.clone();
+        self.unwritten_header = None;
+        self.next_index += len.div_ceil(MAX_LEN) as u64;
+        self.len += len as u64;
+        part
+    }
+
+    /// Ends a byte stream.
+    pub(crate) fn finish(&mut self, out: &mut impl Buffer) {
+        self.write_header(out);
+        out.append_with(END_SIZE, |out| {
+            out.push(END_MARKER);
+            out.push_varint(self.len & END_LENGTH_MASK);
+        });
+    }
+
+    #[inline]
+    fn write_header(&mut self, out: &mut impl Buffer) {
+        if let Some(header) = self.unwritten_header.take() {
+            header.write(out);
+        }
+    }
+
+    /// Appends one block. `more` says that the next belongs to the same message.
+    #[inline]
+    fn write_block(
+        &mut self,
+        data: &[u8],
+        more: bool,
+        workspace: &mut Workspace,
+        out: &mut impl Buffer,
+    ) {
+        let settings = &self.settings;
+        let table = match (&mut self.learner, &settings.table) {
+            (Some(learner), _) => TableMode::Learned(learner),
+            (None, Some(table)) => TableMode::Shared(&table.encoding),
+            (None, None) => TableMode::None,
+        };
+        // The checksum comes first because it also brings the block into the cache.
+        let crc = settings.checksum.then(|| crc32fast::hash(data));
+        let (kernel, choice, seed) = (settings.kernel, settings.transform.0, crc.unwrap_or(0));
+        let mut encoder = BodyEncoder { kernel, choice, seed, workspace };
+        let checksum = crc.map(|crc| crc ^ checksum_mask(self.next_index, more));
+        out.append_with(data.len() + ENCODING_SLACK, |out| {
+            write_header_and_body(data, more, out, |out| {
+                encoder.encode(data, table, max_body_size(data.len()), out)
+            });
+            checksum.inspect(|checksum| out.extend(&checksum.to_le_bytes()));
+        });
+        self.next_index += 1;
+        self.len += data.len() as u64;
+    }
 }
 
-/// Appends one block. With a `learner` it is a block of a message stream.
-#[inline]
-pub(crate) fn write_block(
-    settings: &Builder,
-    data: &[u8],
-    place: Place,
-    learner: Option<&mut Learner>,
-    workspace: &mut Workspace,
-    out: &mut impl Buffer,
-) {
-    let known = match (learner, &settings.table) {
-        (Some(learner), _) => Known::Kept(learner),
-        (None, Some(table)) => Known::Shared(&table.codebook),
-        (None, None) => Known::Nothing,
-    };
-    // The checksum comes first because it also brings the block into the cache.
-    let crc = settings.checksum.then(|| crc32fast::hash(data));
-    let seed = crc.unwrap_or(0);
-    let mut encoder =
-        Encoder { kernel: settings.kernel, choice: settings.transform.0, seed, workspace };
-    out.append_with(data.len() + ENCODING_SLACK, |out| {
-        write_head_and_body(&mut encoder, data, place, known, out);
-        crc.inspect(|crc| out.extend(&(crc ^ place.seal()).to_le_bytes()));
-    });
+#[cfg(feature = "tokio")]
+impl FrameWriter {
+    /// Begins a message stream.
+    pub(crate) fn for_messages(settings: &Builder) -> Self {
+        let header = StreamHeader { messages: true, ..StreamHeader::new(settings) };
+        Self { unwritten_header: Some(header), ..Self::new(settings) }
+    }
+
+    /// Appends one message of a message stream.
+    #[inline]
+    pub(crate) fn write_message(&mut self, mut message: &[u8], out: &mut impl Buffer) {
+        self.write_header(out);
+        self.learner.get_or_insert_with(|| {
+            Box::new(Learner::new(self.settings.table.as_ref().map(|it| it.encoding.clone())))
+        });
+        let mut workspace = Workspace::default();
+        loop {
+            let block;
+            (block, message) = message.split_at(message.len().min(MAX_LEN));
+            self.write_block(block, !message.is_empty(), &mut workspace, out);
+            if message.is_empty() {
+                return;
+            }
+        }
+    }
+
+    /// Appends a datagram for a `message` of at most one block.
+    pub(crate) fn write_datagram(settings: &Builder, message: &[u8], out: &mut impl Buffer) {
+        StreamHeader::new(settings).write_short(out);
+        Self::new(settings).write_block(message, false, &mut Workspace::default(), out);
+    }
 }
 
+/// Writes a block header and the body that `encode` gives, or stores `data` if that is shorter.
 /// `out` is empty at first.
-fn write_head_and_body(
-    encoder: &mut Encoder<'_>,
+#[inline]
+fn write_header_and_body(
     data: &[u8],
-    place: Place,
-    known: Known<'_>,
+    more: bool,
     out: &mut Sink<'_>,
+    encode: impl FnOnce(&mut Sink<'_>) -> Kind,
 ) {
-    write_varint(((data.len() as u64) << 1 | u64::from(place.more)) << MORE_BIT, out);
-    let head = out.len();
-    let body = head + size_field_width(data.len());
+    out.push_varint(Descriptor::without_kind(data.len(), more));
+    let size_at = out.len();
+    let body_at = size_at + size_field_width(data.len());
+    // A store of fixed size is faster than one of the field's own.
     out.extend(&[0; 4]);
-    out.truncate(body);
+    out.truncate(body_at);
 
-    let mut kind = encoder.encode(data, known, max_body_size(data.len()), out);
-    let size = out.len() - body;
+    let mut kind = encode(out);
+    let size = out.len() - body_at;
     if implied_size(kind, data.len()).is_none()
-        && (out.len() - head < data.len() || kind.changes_table())
+        && (out.len() - size_at < data.len() || kind.changes_table())
     {
-        let field = out.written_mut()[head..body].iter_mut();
+        let field = out.written_mut()[size_at..body_at].iter_mut();
         field.zip(size.to_le_bytes()).for_each(|(slot, byte)| *slot = byte);
     } else {
-        out.truncate(head);
+        out.truncate(size_at);
         if kind != Kind::Repeated {
             kind = Kind::Stored;
         }
         out.extend(if kind == Kind::Stored { data } else { &data[..1] });
     }
     out.written_mut()[0] |= kind as u8;
-}
-
-/// Ends a byte stream whose content was `len` bytes.
-pub(crate) fn write_end(len: u64, out: &mut impl Buffer) {
-    out.append_with(END_SIZE, |out| {
-        out.push(END);
-        write_varint(len & (u64::MAX >> 1), out);
-    });
 }

@@ -10,7 +10,7 @@ pub(crate) const MERGE_SLACK: usize = 2 * ROW;
 
 /// Where a merge finds the symbols for its zero bits.
 #[derive(Clone, Copy)]
-pub(crate) enum Source<'a> {
+pub(crate) enum ZeroSide<'a> {
     Constant(u8),
     Bytes(&'a [u8]),
 }
@@ -58,13 +58,13 @@ impl Kernel {
     pub(crate) fn merge(
         self,
         bitmap: &Bitmap<'_>,
-        zeros: Source<'_>,
+        zeros: ZeroSide<'_>,
         ones: &[u8],
         prefetch: &mut Prefetch,
         out: &mut Sink<'_>,
     ) {
         assert!(ones.len() >= bitmap.ones() + MERGE_SLACK);
-        if let Source::Bytes(zeros) = zeros {
+        if let ZeroSide::Bytes(zeros) = zeros {
             assert!(zeros.len() >= bitmap.zeros() + MERGE_SLACK);
         }
         let (words, rows) = (bitmap.bytes.as_chunks().0, out.spare().as_chunks_mut().0);
@@ -80,7 +80,7 @@ impl Kernel {
 
         if done < bitmap.len {
             let zeros = match zeros {
-                Source::Bytes(bytes) => Source::Bytes(&bytes[done - used..]),
+                ZeroSide::Bytes(bytes) => ZeroSide::Bytes(&bytes[done - used..]),
                 constant => constant,
             };
             let word = first_word(&bitmap.bytes[done / 8..]);

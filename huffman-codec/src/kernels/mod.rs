@@ -10,16 +10,14 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod buffer;
 mod lanes;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
-#[cfg(feature = "rayon")]
-mod parcels;
 mod portable;
 mod prefetch;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod shuffles;
-mod sink;
 mod statistics;
 #[cfg(test)]
 mod tests;
@@ -27,17 +25,20 @@ mod transforms;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod vector;
 
-use std::{fmt, mem::MaybeUninit, str::FromStr};
+use std::{fmt, str::FromStr};
 
-pub(crate) use self::lanes::{MERGE_SLACK, Source};
+use self::buffer::Out;
+pub(crate) use self::buffer::{Arena, Buffer, Sink};
 #[cfg(feature = "rayon")]
-pub(crate) use self::parcels::{Parcel, Parcels};
+pub(crate) use self::buffer::{Region, Regions};
+pub(crate) use self::lanes::{MERGE_SLACK, ZeroSide};
 use self::prefetch::Lines;
 pub(crate) use self::prefetch::Prefetch;
-pub(crate) use self::sink::{Arena, Buffer, Sink};
-pub(crate) use self::statistics::{Counts, LagCosts, SPOT, SPOT_HISTORY, Spot, Spread, log2};
+pub(crate) use self::statistics::{
+    Counts, HistogramSummary, LagCosts, SAMPLE_WINDOW, SampleWindow, WINDOW_LOOKBACK, log2,
+};
 pub(crate) use self::transforms::{ESCAPE_NIBBLE, MAX_LAG, PairAlphabet};
-use crate::SettingError;
+use crate::error::SettingError;
 
 /// The unit of work of every routine, in bytes.
 pub(crate) const ROW: usize = 64;
@@ -45,7 +46,6 @@ pub(crate) const ROW: usize = 64;
 pub(crate) type Row = [u8; ROW];
 /// One bit for each byte of a row, the first byte's in the lowest bit of the first byte.
 type Word = [u8; ROW / 8];
-type Out = MaybeUninit<u8>;
 type OutRow = [Out; ROW];
 
 /// How far past its last row `unpack` may read.
@@ -65,7 +65,7 @@ struct Routines {
     /// There is one word for each row, and each source has a row more than the words ask of it.
     merge: unsafe fn(
         words: &[Word],
-        zeros: Source<'_>,
+        zeros: ZeroSide<'_>,
         ones: &[u8],
         out: &mut [OutRow],
         ahead: Lines,
@@ -106,8 +106,8 @@ struct Routines {
     delta: unsafe fn(values: &[u8], earlier: &[u8], width: usize, out: &mut [Out]),
     /// As for `join`, or there is one plane. `lag` is a multiple of their number, up to `MAX_LAG`.
     undelta: unsafe fn(planes: &[&[Row]], lag: usize, out: &mut [OutRow]),
-    spread: unsafe fn(counts: &Counts) -> Spread,
-    lag_costs: unsafe fn(spots: [&Spot; 8], costs: &mut LagCosts),
+    summarize: unsafe fn(counts: &Counts) -> HistogramSummary,
+    lag_costs: unsafe fn(windows: [&SampleWindow; 8], costs: &mut LagCosts),
 }
 
 /// The kernels of this build, fastest first.

@@ -1,7 +1,8 @@
 //! Memory that will be needed soon.
 //!
-//! A block is read and written in bursts, with long stretches of work in the cache between them.
-//! Routines that work in the cache spend those stretches asking for one line a row, which hides the bursts.
+//! A block's input is read from main memory in one burst, and its output is written in another.
+//! Between them the routines work in the cache. They prefetch one line for each row that they
+//! process, so that the next burst finds its memory already there.
 
 #![forbid(unsafe_code)]
 

@@ -10,9 +10,9 @@ use super::{MAX_LAG, ROW};
 /// How often each byte occurs. The sum is below 2^24.
 pub(crate) type Counts = [u32; 256];
 
-/// The shape of a histogram.
+/// The figures of a histogram that the encoder decides by.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Spread {
+pub(crate) struct HistogramSummary {
     pub(crate) total: u32,
     /// The count of the commonest byte.
     pub(crate) top: u32,
@@ -35,7 +35,7 @@ pub(crate) fn log2(x: f32) -> f32 {
 }
 
 #[inline(always)]
-pub(super) fn spread(counts: &Counts) -> Spread {
+pub(super) fn summarize(counts: &Counts) -> HistogramSummary {
     let (mut total, mut top, mut present, mut singles, mut doubles) = (0u32, 0, 0u32, 0u32, 0u32);
     for &count in counts {
         total = total.wrapping_add(count);
@@ -53,43 +53,45 @@ pub(super) fn spread(counts: &Counts) -> Spread {
         }
     }
     let bits = total as f32 * log2(total as f32) - sums.iter().sum::<f32>();
-    Spread { total, top, present, singles, doubles, bits: bits.max(0.0) }
+    HistogramSummary { total, top, present, singles, doubles, bits: bits.max(0.0) }
 }
 
-/// The bytes at the start of a spot that are only there to be looked back at.
-pub(crate) const SPOT_HISTORY: usize = MAX_LAG;
+/// The bytes at the start of a window that are only there to be looked back at.
+pub(crate) const WINDOW_LOOKBACK: usize = MAX_LAG;
 
-/// The history, a row, and room to read that row at any of eight alignments.
-pub(crate) const SPOT: usize = SPOT_HISTORY + ROW + 8;
+/// The lookback, a row, and room to read that row at any of eight alignments.
+pub(crate) const SAMPLE_WINDOW: usize = WINDOW_LOOKBACK + ROW + 8;
 
 /// A short run of sampled bytes.
-pub(crate) type Spot = [u8; SPOT];
+pub(crate) type SampleWindow = [u8; SAMPLE_WINDOW];
 
-/// For each lag, and each position modulo 8, a rough price of the bytewise difference. In place of
-/// lag zero stands the difference from another spot.
+/// For each lag, and each position modulo 8, a rough logarithm of the difference between bytes
+/// that far apart. The entry for lag zero compares bytes from different windows.
 pub(crate) type LagCosts = [[u16; 8]; MAX_LAG + 1];
 
 #[inline(always)]
-pub(super) fn lag_costs(spots: [&Spot; 8], costs: &mut LagCosts) {
+pub(super) fn lag_costs(windows: [&SampleWindow; 8], costs: &mut LagCosts) {
     for (lag, costs) in costs.iter_mut().enumerate() {
-        // Two capped distances add up to a curve like the logarithm; eight of each fit a byte.
+        // `6 * min(d, 3) + min(d, 31)` is a curve like the logarithm of the distance `d`. Each term is
+        // summed apart, since eight of them fit a byte.
         let (mut near, mut far) = ([0u8; ROW], [0u8; ROW]);
-        for (index, spot) in spots.iter().enumerate() {
-            let other = spots[(index + usize::from(lag == 0)) % spots.len()];
-            let (now, then) = (&spot[SPOT_HISTORY..][..ROW], &other[SPOT_HISTORY - lag..][..ROW]);
+        for (index, window) in windows.iter().enumerate() {
+            let other = windows[(index + usize::from(lag == 0)) % windows.len()];
+            let (now, then) =
+                (&window[WINDOW_LOOKBACK..][..ROW], &other[WINDOW_LOOKBACK - lag..][..ROW]);
             for i in 0..ROW {
                 let distance = (now[i].wrapping_sub(then[i]) as i8).unsigned_abs();
                 near[i] = near[i].wrapping_add(distance.min(3));
                 far[i] = far[i].wrapping_add(distance.min(31));
             }
         }
-        let mut prices = [0u16; ROW];
+        let mut totals = [0u16; ROW];
         for i in 0..ROW {
-            prices[i] = 6 * u16::from(near[i]) + u16::from(far[i]);
+            totals[i] = 6 * u16::from(near[i]) + u16::from(far[i]);
         }
-        for prices in prices.as_chunks::<8>().0 {
-            for (cost, price) in costs.iter_mut().zip(prices) {
-                *cost = cost.wrapping_add(*price);
+        for totals in totals.as_chunks::<8>().0 {
+            for (cost, total) in costs.iter_mut().zip(totals) {
+                *cost = cost.wrapping_add(*total);
             }
         }
     }

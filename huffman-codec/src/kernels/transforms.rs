@@ -3,7 +3,8 @@
 use std::{array, mem::MaybeUninit};
 
 use super::{
-    Counts, Kernel, LagCosts, OutRow, Prefetch, ROW, Row, Sink, Spot, Spread, lanes::as_out, padded,
+    Counts, HistogramSummary, Kernel, LagCosts, OutRow, Prefetch, ROW, Row, SampleWindow, Sink,
+    lanes::as_out, padded,
 };
 
 /// The farthest that a delta looks back, in bytes. It is what a 16-byte shuffle can reach.
@@ -148,15 +149,15 @@ impl Kernel {
     }
 
     /// Measures a histogram.
-    pub(crate) fn spread(self, counts: &Counts) -> Spread {
+    pub(crate) fn summarize(self, counts: &Counts) -> HistogramSummary {
         // SAFETY: a `Kernel` exists only after detection.
-        unsafe { (self.0.spread)(counts) }
+        unsafe { (self.0.summarize)(counts) }
     }
 
-    /// Adds to `costs` how much the bytes of `spots` differ from those before them.
-    pub(crate) fn lag_costs(self, spots: [&Spot; 8], costs: &mut LagCosts) {
+    /// Adds to `costs` how much the bytes of `windows` differ from those before them.
+    pub(crate) fn lag_costs(self, windows: [&SampleWindow; 8], costs: &mut LagCosts) {
         // SAFETY: a `Kernel` exists only after detection.
-        unsafe { (self.0.lag_costs)(spots, costs) }
+        unsafe { (self.0.lag_costs)(windows, costs) }
     }
 }
 

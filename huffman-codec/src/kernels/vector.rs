@@ -215,7 +215,8 @@ macro_rules! generic_routines {
         mod generic {
             use super::*;
             use $crate::kernels::{
-                Counts, LagCosts, Out, OutRow, Row, Spot, Spread, portable, statistics, vector,
+                Counts, HistogramSummary, LagCosts, Out, OutRow, Row, SampleWindow, portable,
+                statistics, vector,
             };
 
             #[target_feature(enable = $features)]
@@ -251,13 +252,16 @@ macro_rules! generic_routines {
             }
 
             #[target_feature(enable = $features)]
-            pub(in $crate::kernels) fn spread(counts: &Counts) -> Spread {
-                statistics::spread(counts)
+            pub(in $crate::kernels) fn summarize(counts: &Counts) -> HistogramSummary {
+                statistics::summarize(counts)
             }
 
             #[target_feature(enable = $features)]
-            pub(in $crate::kernels) fn lag_costs(spots: [&Spot; 8], costs: &mut LagCosts) {
-                statistics::lag_costs(spots, costs);
+            pub(in $crate::kernels) fn lag_costs(
+                windows: [&SampleWindow; 8],
+                costs: &mut LagCosts,
+            ) {
+                statistics::lag_costs(windows, costs);
             }
         }
     };

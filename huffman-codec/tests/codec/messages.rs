@@ -95,3 +95,34 @@ fn the_limit_can_be_changed_on_a_live_codec() {
     assert!(link.receiver.decode(&mut wire).unwrap_err().to_string().contains("limit of 10 bytes"));
     assert!(link.sender.encode(Bytes::from("eleven long"), &mut wire).is_err());
 }
+
+#[test]
+fn message_streams_that_are_appended_to_one_file_read_as_one() {
+    let (text, genome) = (data::text(5000), data::genome(5000));
+    let (mut file, mut sent) = (BytesMut::new(), Vec::new());
+    for (content, checksum) in [(&text, true), (&genome, false), (&text, true)] {
+        let mut writer = HuffmanCodec::builder().checksum(checksum).new_codec();
+        for message in content.chunks(100) {
+            writer.encode(Bytes::copy_from_slice(message), &mut file).unwrap();
+            sent.push(message);
+        }
+    }
+    assert_eq!(huffman_codec::decompress(&file).unwrap(), sent.concat());
+
+    let mut reader = HuffmanCodec::new();
+    let received = Vec::from_iter(std::iter::from_fn(|| reader.decode_eof(&mut file).unwrap()));
+    assert_eq!(received, sent);
+}
+
+#[test]
+fn a_single_message_stream_ends_where_the_next_header_begins() {
+    let mut file = BytesMut::new();
+    HuffmanCodec::new().encode(Bytes::from("first"), &mut file).unwrap();
+    let first_size = file.len() as u64;
+    HuffmanCodec::new().encode(Bytes::from("second"), &mut file).unwrap();
+
+    let (mut decompressor, mut out) =
+        (HuffmanCodec::builder().single_stream(true).decompressor(), Vec::new());
+    assert_eq!(decompressor.decompress_into(&file, &mut out).unwrap().read, first_size);
+    assert_eq!(out, b"first");
+}

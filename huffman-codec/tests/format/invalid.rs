@@ -51,8 +51,9 @@ fn input_must_be_whole_streams() {
 }
 
 #[test]
-fn nothing_can_follow_a_message_stream() {
-    refused(&[&header(MESSAGES), &block(1, 1, b"a"), &header(MESSAGES)], UnknownBlockKind(0));
+fn a_header_inside_a_message_is_an_unknown_block() {
+    refused(&[&header(MESSAGES), &block(1 | MORE, 1, b"a"), &header(0)], UnknownBlockKind(0));
+    refused(&[&header(MESSAGES), &header(0)], UnknownBlockKind(0));
 }
 
 #[test]

@@ -18,9 +18,9 @@ use std::{
 use tokio::{io::AsyncRead, task::coop};
 
 use crate::{
-    Builder,
     adapters::{poll_io::AsyncIo, read_loop::ReadLoop},
     frame::StreamDecoder,
+    settings::Builder,
 };
 
 /// The most yields in a [`DriverWait`]. A busy tokio runtime polls its I/O driver after every 61

@@ -18,7 +18,7 @@ use super::{
     poll_io::{AsyncIo, PollIo, PollRead},
     wraps_inner,
 };
-use crate::Builder;
+use crate::settings::Builder;
 
 /// How much [`Duplex::shutdown_and_wait`] discards in one read. It is usually only an end marker,
 /// and the buffer is held for as long as the peer takes.

@@ -11,12 +11,12 @@ use futures::task::AtomicWaker;
 use tokio::{io::AsyncWrite, task::coop};
 
 use crate::{
-    Builder,
     adapters::{
         poll_io::{AsyncIo, PollWrite},
         write_loop::WriteLoop,
     },
     frame::StreamEncoder,
+    settings::Builder,
 };
 
 /// The tasks that read and write. Reads also send leftover output, so both may wait for the

@@ -6,7 +6,7 @@ use super::register::{
     ByteTable, HALF_ROW, Pieces, halves, load, load_apart, merge_control, partition_eights, store,
 };
 use crate::kernels::{
-    Lines, Out, OutRow, Row, Source, Word, portable,
+    Lines, Out, OutRow, Row, Word, ZeroSide, portable,
     shuffles::{INDEX_BYTES, PACKED_BYTES},
     vector::Vector,
 };
@@ -19,7 +19,7 @@ pub(super) fn count_ones(words: &[Word]) -> usize {
 #[target_feature(enable = "avx2,popcnt")]
 pub(super) unsafe fn merge(
     words: &[Word],
-    zeros: Source<'_>,
+    zeros: ZeroSide<'_>,
     ones: &[u8],
     out: &mut [OutRow],
     ahead: Lines,
@@ -39,10 +39,10 @@ pub(super) unsafe fn merge(
             let ones =
                 _mm256_shuffle_epi8(load_apart(ones.as_ptr().add(used), in_low_half), control);
             match zeros {
-                Source::Constant(byte) => {
+                ZeroSide::Constant(byte) => {
                     _mm256_blendv_epi8(ones, _mm256_set1_epi8(byte as i8), control)
                 }
-                Source::Bytes(zeros) => {
+                ZeroSide::Bytes(zeros) => {
                     let zeros =
                         load_apart(zeros.as_ptr().add(step * HALF_ROW - used), 16 - in_low_half);
                     let complement = _mm256_xor_si256(control, _mm256_set1_epi8(-1));

@@ -30,6 +30,6 @@ pub(super) static ROUTINES: Routines = Routines {
     join: generic::join,
     delta: generic::delta,
     undelta: generic::undelta,
-    spread: generic::spread,
+    summarize: generic::summarize,
     lag_costs: generic::lag_costs,
 };

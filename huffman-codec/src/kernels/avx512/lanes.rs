@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::register::{ByteTable, IDENTITY, load, opaque, row, store};
-use crate::kernels::{Lines, Out, OutRow, ROW, Row, Source, Word, vector::Vector};
+use crate::kernels::{Lines, Out, OutRow, ROW, Row, Word, ZeroSide, vector::Vector};
 
 #[target_feature(enable = "avx512f,avx512vpopcntdq")]
 pub(super) fn count_ones(words: &[Word]) -> usize {
@@ -21,14 +21,14 @@ pub(super) fn count_ones(words: &[Word]) -> usize {
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
 pub(super) unsafe fn merge(
     words: &[Word],
-    zeros: Source<'_>,
+    zeros: ZeroSide<'_>,
     ones: &[u8],
     out: &mut [OutRow],
     ahead: Lines,
 ) -> usize {
     let mut used = 0;
     match zeros {
-        Source::Constant(byte) => {
+        ZeroSide::Constant(byte) => {
             let constant = _mm512_set1_epi8(byte as i8);
             for (index, (word, row)) in words.iter().zip(out).enumerate() {
                 ahead.fetch(index * ROW);
@@ -39,7 +39,7 @@ pub(super) unsafe fn merge(
                 used += mask.count_ones() as usize;
             }
         }
-        Source::Bytes(zeros) => {
+        ZeroSide::Bytes(zeros) => {
             for (index, (word, row)) in words.iter().zip(out).enumerate() {
                 ahead.fetch(index * ROW);
                 let mask = u64::from_le_bytes(*word);

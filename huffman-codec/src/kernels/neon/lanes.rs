@@ -6,14 +6,14 @@ use super::register::{
     ByteTable, load, merge_control, ones_before, partition_eight, row_mask, store,
 };
 use crate::kernels::{
-    Lines, Out, OutRow, ROW, Row, Source, Word,
+    Lines, Out, OutRow, ROW, Row, Word, ZeroSide,
     shuffles::{INDEX_BYTES, PACKED_BYTES},
 };
 
 #[target_feature(enable = "neon")]
 pub(super) unsafe fn merge(
     words: &[Word],
-    zeros: Source<'_>,
+    zeros: ZeroSide<'_>,
     ones: &[u8],
     out: &mut [OutRow],
     _ahead: Lines,
@@ -28,8 +28,8 @@ pub(super) unsafe fn merge(
             // SAFETY: each source has a row more than the words take from it.
             let merged = unsafe {
                 let zeros = match zeros {
-                    Source::Constant(byte) => vdupq_n_u8(byte),
-                    Source::Bytes(zeros) => {
+                    ZeroSide::Constant(byte) => vdupq_n_u8(byte),
+                    ZeroSide::Bytes(zeros) => {
                         let from = zeros.as_ptr().add(index * ROW + 16 * quarter - used);
                         vqtbl1q_u8(vld1q_u8(from), vmvnq_u8(control))
                     }

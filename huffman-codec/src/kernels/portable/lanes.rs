@@ -1,6 +1,6 @@
 //! Lane routines that work on eight bytes at a time.
 
-use crate::kernels::{Lines, Out, OutRow, ROW, Row, Source, Word};
+use crate::kernels::{Lines, Out, OutRow, ROW, Row, Word, ZeroSide};
 
 /// The number of set bits.
 #[inline(always)]
@@ -78,7 +78,7 @@ fn expand(mut bytes: u64, mask: u8) -> u64 {
 /// Writes the next of `zeros` or of `ones` for each bit, and returns how many `ones` it took.
 pub(super) fn merge(
     words: &[Word],
-    zeros: Source<'_>,
+    zeros: ZeroSide<'_>,
     ones: &[u8],
     out: &mut [OutRow],
     _ahead: Lines,
@@ -88,7 +88,7 @@ pub(super) fn merge(
         let (ones, row) = (window(ones, used), row.as_chunks_mut::<8>().0);
         let mut taken = 0;
         match zeros {
-            Source::Constant(byte) => {
+            ZeroSide::Constant(byte) => {
                 let constant = u64::from_ne_bytes([byte; 8]);
                 for (&mask, eight) in word.iter().zip(row) {
                     let merged = expand(word_at(ones, taken) ^ constant, mask) ^ constant;
@@ -96,7 +96,7 @@ pub(super) fn merge(
                     taken += usize::from(ONES[usize::from(mask)]);
                 }
             }
-            Source::Bytes(zeros) => {
+            ZeroSide::Bytes(zeros) => {
                 let zeros = window(zeros, index * ROW - used);
                 for (step, (&mask, eight)) in word.iter().zip(row).enumerate() {
                     let merged = expand(word_at(ones, taken), mask)

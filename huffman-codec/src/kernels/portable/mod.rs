@@ -22,6 +22,6 @@ pub(super) static ROUTINES: Routines = Routines {
     join: transforms::join,
     delta: transforms::delta,
     undelta: transforms::undelta,
-    spread: statistics::spread,
+    summarize: statistics::summarize,
     lag_costs: statistics::lag_costs,
 };

@@ -69,9 +69,10 @@ fn merge_takes_the_next_symbol_of_each_side() {
                 case.random(bitmap.zeros() + MERGE_SLACK),
                 case.random(bitmap.ones() + MERGE_SLACK),
             );
-            for (source, zeros) in
-                [(Source::Bytes(&zeros), zeros.to_vec()), (Source::Constant(7), vec![7; case.len])]
-            {
+            for (source, zeros) in [
+                (ZeroSide::Bytes(&zeros), zeros.to_vec()),
+                (ZeroSide::Constant(7), vec![7; case.len]),
+            ] {
                 let mut sides = [zeros.iter(), ones.iter()];
                 let expected: Vec<u8> =
                     flags.iter().map(|&flag| *sides[usize::from(flag)].next().unwrap()).collect();
@@ -268,22 +269,23 @@ fn statistics_are_accurate_and_the_same_everywhere() {
     for_each_case(|case| {
         let mut counts = [0; 256];
         case.random(case.len).iter().for_each(|&byte| counts[usize::from(byte)] += u32::from(byte));
-        let spread = case.kernel.spread(&counts);
-        assert_eq!(spread, portable.spread(&counts));
+        let summarize = case.kernel.summarize(&counts);
+        assert_eq!(summarize, portable.summarize(&counts));
         let total = f64::from(counts.iter().sum::<u32>());
         let present = counts.iter().filter(|&&count| count > 0).map(|&count| f64::from(count));
         let bits: f64 = present.map(|count| count * (total / count).log2()).sum();
         assert!(
-            (f64::from(spread.bits) - bits).abs() <= 0.002 * total,
+            (f64::from(summarize.bits) - bits).abs() <= 0.002 * total,
             "{} for {bits}",
-            spread.bits
+            summarize.bits
         );
 
-        let spots = case.random(8 * SPOT);
-        let spots: [&Spot; 8] = std::array::from_fn(|index| &spots.as_chunks().0[index]);
+        let windows = case.random(8 * SAMPLE_WINDOW);
+        let windows: [&SampleWindow; 8] =
+            std::array::from_fn(|index| &windows.as_chunks().0[index]);
         let (mut costs, mut expected) = (LagCosts::default(), LagCosts::default());
-        case.kernel.lag_costs(spots, &mut costs);
-        portable.lag_costs(spots, &mut expected);
+        case.kernel.lag_costs(windows, &mut costs);
+        portable.lag_costs(windows, &mut expected);
         assert_eq!(costs, expected);
     });
 }

@@ -4,7 +4,7 @@ use super::guarded::{Edge, Guarded};
 use crate::{
     Builder, Error, Kernel, Transform,
     block::Workspace,
-    frame::{FrameReader, Step},
+    frame::{ContentDecoder, FrameReader, Step},
     kernels::Sink,
 };
 
@@ -13,16 +13,24 @@ mod data;
 
 /// Decodes the first block of `stream`, with the block's last byte and the content's at guard pages.
 fn decode_guarded(kernel: Kernel, stream: &[u8]) -> Result<Vec<u8>, Error> {
-    let mut reader = FrameReader::new(&Builder::new());
-    let Step::Header(_, start) = reader.next(stream)? else { panic!("the header is intact") };
+    let mut reader = FrameReader::for_bytes(&Builder::new());
+    let Step::Header { size: start, .. } = reader.next(stream)? else {
+        panic!("the header is intact")
+    };
     let mut ahead = reader.clone();
-    let Step::Block(block) = ahead.next(&stream[start..])? else { panic!("the head is intact") };
+    let Step::Block(block) = ahead.next(&stream[start..])? else {
+        panic!("the block header is intact")
+    };
     let input = Guarded::new(&stream[start..][..block.size], Edge::End);
     let Step::Block(block) = reader.next(&input)? else { panic!("the block is whole") };
 
     let mut room = Guarded::new(&vec![0; block.len], Edge::End);
     let mut out = Sink::over(&mut room);
-    block.decode(kernel, &mut Workspace::default(), &mut out)?;
+    ContentDecoder::new(&Builder::new().kernel(kernel)).decode(
+        &block,
+        &mut Workspace::default(),
+        &mut out,
+    )?;
     Ok(out.written().to_vec())
 }
 

@@ -113,5 +113,8 @@ fn message_stream(
         if input.rest().is_empty() {
             return item(input, |_| must(!stream.in_message, CUT));
         }
+        if !stream.in_message && input.rest()[0] == 0xF0 {
+            return Ok(());
+        }
     }
 }

@@ -1,0 +1,102 @@
+//! The list of transforms. A new one is a case here and a module beside this one.
+
+use std::fmt;
+
+use super::{
+    delta::Delta,
+    pairs,
+    parts::{PairLevels, PartReader},
+    planes::Planes,
+};
+use crate::{
+    error::{Fault, SettingError},
+    kernels::{Arena, Sink},
+    wire::{Cursor, Kind},
+};
+
+/// A transform with its parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    Pairs,
+    Planes(Planes),
+    Delta(Delta),
+}
+
+impl Method {
+    /// The transforms that are offered by name in messages, and that an analysis tries.
+    pub(super) const COMMON: &[Self] = &[
+        Self::Pairs,
+        Self::Planes(Planes { width: 2 }),
+        Self::Planes(Planes { width: 4 }),
+        Self::Planes(Planes { width: 8 }),
+        Self::Delta(Delta { width: 1, channels: 1, skip: 0 }),
+        Self::Delta(Delta { width: 2, channels: 1, skip: 0 }),
+        Self::Delta(Delta { width: 4, channels: 1, skip: 0 }),
+        Self::Delta(Delta { width: 8, channels: 1, skip: 0 }),
+        Self::Delta(Delta { width: 2, channels: 2, skip: 0 }),
+    ];
+
+    /// Returns `None` if `text` is not in the form of any transform's name.
+    pub(super) fn parse(text: &str) -> Option<Result<Self, SettingError>> {
+        (text == pairs::NAME)
+            .then_some(Ok(Self::Pairs))
+            .or_else(|| Some(Planes::parse(text)?.map(Self::Planes)))
+            .or_else(|| Some(Delta::parse(text)?.map(Self::Delta)))
+    }
+
+    /// Reads the parameters at the start of a body, or returns `None` if `kind` is no transform.
+    pub(crate) fn read(kind: Kind, cursor: &mut Cursor<'_>) -> Result<Option<Self>, Fault> {
+        Ok(Some(match kind {
+            Kind::Pairs => Self::Pairs,
+            Kind::Planes => Self::Planes(Planes::read(cursor)?),
+            Kind::Delta => Self::Delta(Delta::read(cursor)?),
+            _ => return Ok(None),
+        }))
+    }
+
+    /// Appends the `len` bytes of content, from the body after its parameters.
+    pub(in crate::block) fn decode<'body>(
+        self,
+        len: usize,
+        parts: &mut impl PartReader<'body>,
+        arena: Arena<'_>,
+        out: &mut Sink<'_>,
+    ) -> Result<(), Fault> {
+        match self {
+            Self::Pairs => {
+                let nested = PairLevels::ALL.nested().unwrap_or(PairLevels::NONE);
+                pairs::decode(len, nested, parts, arena, out)
+            }
+            Self::Planes(planes) => planes.decode(len, parts, arena, out),
+            Self::Delta(delta) => delta.decode(len, parts, arena, out),
+        }
+    }
+
+    /// Leaves out the parameters that the encoder finds for each block, and that no name gives.
+    pub(super) fn as_named(self) -> Self {
+        match self {
+            Self::Delta(delta) => Self::Delta(Delta { skip: 0, ..delta }),
+            other => other,
+        }
+    }
+
+    /// The arena that any transform needs to encode `len` bytes, apart from alignment and samples.
+    pub(in crate::block) fn encoding_room(len: usize) -> usize {
+        pairs::encoding_room(len).max(Planes::encoding_room(len)).max(Delta::encoding_room(len))
+    }
+
+    /// The arena that any transform needs to decode `len` bytes, apart from alignment.
+    pub(in crate::block) fn decoding_room(len: usize) -> usize {
+        pairs::decoding_room(len).max(Planes::decoding_room(len)).max(Delta::decoding_room(len))
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Pairs => f.write_str(pairs::NAME),
+            Self::Planes(planes) => planes.fmt(f),
+            Self::Delta(delta) => delta.fmt(f),
+        }
+    }
+}

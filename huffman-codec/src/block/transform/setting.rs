@@ -1,0 +1,110 @@
+//! The setting that chooses a transform.
+
+use std::{fmt, str::FromStr};
+
+use super::{delta::Delta, method::Method, planes::Planes};
+use crate::error::SettingError;
+
+/// How bytes are rearranged before they are coded. The decoder needs no such setting.
+///
+/// The default, [`Self::AUTO`], chooses for each block from a sample; it looks for planes and delta
+/// in blocks of at least 8 KiB. A forced transform applies from 1 KiB, unless the block is one
+/// repeated byte or would not shrink.
+///
+/// The text forms are `auto`, `none`, `pairs`, `planes2`, `planes4`, `planes8`, `delta1`, `delta2`,
+/// `delta4` and `delta8`, and for interleaved channels such as 16-bit stereo, `delta2x2`.
+///
+/// ```
+/// use huffman_codec::{Builder, Transform};
+///
+/// let stereo = Transform::delta(2, 2)?;
+/// assert_eq!(stereo, "delta2x2".parse()?);
+/// let compressor = Builder::new().transform(stereo).compressor();
+/// # Ok::<(), huffman_codec::SettingError>(())
+/// ```
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Transform(pub(crate) Choice);
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Choice {
+    #[default]
+    Auto,
+    None,
+    Forced(Method),
+}
+
+impl Transform {
+    /// Chooses for each block.
+    pub const AUTO: Self = Self(Choice::Auto);
+
+    /// One code over the bytes as they are. The fastest.
+    pub const NONE: Self = Self(Choice::None);
+
+    /// Codes the 15 commonest bytes two at a time. For text, sequences and sparse data. It is left
+    /// out where those bytes are less than half of a block.
+    pub const PAIRS: Self = Self(Choice::Forced(Method::Pairs));
+
+    /// One code for each byte position of values that are `width` bytes long. For floats.
+    ///
+    /// # Errors
+    ///
+    /// `width` is not 2, 4 or 8.
+    pub fn planes(width: usize) -> Result<Self, SettingError> {
+        Planes::new(width).map(Method::Planes).map(Self::of)
+    }
+
+    /// The planes of the differences between little-endian integers that are `width` bytes long,
+    /// within each of `channels` interleaved channels. For samples, counters and images.
+    ///
+    /// # Errors
+    ///
+    /// `width` is not 1, 2, 4 or 8, or `width * channels` is not from 1 to 16.
+    pub fn delta(width: usize, channels: usize) -> Result<Self, SettingError> {
+        Delta::new(width, channels).map(Method::Delta).map(Self::of)
+    }
+
+    /// The setting that forces `method`.
+    pub(crate) fn of(method: Method) -> Self {
+        Self(Choice::Forced(method.as_named()))
+    }
+
+    /// `auto`, `none` and the usual forced transforms.
+    pub(crate) fn common() -> impl Iterator<Item = Self> {
+        [Self::AUTO, Self::NONE].into_iter().chain(Method::COMMON.iter().copied().map(Self::of))
+    }
+}
+
+const AUTO_NAME: &str = "auto";
+const NONE_NAME: &str = "none";
+
+impl FromStr for Transform {
+    type Err = SettingError;
+
+    fn from_str(text: &str) -> Result<Self, SettingError> {
+        match (text, Method::parse(text)) {
+            (AUTO_NAME, _) => Ok(Self::AUTO),
+            (NONE_NAME, _) => Ok(Self::NONE),
+            (_, Some(method)) => method.map(Self::of),
+            (_, None) => {
+                let names = Vec::from_iter(Self::common().map(|it| it.to_string())).join(", ");
+                Err(SettingError::new(format!("no transform is called {text:?}; try {names}")))
+            }
+        }
+    }
+}
+
+impl fmt::Display for Transform {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Choice::Auto => f.pad(AUTO_NAME),
+            Choice::None => f.pad(NONE_NAME),
+            Choice::Forced(method) => f.pad(&method.to_string()),
+        }
+    }
+}
+
+impl fmt::Debug for Transform {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Transform({self})")
+    }
+}

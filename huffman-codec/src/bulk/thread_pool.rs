@@ -1,0 +1,107 @@
+//! The threads of a compressor or decompressor, each with its own working memory.
+
+#[cfg(feature = "rayon")]
+use std::{panic::resume_unwind, sync::Mutex, thread};
+
+use crate::block::Workspace;
+
+/// More threads than this would only wait for memory or I/O, and each holds about 1.5 MiB.
+#[cfg(feature = "rayon")]
+const MAX_THREADS: usize = 16;
+
+/// The memory that one thread keeps from job to job.
+#[derive(Default)]
+pub(super) struct Worker {
+    pub(super) workspace: Workspace,
+    pub(super) input: Vec<u8>,
+    pub(super) output: Vec<u8>,
+    /// Buffers for output that is finished before its position in the stream is known.
+    #[cfg(feature = "rayon")]
+    pub(super) spares: Vec<Vec<u8>>,
+}
+
+/// The calling thread, and other threads that start when they are first needed.
+///
+/// The others are not taken from rayon's global pool, since they block on I/O and on one another.
+#[derive(Default)]
+pub(super) struct ThreadPool {
+    pub(super) caller: Worker,
+    #[cfg(feature = "rayon")]
+    others: Vec<Worker>,
+    /// Keeps the other threads between calls, as starting one takes as long as coding a block.
+    #[cfg(feature = "rayon")]
+    pool: Option<rayon::ThreadPool>,
+}
+
+impl ThreadPool {
+    /// Runs `work` once on each of up to `threads` threads, and waits for all of them.
+    ///
+    /// The system may refuse threads, so `work` must finish the whole task on any number.
+    pub(super) fn run(&mut self, threads: usize, work: impl Fn(&mut Worker) + Sync) {
+        #[cfg(feature = "rayon")]
+        if threads != 1 {
+            if self.others.is_empty() {
+                self.others.resize_with(thread_count(threads) - 1, Worker::default);
+            }
+            // A rayon worker that waits for any pool runs its own pool's jobs meanwhile. One of
+            // those may need a lock or a `RefCell` that our caller holds, so it must not wait so.
+            return match rayon::current_thread_index() {
+                Some(_) => self.run_on_new_threads(&work),
+                None => self.run_on_pool(&work),
+            };
+        }
+        debug_assert_eq!(threads, 1);
+        work(&mut self.caller);
+    }
+
+    #[cfg(feature = "rayon")]
+    fn run_on_pool(&mut self, work: &(impl Fn(&mut Worker) + Sync)) {
+        if self.pool.is_none() && !self.others.is_empty() {
+            let builder = rayon::ThreadPoolBuilder::new().num_threads(self.others.len());
+            self.pool = builder.thread_name(thread_name).build().ok();
+        }
+        let Some(pool) = &self.pool else { return work(&mut self.caller) };
+        let unclaimed = Mutex::new(self.others.iter_mut());
+        pool.in_place_scope(|scope| {
+            // A broadcast gives each thread exactly one job. With a shared queue, a thread whose
+            // reader or writer waits in rayon could take a second, and wait for its own lock.
+            scope.spawn_broadcast(|_, _| {
+                if let Some(worker) = unclaimed.lock().ok().and_then(|mut rest| rest.next()) {
+                    work(worker);
+                }
+            });
+            work(&mut self.caller);
+        });
+    }
+
+    #[cfg(feature = "rayon")]
+    fn run_on_new_threads(&mut self, work: &(impl Fn(&mut Worker) + Sync)) {
+        thread::scope(|scope| {
+            let started: Vec<_> = (self.others.iter_mut().enumerate())
+                .map_while(|(index, worker)| {
+                    let builder = thread::Builder::new().name(thread_name(index));
+                    builder.spawn_scoped(scope, move || work(worker)).ok()
+                })
+                .collect();
+            work(&mut self.caller);
+            for thread in started {
+                thread.join().unwrap_or_else(|panic| resume_unwind(panic));
+            }
+        });
+    }
+}
+
+/// How many threads the setting `requested` stands for, the caller's included.
+#[cfg(feature = "rayon")]
+fn thread_count(requested: usize) -> usize {
+    let count = match requested {
+        0 => thread::available_parallelism().map_or(1, usize::from),
+        count => count,
+    };
+    count.min(MAX_THREADS)
+}
+
+#[cfg(feature = "rayon")]
+fn thread_name(index: usize) -> String {
+    format!("huffman-{index}")
+}

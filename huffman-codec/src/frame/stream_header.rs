@@ -1,0 +1,137 @@
+//! The start of a stream or a datagram.
+
+use crate::{
+    error::{ErrorKind, Fault},
+    kernels::Buffer,
+    settings::Builder,
+    table::Table,
+    wire::{Cursor, Incomplete, ReadError},
+};
+
+const VERSION: u8 = 1;
+
+const MAGIC: &[u8] = b"\xF0HUF";
+
+/// The formats that people most often hand to the wrong tool.
+const FOREIGN: [(&[u8], &str); 6] = [
+    (b"\x1F\x8B", "gzip"),
+    (b"\x28\xB5\x2F\xFD", "zstd"),
+    (b"\xFD7zX", "xz"),
+    (b"BZh", "bzip2"),
+    (b"\x04\x22\x4D\x18", "lz4"),
+    (b"PK\x03\x04", "zip"),
+];
+
+const CHECKSUM: u8 = 1;
+const TABLE: u8 = 2;
+const MESSAGES: u8 = 4;
+
+#[derive(Clone, Copy)]
+pub(crate) struct StreamHeader {
+    pub(crate) checksum: bool,
+    pub(crate) table_id: Option<u32>,
+    /// A message stream has no end marker, and its blocks may change the table.
+    pub(crate) messages: bool,
+}
+
+impl StreamHeader {
+    pub(crate) const MAX_SIZE: usize = MAGIC.len() + 3 + 4;
+
+    /// The header of a byte stream or a datagram.
+    pub(crate) fn new(settings: &Builder) -> Self {
+        Self {
+            checksum: settings.checksum,
+            table_id: settings.table.as_ref().map(Table::id),
+            messages: false,
+        }
+    }
+
+    fn flags(self) -> u8 {
+        u8::from(self.checksum) * CHECKSUM
+            + u8::from(self.table_id.is_some()) * TABLE
+            + u8::from(self.messages) * MESSAGES
+    }
+
+    pub(crate) fn write(self, out: &mut impl Buffer) {
+        out.append_with(Self::MAX_SIZE, |out| {
+            out.extend(MAGIC);
+            // No checksum covers the flag that turns checksums off, so the flags go in twice.
+            out.extend(&[VERSION, self.flags(), !self.flags()]);
+            self.table_id.inspect(|id| out.extend(&id.to_le_bytes()));
+        });
+    }
+
+    /// Reads a header from input that [could begin](Self::could_begin) one.
+    pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<Self, ReadError> {
+        cursor.take(MAGIC.len())?;
+        check_version(cursor.byte()?)?;
+        let [flags, complement] = cursor.array()?;
+        check_flags(flags, CHECKSUM | TABLE | MESSAGES)?;
+        if flags != !complement {
+            let fault = Fault::corrupt("the header's flags do not match their complement");
+            return Err(fault.with("flags", flags).with("complement", complement).into());
+        }
+        Ok(Self::from_flags(flags, cursor)?)
+    }
+
+    /// Whether `input` agrees with the magic number as far as both go.
+    pub(super) fn could_begin(input: &[u8]) -> bool {
+        agrees(input, MAGIC)
+    }
+
+    /// Whether `input` has the first byte of a header, which no block begins with.
+    #[inline]
+    pub(super) fn starts(input: &[u8]) -> bool {
+        input.first() == MAGIC.first()
+    }
+
+    /// The name of the other format that `input` begins like, if there is one.
+    pub(super) fn foreign_format(input: &[u8]) -> Result<Option<&'static str>, Incomplete> {
+        match FOREIGN.iter().find(|(magic, _)| agrees(input, magic)) {
+            Some((magic, _)) if input.len() < magic.len() => Err(Incomplete),
+            found => Ok(found.map(|&(_, name)| name)),
+        }
+    }
+
+    /// A datagram is read to its end, which shows a wrong flag, so one byte is enough.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn write_short(self, out: &mut impl Buffer) {
+        out.append_with(Self::MAX_SIZE, |out| {
+            out.push(VERSION << 4 | self.flags());
+            self.table_id.inspect(|id| out.extend(&id.to_le_bytes()));
+        });
+    }
+
+    #[cfg(feature = "tokio")]
+    pub(super) fn read_short(cursor: &mut Cursor<'_>) -> Result<Self, ReadError> {
+        let byte = cursor.byte()?;
+        check_version(byte >> 4)?;
+        check_flags(byte & 15, CHECKSUM | TABLE)?;
+        Ok(Self::from_flags(byte & 15, cursor)?)
+    }
+
+    fn from_flags(flags: u8, cursor: &mut Cursor<'_>) -> Result<Self, Incomplete> {
+        let table_id =
+            (flags & TABLE != 0).then(|| cursor.array().map(u32::from_le_bytes)).transpose()?;
+        Ok(Self { checksum: flags & CHECKSUM != 0, table_id, messages: flags & MESSAGES != 0 })
+    }
+}
+
+fn agrees(input: &[u8], magic: &[u8]) -> bool {
+    input.iter().zip(magic).all(|(byte, magic)| byte == magic)
+}
+
+fn check_version(version: u8) -> Result<(), Fault> {
+    if version == VERSION {
+        Ok(())
+    } else {
+        Err(Fault::new(ErrorKind::UnsupportedVersion(version)))
+    }
+}
+
+fn check_flags(flags: u8, known: u8) -> Result<(), Fault> {
+    match flags & !known {
+        0 => Ok(()),
+        unknown => Err(Fault::new(ErrorKind::UnknownFlags(unknown))),
+    }
+}

@@ -1,0 +1,154 @@
+//! Appending to memory that has not been initialised.
+
+use std::mem::MaybeUninit;
+
+use super::Out;
+
+/// A fixed span of memory that is filled from the front.
+///
+/// Writing past its end panics, like a slice. Kernels may overwrite the part that is not yet filled,
+/// but only with initialised bytes.
+pub(crate) struct Sink<'a> {
+    memory: &'a mut [Out],
+    /// `memory[..len]` is initialised.
+    len: usize,
+}
+
+impl<'a> Sink<'a> {
+    /// An empty sink that overwrites `bytes`.
+    #[inline]
+    pub(crate) fn over(bytes: &'a mut [u8]) -> Self {
+        // SAFETY: the layouts are equal, and nothing writes an uninitialised byte through a sink.
+        Self::new(unsafe { &mut *(bytes as *mut [u8] as *mut [Out]) })
+    }
+
+    #[inline]
+    pub(super) fn new(memory: &'a mut [Out]) -> Self {
+        Self { memory, len: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Where the next byte will go, for prefetching.
+    #[inline]
+    pub(crate) fn next_address(&self) -> *const u8 {
+        self.memory[self.len..].as_ptr().cast()
+    }
+
+    #[inline]
+    pub(crate) fn written(&self) -> &[u8] {
+        // SAFETY: the first `len` bytes are initialised.
+        unsafe { self.memory[..self.len].assume_init_ref() }
+    }
+
+    #[inline]
+    pub(crate) fn written_mut(&mut self) -> &mut [u8] {
+        // SAFETY: the first `len` bytes are initialised.
+        unsafe { self.memory[..self.len].assume_init_mut() }
+    }
+
+    #[inline]
+    pub(crate) fn into_written(self) -> &'a [u8] {
+        // SAFETY: the first `len` bytes are initialised.
+        unsafe { self.memory[..self.len].assume_init_ref() }
+    }
+
+    #[inline]
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, byte: u8) {
+        self.memory[self.len].write(byte);
+        self.len += 1;
+    }
+
+    /// Appends an unsigned LEB128 number: seven bits a byte, lowest first.
+    #[inline]
+    pub(crate) fn push_varint(&mut self, mut value: u64) {
+        while value >= 0x80 {
+            self.push(value as u8 | 0x80);
+            value >>= 7;
+        }
+        self.push(value as u8);
+    }
+
+    #[inline]
+    pub(crate) fn extend(&mut self, bytes: &[u8]) {
+        self.spare()[..bytes.len()].write_copy_of_slice(bytes);
+        self.len += bytes.len();
+    }
+
+    /// Appends `count` copies of `byte`, and returns them.
+    #[inline]
+    pub(crate) fn repeat(&mut self, byte: u8, count: usize) -> &mut [u8] {
+        let start = self.len;
+        self.spare()[..count].fill(MaybeUninit::new(byte));
+        self.len += count;
+        &mut self.written_mut()[start..]
+    }
+
+    #[inline]
+    pub(in crate::kernels) fn spare(&mut self) -> &mut [Out] {
+        &mut self.memory[self.len..]
+    }
+
+    /// # Safety
+    ///
+    /// The first `count` bytes of [`Self::spare`] are initialised.
+    #[inline]
+    pub(in crate::kernels) unsafe fn advance(&mut self, count: usize) {
+        debug_assert!(count <= self.memory.len() - self.len);
+        self.len += count;
+    }
+
+    /// Lends `memory` to `fill` as a sink, and returns how many of its bytes are now initialised.
+    #[inline]
+    pub(super) fn lend<R>(memory: &mut [Out], fill: impl FnOnce(&mut Sink<'_>) -> R) -> (usize, R) {
+        let start = memory.as_ptr();
+        let mut sink = Sink::new(memory);
+        let result = fill(&mut sink);
+        assert_eq!(sink.memory.as_ptr(), start, "a lent sink must not be replaced");
+        (sink.len, result)
+    }
+}
+
+/// Something that a [`Sink`] can append to.
+pub(crate) trait Buffer {
+    /// Runs `fill` on an empty sink of at least `room` bytes, and keeps what it wrote.
+    fn append_with<R>(&mut self, room: usize, fill: impl FnOnce(&mut Sink<'_>) -> R) -> R;
+}
+
+/// Implements [`Buffer`] for a type with the reserve, spare capacity and length methods of `Vec`.
+macro_rules! growable_buffer {
+    ($buffer:ty) => {
+        impl Buffer for $buffer {
+            #[inline]
+            fn append_with<R>(&mut self, room: usize, fill: impl FnOnce(&mut Sink<'_>) -> R) -> R {
+                self.reserve(room);
+                let (written, result) = Sink::lend(self.spare_capacity_mut(), fill);
+                // SAFETY: `lend` counted the initialised bytes at the start of the spare capacity.
+                unsafe { self.set_len(self.len() + written) };
+                result
+            }
+        }
+    };
+}
+
+growable_buffer!(Vec<u8>);
+#[cfg(feature = "tokio")]
+growable_buffer!(bytes::BytesMut);
+
+/// A sink cannot grow, so it must have the room already.
+impl Buffer for Sink<'_> {
+    #[inline]
+    fn append_with<R>(&mut self, _room: usize, fill: impl FnOnce(&mut Sink<'_>) -> R) -> R {
+        let (written, result) = Sink::lend(self.spare(), fill);
+        self.len += written;
+        result
+    }
+}
