@@ -27,7 +27,7 @@ pub(crate) struct Inputs {
 
 /// Which files of a directory a command takes.
 #[derive(Clone, Copy)]
-pub(crate) enum Wanted {
+pub(crate) enum Selection {
     Plain,
     Compressed,
 }
@@ -36,11 +36,11 @@ impl Inputs {
     /// Opens each input and gives it to `work`. Errors are printed as they happen.
     pub(crate) fn for_each(
         &self,
-        wanted: Wanted,
+        selection: Selection,
         mut work: impl FnMut(Input) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
         let mut outcome = Ok(());
-        for path in self.paths(wanted) {
+        for path in self.paths(selection) {
             match path.and_then(|path| Input::open(Some(&path))).and_then(&mut work) {
                 Ok(()) => {}
                 Err(error) if ReaderLeft::caused(&error) => return outcome.and(Err(error)),
@@ -54,21 +54,24 @@ impl Inputs {
     }
 
     /// The inputs in order, with `-` for standard input.
-    pub(crate) fn paths(&self, wanted: Wanted) -> impl Iterator<Item = anyhow::Result<PathBuf>> {
+    pub(crate) fn paths(
+        &self,
+        selection: Selection,
+    ) -> impl Iterator<Item = anyhow::Result<PathBuf>> {
         let stdin = self.files.is_empty().then_some(Path::new("-"));
         let named = self.files.iter().map(PathBuf::as_path).chain(stdin);
-        named.flat_map(move |path| self.expand(path, wanted))
+        named.flat_map(move |path| self.expand(path, selection))
     }
 
     fn expand(
         &self,
         path: &Path,
-        wanted: Wanted,
+        selection: Selection,
     ) -> Box<dyn Iterator<Item = anyhow::Result<PathBuf>>> {
         if path.as_os_str() == "-" || !path.is_dir() {
             Box::new([Ok(path.to_owned())].into_iter())
         } else if self.recursive {
-            Box::new(walk(path.to_owned(), wanted))
+            Box::new(walk(path.to_owned(), selection))
         } else {
             let error = anyhow!("{}: is a directory; use -r for the files in it", printable(path));
             Box::new([Err(error)].into_iter())
@@ -78,11 +81,13 @@ impl Inputs {
 
 /// The regular files below `root`. Links are not followed.
 ///
-/// Sorting lists each directory in full before its first file is yielded, so outputs are not met.
-fn walk(root: PathBuf, wanted: Wanted) -> impl Iterator<Item = anyhow::Result<PathBuf>> {
+/// Sorting lists each directory in full before its first file is yielded, so the walk never
+/// meets the outputs of this run.
+fn walk(root: PathBuf, selection: Selection) -> impl Iterator<Item = anyhow::Result<PathBuf>> {
     WalkDir::new(&root).sort_by_file_name().into_iter().filter_map(move |entry| match entry {
         Ok(entry) => {
-            let is_wanted = has_extension(entry.path()) == matches!(wanted, Wanted::Compressed);
+            let is_wanted =
+                has_extension(entry.path()) == matches!(selection, Selection::Compressed);
             (is_wanted && entry.file_type().is_file()).then(|| Ok(entry.into_path()))
         }
         Err(error) => {

@@ -11,7 +11,7 @@ use huffman_codec::{Builder, Kernel, Table, Transform};
 use crate::name::printable;
 use crate::platform;
 
-/// Far more than any table, so that the start of a longer file is enough to refuse it.
+/// Far more than any table, so a file that is longer can be refused without reading all of it.
 const TABLE_READ_LIMIT: u64 = 4096;
 
 const HEADING: &str = "Coding options";
@@ -39,14 +39,14 @@ pub(crate) struct CodecArgs {
 
     /// Fail if an input decodes to more than SIZE, such as 4096, 64K, 10M or 2G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    max_output: Option<u64>,
+    pub(crate) max_output: Option<u64>,
 
     /// Use these CPU instructions: auto, portable, avx2, avx512 or neon
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub(crate) kernel: Kernel,
 }
 
-// For the commands on files that code nothing, so that a script can give all the same options.
+// `info` and `train` accept and ignore these, so that a script can give every command the same ones.
 #[derive(clap::Args)]
 #[command(mut_args = hide_if_coding)]
 pub(crate) struct IgnoredCodecArgs {
@@ -73,7 +73,7 @@ impl CodecArgs {
     }
 
     fn threads(&self) -> usize {
-        match (self.threads, platform::affordable_threads()) {
+        match (self.threads, platform::max_threads()) {
             (wanted, None) => wanted,
             (0, Some(most)) => thread::available_parallelism().map_or(1, usize::from).min(most),
             (wanted, Some(most)) => wanted.min(most),

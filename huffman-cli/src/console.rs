@@ -7,10 +7,11 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
+use crate::blocking::Blocking;
 use crate::input::Input;
 
 /// Work that ends sooner than this shows no progress bar.
-const PATIENCE: Duration = Duration::from_millis(500);
+const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Messages")]
@@ -46,13 +47,13 @@ pub(crate) fn report(error: &anyhow::Error) {
     print_line(format_args!("huff: {error:#}"));
 }
 
-/// In one write, so that the lines of commands that run side by side do not mix.
+/// Prints `line` in one write, so that the lines of commands that run side by side do not mix.
 fn print_line(line: impl Display) {
     // With standard error gone, the exit status is all that is left to report.
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    _ = Blocking(io::stderr()).write_all(format!("{line}\n").as_bytes());
 }
 
-/// A reader that draws how far it has come. Dropping it clears the bar.
+/// A reader with a progress bar. Dropping it clears the bar.
 pub(crate) struct Progress<I> {
     input: I,
     bar: ProgressBar,
@@ -81,7 +82,7 @@ impl<I: BorrowMut<Input>> Progress<I> {
 impl<I: BorrowMut<Input>> Read for Progress<I> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.input.borrow_mut().read(buffer)?;
-        if self.wanted && self.bar.elapsed() > PATIENCE {
+        if self.wanted && self.bar.elapsed() > PROGRESS_DELAY {
             self.wanted = false;
             self.show();
         }

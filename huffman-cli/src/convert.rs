@@ -1,20 +1,26 @@
 //! `huff compress`, `huff decompress` and `huff test`.
 
 use std::fs;
-use std::io::{self, Read};
+use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, anyhow, ensure};
-use huffman_codec::{Compressor, Decompressor, ErrorKind, Totals};
+use huffman_codec::{Compressor, Decompressor, ErrorKind};
 
-use crate::batch::{EXTENSION, Inputs, Wanted, has_extension};
+use crate::batch::{EXTENSION, Inputs, Selection, has_extension};
 use crate::codec_args::CodecArgs;
 use crate::console::Verbosity;
-use crate::figures::{pace, percent, size};
+use crate::figures::{percent, size, time_and_speed};
 use crate::input::Input;
 use crate::output::Output;
-use crate::{Misuse, platform};
+use crate::{Misuse, padding, platform};
+
+/// The length of a magic number, which is enough to tell our format from others.
+const MAGIC_LEN: u64 = 4;
+
+/// The buffer for input that is copied unchanged.
+const COPY_LEN: usize = 128 << 10;
 
 #[derive(clap::Args)]
 pub(crate) struct ConvertArgs {
@@ -26,10 +32,11 @@ pub(crate) struct ConvertArgs {
     output: Option<PathBuf>,
 
     /// Write to standard output
-    #[arg(short = 'c', long)]
+    #[arg(short = 'c', long, alias = "to-stdout")]
     pub(crate) stdout: bool,
 
-    /// Overwrite files, compress .huf files again, and allow compressed data on a terminal
+    /// Overwrite files, compress .huf files again, and allow compressed data on a terminal; when
+    /// decompressing to standard output, copy input that is not in huff format
     #[arg(short, long)]
     force: bool,
 
@@ -41,8 +48,12 @@ pub(crate) struct ConvertArgs {
     #[arg(long)]
     rm: bool,
 
+    /// Accepted for gzip's sake; huff never stores a file's name or time
+    #[arg(short = 'n', long = "no-name")]
+    _no_name: bool,
+
     #[command(flatten)]
-    verbosity: Verbosity,
+    pub(crate) verbosity: Verbosity,
 
     #[command(flatten)]
     pub(crate) codec: CodecArgs,
@@ -60,7 +71,7 @@ pub(crate) struct TestArgs {
     codec: CodecArgs,
 }
 
-/// One direction, with the threads and memory that all inputs share.
+/// A compressor or a decompressor. All inputs share it, and so its threads and buffers.
 enum Coder {
     Compress(Compressor),
     Decompress(Decompressor),
@@ -68,39 +79,48 @@ enum Coder {
 
 /// Runs `huff compress`.
 pub(crate) fn compress(args: &ConvertArgs) -> anyhow::Result<()> {
-    args.run(Coder::Compress(args.codec.builder()?.compressor()), Wanted::Plain)
+    args.run(Coder::Compress(args.codec.builder()?.compressor()), Selection::Plain)
 }
 
 /// Runs `huff decompress`.
 pub(crate) fn decompress(args: &ConvertArgs) -> anyhow::Result<()> {
-    args.run(Coder::Decompress(args.codec.builder()?.decompressor()), Wanted::Compressed)
+    args.run(Coder::Decompress(args.codec.builder()?.decompressor()), Selection::Compressed)
 }
 
 /// Runs `huff test`.
 pub(crate) fn test(args: &TestArgs) -> anyhow::Result<()> {
-    let mut decompressor = args.codec.builder()?.decompressor();
-    args.inputs.for_each(Wanted::Compressed, |mut input| {
+    verify(&args.inputs, &args.codec, args.verbosity)
+}
+
+/// Decodes each of `inputs`, and discards the content.
+pub(crate) fn verify(
+    inputs: &Inputs,
+    codec: &CodecArgs,
+    verbosity: Verbosity,
+) -> anyhow::Result<()> {
+    let mut decompressor = codec.builder()?.decompressor();
+    inputs.for_each(Selection::Compressed, |mut input| {
         input.refuse_terminal()?;
         let start = Instant::now();
-        let totals = decompressor
-            .decompress_stream(args.verbosity.progress(&mut input), io::sink())
-            .with_context(|| input.name())?;
-        let mut line = format!("{}: ok, {}", input.name(), size(totals.written));
-        if args.verbosity.verbose {
-            line += &format!(", {}", pace(totals.written, start.elapsed()));
+        let (_, len) =
+            padding::decompress(&mut decompressor, verbosity.progress(&mut input), io::sink())
+                .with_context(|| input.name())?;
+        let mut line = format!("{}: ok, {}", input.name(), size(len));
+        if verbosity.verbose {
+            line += &format!(", {}", time_and_speed(len, start.elapsed()));
         }
-        args.verbosity.note(line);
+        verbosity.note(line);
         Ok(())
     })
 }
 
 impl ConvertArgs {
-    fn run(&self, mut coder: Coder, wanted: Wanted) -> anyhow::Result<()> {
+    fn run(&self, mut coder: Coder, selection: Selection) -> anyhow::Result<()> {
         ensure!(
             self.output.is_none() || self.inputs.files.len() <= 1,
             Misuse("-o takes one input; to join several, use -c".to_owned())
         );
-        self.inputs.for_each(wanted, |input| self.convert(&mut coder, input))
+        self.inputs.for_each(selection, |input| self.convert(&mut coder, input))
     }
 
     fn convert(&self, coder: &mut Coder, mut input: Input) -> anyhow::Result<()> {
@@ -118,16 +138,13 @@ impl ConvertArgs {
         // A bar would be drawn into the middle of the data.
         let quiet = self.verbosity.quiet || output.is_terminal();
         let reader = Verbosity { quiet, ..self.verbosity }.progress(&mut input);
-        let Totals { read, written, .. } = match coder {
-            Coder::Compress(compressor) => compressor.compress_stream(reader, &mut output),
-            Coder::Decompress(decompressor) => decompressor.decompress_stream(reader, &mut output),
-        }
-        .with_context(|| input.name())?;
+        let (read, written) =
+            self.code(coder, reader, &mut output).with_context(|| input.name())?;
 
         let (name, is_file) = (output.name().to_owned(), output.is_file());
         match input.path().filter(|_| self.rm) {
             None => output.finish()?,
-            Some(path) if is_file && is_plain_file(path) => {
+            Some(path) if is_file && input.regular().is_some() && is_regular_file(path) => {
                 output.finish_durably()?;
                 remove(path, &input).with_context(|| format!("{}: not removed", input.name()))?;
             }
@@ -147,11 +164,45 @@ impl ConvertArgs {
                 figures += &format!(" ({})", percent(packed, original));
             }
             if self.verbosity.verbose {
-                figures += &format!(", {}", pace(original, start.elapsed()));
+                figures += &format!(", {}", time_and_speed(original, start.elapsed()));
             }
             self.verbosity.note(format_args!("{} -> {name}: {figures}", input.name()));
         }
         Ok(())
+    }
+
+    /// Codes all of `input`, and returns how many bytes were read and written.
+    fn code(
+        &self,
+        coder: &mut Coder,
+        mut input: impl Read + Send,
+        output: &mut Output,
+    ) -> anyhow::Result<(u64, u64)> {
+        let decompressor = match coder {
+            Coder::Compress(compressor) => {
+                let totals = compressor.compress_stream(input, output)?;
+                return Ok((totals.read, totals.written));
+            }
+            Coder::Decompress(decompressor) => decompressor,
+        };
+        if !(self.force && output.is_stdout()) {
+            return Ok(padding::decompress(decompressor, input, output)?);
+        }
+        // Like `gzip -dcf`, this copies any input that is not compressed.
+        let mut magic = Vec::new();
+        input.by_ref().take(MAGIC_LEN).read_to_end(&mut magic)?;
+        // A terminal would wait for more if it were read again after its end.
+        let rest = input.take(if magic.len() as u64 == MAGIC_LEN { u64::MAX } else { 0 });
+        let input = magic.as_slice().chain(rest);
+        if !magic.is_empty() && foreign_format(magic.as_slice()).is_none() {
+            return Ok(padding::decompress(decompressor, input, output)?);
+        }
+        let limit = self.codec.max_output.unwrap_or(u64::MAX);
+        let mut input = BufReader::with_capacity(COPY_LEN, input.take(limit));
+        let len = io::copy(&mut input, output)?;
+        let is_cut = len == limit && input.into_inner().into_inner().read(&mut [0])? > 0;
+        ensure!(!is_cut, ErrorKind::OutputLimit(limit));
+        Ok((len, len))
     }
 
     /// Where the result for `input` goes. `None` is standard output.
@@ -176,26 +227,28 @@ impl ConvertArgs {
     }
 }
 
-/// The error for input that begins like something else, which tells more than its wrong name does.
-fn foreign_format(input: &mut Input) -> Option<anyhow::Error> {
-    let error = huffman_codec::inspect(input.take(16)).err()?;
+/// The error that names the format of `input`, if it does not begin like a compressed stream.
+fn foreign_format(input: impl Read) -> Option<anyhow::Error> {
+    let error = huffman_codec::inspect(input.take(MAGIC_LEN)).err()?;
     let error = error.downcast::<huffman_codec::Error>().ok()?;
     matches!(error.kind(), ErrorKind::ForeignFormat(_) | ErrorKind::UnknownFormat)
         .then(|| error.into())
 }
 
-/// Not a link, a FIFO or a device, whose removal would free nothing and might break much.
-fn is_plain_file(path: &Path) -> bool {
-    fs::symlink_metadata(path).is_ok_and(|metadata| metadata.is_file())
+/// Whether `path` is a regular file. Removing a link, a FIFO or a device would free no space.
+fn is_regular_file(path: &Path) -> bool {
+    // If this cannot be told, `remove` reports why.
+    fs::symlink_metadata(path).map_or(true, |metadata| metadata.is_file())
 }
 
 /// Removes `path` if it still holds just what was read from `input`.
 fn remove(path: &Path, input: &Input) -> anyhow::Result<()> {
     let state = |metadata: &fs::Metadata| (metadata.len(), metadata.modified().ok());
+    let now = fs::symlink_metadata(path)?;
     ensure!(
-        platform::is_at(input.file(), path)
-            && input.regular().map(state) == Some(state(&fs::metadata(path)?)),
+        now.is_file() && input.regular().map(state) == Some(state(&now)),
         "it changed while it was read"
     );
+    ensure!(platform::is_at(input.file(), path), "it may have been replaced while it was read");
     Ok(fs::remove_file(path)?)
 }

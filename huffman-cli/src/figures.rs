@@ -4,12 +4,12 @@ use std::time::Duration;
 
 use indicatif::HumanBytes;
 
-/// `part` as a fraction of `whole`, unless that is empty.
+/// `part` as a fraction of `whole`, unless `whole` is zero.
 pub(crate) fn ratio(part: u64, whole: u64) -> Option<f64> {
     (whole > 0).then(|| part as f64 / whole as f64)
 }
 
-/// Such as `56.9%`, or `-` of nothing.
+/// Such as `56.9%`, or `-` if `whole` is zero.
 pub(crate) fn percent(part: u64, whole: u64) -> String {
     ratio(part, whole).map_or_else(|| "-".to_owned(), |ratio| format!("{:.1}%", 100.0 * ratio))
 }
@@ -20,7 +20,7 @@ pub(crate) fn size(bytes: u64) -> String {
 }
 
 /// Such as `0.42 s, 2.22 GiB/s`.
-pub(crate) fn pace(bytes: u64, time: Duration) -> String {
+pub(crate) fn time_and_speed(bytes: u64, time: Duration) -> String {
     let seconds = time.as_secs_f64();
     format!("{seconds:.2} s, {}/s", size((bytes as f64 / seconds) as u64))
 }

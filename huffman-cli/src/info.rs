@@ -1,15 +1,17 @@
 //! `huff info`.
 
-use std::io::{self, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use anyhow::Context;
+use huffman_codec::{Summary, inspect};
 use serde::Serialize;
 
-use crate::batch::{Inputs, Wanted};
+use crate::batch::{Inputs, Selection};
 use crate::codec_args::IgnoredCodecArgs;
 use crate::console::Verbosity;
 use crate::figures::ratio;
 use crate::input::Input;
+use crate::padding::Padded;
 use crate::report::{self, Blocks, Format};
 
 #[derive(clap::Args)]
@@ -30,12 +32,17 @@ pub(crate) struct InfoArgs {
 
 /// Runs `huff info`.
 pub(crate) fn info(args: &InfoArgs) -> anyhow::Result<()> {
+    list(&args.inputs, args.format, args.verbosity)
+}
+
+/// Prints what each of `inputs` holds.
+pub(crate) fn list(inputs: &Inputs, format: Format, verbosity: Verbosity) -> anyhow::Result<()> {
     let mut listings = Vec::new();
     let mut separator = "";
-    let outcome = args.inputs.for_each(Wanted::Compressed, |mut input| {
+    let outcome = inputs.for_each(Selection::Compressed, |mut input| {
         input.refuse_terminal()?;
-        let listing = Listing::read(&mut input, args.verbosity).with_context(|| input.name())?;
-        match args.format {
+        let listing = Listing::read(&mut input, verbosity).with_context(|| input.name())?;
+        match format {
             Format::Json => listings.push(listing),
             Format::Table => report::print(|out| {
                 write!(out, "{}{}: ", std::mem::replace(&mut separator, "\n"), input.name())?;
@@ -44,13 +51,28 @@ pub(crate) fn info(args: &InfoArgs) -> anyhow::Result<()> {
         }
         Ok(())
     });
-    match args.format {
+    match format {
         Format::Json => outcome.and(report::print_json(&listings)),
         Format::Table => outcome,
     }
 }
 
-/// Its fields are those of the JSON.
+/// Inspects `input`, without any zero padding at its end.
+fn summarize(input: &mut Input, verbosity: Verbosity) -> io::Result<Summary> {
+    let start = input.file().stream_position();
+    let mut padded = Padded::new(verbosity.progress(&mut *input));
+    let len = match inspect(&mut padded) {
+        Ok(summary) => return Ok(summary),
+        Err(error) => padded.accept_padding(error)?,
+    };
+    drop(padded);
+    // The library returns no summary with an error, so padded input takes a second pass.
+    let start = start.map_err(|_| io::Error::other("is padded with zeros; list it from a file"))?;
+    input.file().seek(SeekFrom::Start(start))?;
+    inspect(verbosity.progress(input).take(len))
+}
+
+/// What is listed for one input. The field names are those of the JSON.
 #[derive(Serialize)]
 struct Listing {
     file: String,
@@ -66,7 +88,7 @@ struct Listing {
 
 impl Listing {
     fn read(input: &mut Input, verbosity: Verbosity) -> io::Result<Self> {
-        let summary = huffman_codec::inspect(verbosity.progress(&mut *input))?;
+        let summary = summarize(input, verbosity)?;
         Ok(Self {
             file: report::json_name(input),
             original_size: summary.original_size,

@@ -6,15 +6,18 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 
+use crate::blocking::Blocking;
 use crate::name::printable;
+use crate::pipe_size::PipeSizer;
 use crate::platform;
 
 /// Anything that can be read: a regular file, a FIFO, a device or standard input.
 pub(crate) struct Input {
     file: File,
     path: Option<PathBuf>,
-    /// As it was when the file was opened. Some systems have none for pipes and consoles.
+    /// As it was when the file was opened. Windows has none for pipes and consoles.
     metadata: Option<Metadata>,
+    sizer: PipeSizer,
 }
 
 impl Input {
@@ -23,11 +26,13 @@ impl Input {
         let path = path.filter(|path| path.as_os_str() != "-");
         let file = path.map_or_else(|| platform::duplicate(io::stdin()), File::open);
         let file = file.with_context(|| name_of(path))?;
-        let metadata = file.metadata().ok();
+        let metadata = match file.metadata() {
+            Err(_) if cfg!(windows) => None,
+            metadata => Some(metadata.with_context(|| name_of(path))?),
+        };
         let is_directory = metadata.as_ref().is_some_and(Metadata::is_dir);
         ensure!(!is_directory, "{}: is a directory", name_of(path));
-        platform::widen_pipe(&file);
-        Ok(Self { file, path: path.map(Path::to_owned), metadata })
+        Ok(Self { file, path: path.map(Path::to_owned), metadata, sizer: PipeSizer::new() })
     }
 
     /// What to call it in a message. Safe to print.
@@ -40,7 +45,7 @@ impl Input {
         self.path.as_deref()
     }
 
-    /// What was known of it when it was opened, if it is a regular file.
+    /// Its metadata from when it was opened, if it is a regular file.
     pub(crate) fn regular(&self) -> Option<&Metadata> {
         self.metadata.as_ref().filter(|metadata| metadata.is_file())
     }
@@ -49,7 +54,7 @@ impl Input {
         self.file.is_terminal()
     }
 
-    /// For compressed input, which nobody types.
+    /// Fails if this is a terminal, where nobody would type compressed data.
     pub(crate) fn refuse_terminal(&self) -> anyhow::Result<()> {
         ensure!(
             !self.is_terminal(),
@@ -69,6 +74,6 @@ fn name_of(path: Option<&Path>) -> String {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file.read(buffer)
+        Blocking(&self.file).read(buffer).inspect(|&len| self.sizer.record(&self.file, len))
     }
 }

@@ -4,6 +4,7 @@
 
 mod analyze;
 mod batch;
+mod blocking;
 mod codec_args;
 mod console;
 mod convert;
@@ -16,18 +17,19 @@ mod manual;
 mod name;
 mod net;
 mod output;
+mod padding;
+mod pipe_size;
 mod platform;
 mod report;
 mod train;
 
-use std::process::ExitCode;
+use std::process::{self, ExitCode};
 use std::{error, fmt};
 
 use clap::{Parser, Subcommand};
 
 use self::batch::Reported;
 use self::convert::ConvertArgs;
-use self::name::printable;
 use self::output::ReaderLeft;
 
 /// Compress files and sockets with Huffman codes, and design prefix codes
@@ -37,8 +39,16 @@ use self::output::ReaderLeft;
 #[command(args_override_self = true, args_conflicts_with_subcommands = true)]
 struct Cli {
     /// Decompress: the same as `huff decompress`
-    #[arg(short, long)]
+    #[arg(short, long, alias = "uncompress")]
     decompress: bool,
+
+    /// Verify: the same as `huff test`
+    #[arg(short, long, conflicts_with_all = ["output", "rm"])]
+    test: bool,
+
+    /// List: the same as `huff info`
+    #[arg(short, long, conflicts_with_all = ["output", "rm", "test"])]
+    list: bool,
 
     /// Print the version and the kernel in use
     #[arg(short = 'V', long)]
@@ -91,7 +101,13 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    match run(&invocation::parse()) {
+    // The kernel spares process 1 of a container every signal that it has no handler for.
+    if process::id() == 1 {
+        _ = output::clean_up_on_signals();
+    }
+    let outcome = invocation::parse().and_then(|cli| run(&cli));
+    platform::exit_if_signalled();
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if ReaderLeft::caused(&error) => ExitCode::SUCCESS,
         Err(error) if error.is::<Reported>() => ExitCode::FAILURE,
@@ -120,25 +136,18 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
     }
 }
 
-/// Without a subcommand `huff` is a filter. It takes files only if `-d` or `-c` says what to do
-/// with them, so that a misspelt subcommand writes nothing.
-fn run_bare(Cli { decompress, version, filter, .. }: &Cli) -> anyhow::Result<()> {
+/// Without a subcommand `huff` is a filter. It takes files only if a flag such as `-d` or `-c` says
+/// what to do with them, so that a misspelt subcommand writes nothing.
+fn run_bare(Cli { decompress, test, list, version, filter, .. }: &Cli) -> anyhow::Result<()> {
     if *version {
         let (version, kernel) = (env!("CARGO_PKG_VERSION"), filter.codec.kernel);
         return report::print(|out| writeln!(out, "huff {version} (kernel: {kernel})"));
     }
-    if *decompress {
-        return convert::decompress(filter);
-    }
     match filter.inputs.files.iter().find(|file| file.as_os_str() != "-") {
-        Some(file) if !filter.stdout => {
-            let verb = if batch::has_extension(file) { "decompress" } else { "compress" };
-            let name = printable(file);
-            let advice = format!(
-                "`{name}` is not a subcommand; to {verb} that file, run `huff {verb} {name}`"
-            );
-            Err(Misuse(advice).into())
-        }
+        _ if *list => info::list(&filter.inputs, report::Format::Table, filter.verbosity),
+        _ if *test => convert::verify(&filter.inputs, &filter.codec, filter.verbosity),
+        _ if *decompress => convert::decompress(filter),
+        Some(word) if !filter.stdout => Err(invocation::not_a_subcommand(word)),
         _ => convert::compress(filter),
     }
 }

@@ -1,4 +1,4 @@
-//! The examples in the help, and `huff completions` and `huff man`, which come from the help.
+//! The examples in the help, and the `completions` and `man` commands, which are built from it.
 
 use std::io::{self, Write};
 
@@ -104,7 +104,7 @@ fn write_section(out: &mut dyn Write, command: &Command) -> io::Result<()> {
     write_examples(out, command)
 }
 
-/// Unfilled, so that their columns stay.
+/// Writes the examples in roff's no-fill mode, which keeps their columns aligned.
 fn write_examples(out: &mut dyn Write, command: &Command) -> io::Result<()> {
     let Some(text) = command.get_after_help() else { return Ok(()) };
     writeln!(out, ".PP\n.nf")?;

@@ -1,20 +1,25 @@
-//! Where results go, without ever costing the user a file.
+//! Output files and standard output. A failure never damages the source or an existing file.
 
+mod sparse;
 mod staged;
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::{error, fmt};
 
 use anyhow::{Context, bail, ensure};
 
+use self::sparse::Sparse;
 use self::staged::Staged;
+pub(crate) use self::staged::clean_up_on_signals;
+use crate::blocking::Blocking;
 use crate::input::Input;
 use crate::name::printable;
+use crate::pipe_size::PipeSizer;
 use crate::platform;
 
-/// An unbuffered destination. Its errors name it.
+/// An unbuffered destination. Its errors include its name.
 ///
 /// A regular file takes its name only in [`Self::finish`]. Until then it is private, and it is
 /// removed if this is dropped or a signal ends the process. Anything else is only written to.
@@ -22,21 +27,22 @@ pub(crate) struct Output {
     file: File,
     name: String,
     kind: Kind,
+    sizer: PipeSizer,
 }
 
 enum Kind {
     Stdout,
     /// A FIFO or a device.
     Special,
-    /// With the attributes of the source that it is to take, if there is one.
-    Regular(Staged, Option<Box<Metadata>>),
+    Regular(Box<Staged>, Sparse),
 }
 
 impl Output {
     /// Opens `path`, or standard output for `None` and `-`.
     ///
     /// Only with `force` is an existing file replaced, and never if it is `source`. A new file gets
-    /// the mode, owner and times of a `source` that is a named regular file, or else obeys umask.
+    /// the rights and times of a `source` that is a named regular file, or else the rights that a
+    /// shell redirect would give it.
     pub(crate) fn create(
         path: Option<&Path>,
         force: bool,
@@ -47,12 +53,15 @@ impl Output {
         }
         let Some(path) = path.filter(|path| !means_stdout(path)) else {
             let file = platform::duplicate(io::stdout()).context("standard output")?;
-            platform::widen_pipe(&file);
-            return Ok(Self { file, name: "standard output".to_owned(), kind: Kind::Stdout });
+            return Ok(Self::new(file, "standard output".to_owned(), Kind::Stdout));
         };
         let name = printable(path);
         let (file, kind) = open(path, force, source).with_context(|| name.clone())?;
-        Ok(Self { file, name, kind })
+        Ok(Self::new(file, name, kind))
+    }
+
+    fn new(file: File, name: String, kind: Kind) -> Self {
+        Self { file, name, kind, sizer: PipeSizer::new() }
     }
 
     /// What to call it in a message. Safe to print.
@@ -65,11 +74,15 @@ impl Output {
         matches!(self.kind, Kind::Regular(..))
     }
 
+    pub(crate) fn is_stdout(&self) -> bool {
+        matches!(self.kind, Kind::Stdout)
+    }
+
     pub(crate) fn is_terminal(&self) -> bool {
         self.file.is_terminal()
     }
 
-    /// For binary output, which would garble the screen.
+    /// Fails if this is a terminal, which binary output would garble.
     pub(crate) fn refuse_terminal(&self) -> anyhow::Result<()> {
         ensure!(
             !self.is_terminal(),
@@ -78,7 +91,7 @@ impl Output {
         Ok(())
     }
 
-    /// Declares the output complete, and gives a regular file its attributes and its name.
+    /// Closes the complete output, and gives a regular file its attributes and its name.
     pub(crate) fn finish(self) -> anyhow::Result<()> {
         self.publish(false)
     }
@@ -88,11 +101,22 @@ impl Output {
         self.publish(true)
     }
 
-    fn publish(self, durably: bool) -> anyhow::Result<()> {
-        let Kind::Regular(staged, source) = self.kind else { return Ok(()) };
-        staged
-            .publish(self.file, source.as_deref(), durably)
-            .with_context(|| format!("cannot write {}", self.name))
+    fn publish(self, sync: bool) -> anyhow::Result<()> {
+        let Self { file, name, kind, .. } = self;
+        let cannot_write = || format!("cannot write {name}");
+        let Kind::Regular(staged, sparse) = kind else {
+            return platform::close(file).with_context(cannot_write);
+        };
+        sparse
+            .finish(&file)
+            .and_then(|()| staged.publish(file, sync))
+            .with_context(cannot_write)?;
+        if sync {
+            let synced = staged.sync_name();
+            synced
+                .with_context(|| format!("{name} is written, but may not survive a power cut"))?;
+        }
+        Ok(())
     }
 
     fn explain(&self, error: io::Error) -> io::Error {
@@ -107,7 +131,13 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).map_err(|error| self.explain(error))
+        let written = match &mut self.kind {
+            Kind::Regular(_, sparse) => sparse.write(&self.file, bytes),
+            Kind::Stdout | Kind::Special => Blocking(&self.file).write(bytes),
+        };
+        written
+            .inspect(|&len| self.sizer.record(&self.file, len))
+            .map_err(|error| self.explain(error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -141,8 +171,14 @@ fn open(path: &Path, force: bool, source: Option<&Input>) -> anyhow::Result<(Fil
     match fs::metadata(path) {
         Ok(existing) if existing.is_dir() => bail!("is a directory"),
         Ok(existing) if !existing.is_file() => {
-            ensure!(force || !platform::is_disk(&existing), EXISTS);
-            return Ok((File::options().write(true).open(path)?, Kind::Special));
+            let file = File::options().write(true).open(path);
+            ensure!(
+                force
+                    || !platform::may_store_data(&existing)
+                    || file.as_ref().is_ok_and(File::is_terminal),
+                "already exists, and is a device that may hold data; use -f to overwrite it"
+            );
+            return Ok((file?, Kind::Special));
         }
         _ if platform::names_a_device(path) => {
             return Ok((File::options().append(true).open(path)?, Kind::Special));
@@ -152,14 +188,13 @@ fn open(path: &Path, force: bool, source: Option<&Input>) -> anyhow::Result<(Fil
         Err(error) if error.kind() == io::ErrorKind::NotFound => {}
         Err(error) => return Err(error.into()),
     }
-    let (file, staged) = Staged::create(path, force)?;
-    let source = source.filter(|source| source.path().is_some()).and_then(Input::regular);
-    Ok((file, Kind::Regular(staged, source.cloned().map(Box::new))))
+    let (file, staged) = Staged::create(path, force, source)?;
+    Ok((file, Kind::Regular(Box::new(staged), Sparse::default())))
 }
 
 /// Whoever read standard output has closed it, as `head` does. The command ends in silence.
 ///
-/// This is apart from other broken pipes, which are failures.
+/// A broken pipe on any other output is a failure.
 #[derive(Debug)]
 pub(crate) struct ReaderLeft;
 

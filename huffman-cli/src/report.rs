@@ -1,6 +1,6 @@
 //! What `huff info` and `huff analyze` both print.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IntoInnerError, Write};
 
 use huffman_codec::BlockTally;
 use serde::Serialize;
@@ -18,11 +18,11 @@ pub(crate) enum Format {
     Json,
 }
 
-/// Has `write` fill standard output.
+/// Calls `write` with a buffered standard output, and checks that all of it was written.
 pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
     let mut out = BufWriter::new(Output::create(None, false, None)?);
     write(&mut out)?;
-    Ok(out.flush()?)
+    out.into_inner().map_err(IntoInnerError::into_error)?.finish()
 }
 
 pub(crate) fn print_json(value: &impl Serialize) -> anyhow::Result<()> {

@@ -7,13 +7,14 @@ use std::path::PathBuf;
 use anyhow::{Context, ensure};
 use huffman_codec::Table;
 
-use crate::batch::{Inputs, Wanted};
+use crate::batch::{Inputs, Selection};
 use crate::codec_args::IgnoredCodecArgs;
 use crate::console::{Progress, Verbosity};
 use crate::figures::size;
 use crate::input::Input;
 use crate::output::{self, Output};
 
+/// Samples are read in pieces of this size, so that memory does not depend on their length.
 const CHUNK_LEN: u64 = 256 << 10;
 
 #[derive(clap::Args)]
@@ -39,7 +40,7 @@ pub(crate) struct TrainArgs {
 /// Runs `huff train`. A table from only some of the samples would mislead, so any failure ends it.
 pub(crate) fn train(args: &TrainArgs) -> anyhow::Result<()> {
     // Listed before the output is staged, which may be in one of the directories.
-    let paths = args.inputs.paths(Wanted::Plain).collect::<anyhow::Result<Vec<_>>>()?;
+    let paths = args.inputs.paths(Selection::Plain).collect::<anyhow::Result<Vec<_>>>()?;
     let mut output = Output::create(Some(&args.output), args.force, None)?;
     if !args.force {
         output.refuse_terminal()?;

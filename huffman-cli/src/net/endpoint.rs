@@ -2,9 +2,9 @@
 
 use std::io::{self, ErrorKind, Read};
 use std::net::{SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
-use std::sync::mpsc;
-use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+use crate::platform;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -28,13 +28,21 @@ impl Default for Timeout {
 }
 
 impl Timeout {
-    /// A shorter one would expire between two signs of life.
+    /// Parses seconds. Less than half a second could expire between two heartbeats.
     pub(super) fn parse(text: &str) -> Result<Self, &'static str> {
         match text.parse() {
             Ok(0.0) => Ok(Self(None)),
             Ok(seconds @ 0.5..=1e6) => Ok(Self(Some(Duration::from_secs_f64(seconds)))),
             _ => Err("expected seconds from 0.5 to 1000000, or 0 for no limit"),
         }
+    }
+
+    pub(super) fn limit(self) -> Option<Duration> {
+        self.0
+    }
+
+    fn has_passed(self, start: Instant) -> bool {
+        self.0.is_some_and(|limit| start.elapsed() >= limit)
     }
 
     fn expired(self, what: &str) -> io::Error {
@@ -58,11 +66,19 @@ pub(super) fn accept(
     listener: TcpListener,
     timeout: Option<Timeout>,
 ) -> io::Result<(TcpStream, SocketAddr)> {
-    let accept = move || listener.accept();
-    let Some(timeout @ Timeout(Some(limit))) = timeout else { return accept() };
-    let (sender, accepted) = mpsc::channel();
-    thread::Builder::new().spawn(move || sender.send(accept()))?;
-    accepted.recv_timeout(limit).unwrap_or_else(|_| Err(timeout.expired("nobody connected")))
+    let start = Instant::now();
+    listener.set_nonblocking(true)?;
+    loop {
+        match listener.accept() {
+            // On some systems the connection inherits the listener's mode.
+            Ok((socket, peer)) => return socket.set_nonblocking(false).map(|()| (socket, peer)),
+            Err(error) if error.kind() != ErrorKind::WouldBlock => return Err(error),
+            Err(_) => _ = platform::poll_readable(&listener),
+        }
+        if let Some(timeout) = timeout.filter(|timeout| timeout.has_passed(start)) {
+            return Err(timeout.expired("nobody connected"));
+        }
+    }
 }
 
 /// The reading side of a connection. A read fails if the peer says nothing for too long.
@@ -80,11 +96,16 @@ impl<'a> Inbound<'a> {
 
 impl Read for Inbound<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let (start, silent) = (Instant::now(), || self.timeout.expired("the peer was silent"));
+        while platform::must_delay_read(self.socket) {
+            if self.timeout.has_passed(start) {
+                return Err(silent());
+            }
+        }
         // The kind of an expired read depends on the system.
         let expired = if cfg!(windows) { ErrorKind::TimedOut } else { ErrorKind::WouldBlock };
-        self.socket.read(buffer).map_err(|error| match error.kind() == expired {
-            true => self.timeout.expired("the peer was silent"),
-            false => error,
-        })
+        self.socket
+            .read(buffer)
+            .map_err(|error| if error.kind() == expired { silent() } else { error })
     }
 }

@@ -1,4 +1,4 @@
-//! The bytes that a sender writes: brackets, streams of data, and signs of life between them.
+//! The bytes that a sender writes: delimiters, streams of data, and heartbeats between them.
 
 use std::io::{self, Write};
 use std::mem;
@@ -7,8 +7,9 @@ use std::time::{Duration, Instant};
 
 use huffman_codec::{Builder, CompressWriter};
 
-use super::protocol::{BRACKET, PULSE, SENDER_ALIVE};
+use super::protocol::{DELIMITER, HEARTBEAT_INTERVAL, SENDER_HEARTBEAT};
 
+/// The writing side of a connection.
 pub(super) struct Outbound {
     socket: TcpStream,
     settings: Builder,
@@ -24,7 +25,7 @@ pub(super) struct Outbound {
 impl Outbound {
     pub(super) fn open(socket: TcpStream, settings: Builder) -> io::Result<Self> {
         socket.set_nodelay(true)?;
-        let queued = [BRACKET, SENDER_ALIVE].concat();
+        let queued = [DELIMITER, SENDER_HEARTBEAT].concat();
         let mut outbound = Self {
             socket,
             settings,
@@ -34,7 +35,7 @@ impl Outbound {
             last_write: Instant::now(),
             closed: false,
         };
-        outbound.send_queued_but(1).map(|()| outbound)
+        outbound.send_queued_except_last(1).map(|()| outbound)
     }
 
     /// Sends all of `data` now.
@@ -50,30 +51,31 @@ impl Outbound {
         Ok(())
     }
 
-    /// Sends a sign of life, if one is due, and returns how long it is until the next.
+    /// Sends a heartbeat, if one is due, and returns how long it is until the next.
     ///
     /// Its last byte waits for the next write. So if this process dies, what it has sent reads as
-    /// cut even to a decoder that knows nothing of brackets.
-    pub(super) fn pulse(&mut self) -> io::Result<Duration> {
-        if let Some(rest) = PULSE.checked_sub(self.last_write.elapsed()) {
+    /// cut even to a decoder that knows nothing of delimiters.
+    pub(super) fn heartbeat(&mut self) -> io::Result<Duration> {
+        if let Some(rest) = HEARTBEAT_INTERVAL.checked_sub(self.last_write.elapsed()) {
             return Ok(rest);
         }
         if !self.closed {
-            self.end_stream_with(SENDER_ALIVE)?;
-            self.send_queued_but(1)?;
+            self.end_stream_with(SENDER_HEARTBEAT)?;
+            self.send_queued_except_last(1)?;
         }
-        Ok(PULSE)
+        Ok(HEARTBEAT_INTERVAL)
     }
 
-    /// Ends the transfer. Before the last bytes go out, `announce` is told the size of all.
+    /// Ends the transfer. Before the last bytes go out, `announce` is told the total size.
     pub(super) fn close(&mut self, announce: impl FnOnce(u64)) -> io::Result<()> {
         self.closed = true;
-        self.end_stream_with(BRACKET)?;
+        self.end_stream_with(DELIMITER)?;
         announce(self.sent + self.queued.len() as u64);
-        self.send_queued_but(0)?;
+        self.send_queued_except_last(0)?;
         self.socket.shutdown(Shutdown::Write)
     }
 
+    /// Ends the open stream, if any, and queues its end marker and then `empty_stream`.
     fn end_stream_with(&mut self, empty_stream: [u8; 9]) -> io::Result<()> {
         if let Some(stream) = self.stream.take() {
             self.queued = stream.finish()?;
@@ -82,8 +84,8 @@ impl Outbound {
         Ok(())
     }
 
-    fn send_queued_but(&mut self, kept: usize) -> io::Result<()> {
-        let len = self.queued.len() - kept;
+    fn send_queued_except_last(&mut self, held_back: usize) -> io::Result<()> {
+        let len = self.queued.len() - held_back;
         self.sent += len as u64;
         self.last_write = Instant::now();
         self.socket.write_all(self.queued.drain(..len).as_slice())

@@ -8,18 +8,19 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
-use huffman_codec::{Builder, Totals};
+use huffman_codec::Builder;
 
 use super::endpoint::{self, Inbound, Timeout};
-use super::protocol::{self, BRACKET, PULSE, RECEIVER_ALIVE};
+use super::protocol::{self, DELIMITER, HEARTBEAT_INTERVAL, RECEIVER_HEARTBEAT};
 use crate::codec_args::CodecArgs;
 use crate::console::Verbosity;
-use crate::figures::{pace, size};
+use crate::figures::{size, time_and_speed};
 use crate::name::printable;
 use crate::output::Output;
+use crate::padding;
 
 /// How long a sender is given to take a reply.
-const GRACE: Duration = Duration::from_secs(2);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
 
 const EXAMPLES: &str = "\
 Nothing is encrypted, and anyone who can reach ADDR may be the sender.
@@ -43,7 +44,7 @@ pub(crate) struct RecvArgs {
     #[arg(short, long)]
     force: bool,
 
-    /// Fail if nobody connects, or the sender gives no sign of life, for this long; slow input or
+    /// Fail if nobody connects, or the sender sends not even a heartbeat, for this long; slow input or
     /// output does not count; 0 is no limit [default: no limit to connect, then 60]
     #[arg(long, value_name = "SECONDS", value_parser = Timeout::parse)]
     timeout: Option<Timeout>,
@@ -60,20 +61,20 @@ pub(crate) fn recv(args: &RecvArgs) -> anyhow::Result<()> {
     let settings = args.codec.builder()?;
     let output = Output::create(args.output.as_deref(), args.force, None)?;
     let (name, is_file) = (output.name().to_owned(), output.is_file());
-    let listener = TcpListener::bind(&args.address)
-        .with_context(|| format!("cannot listen on {}", printable(&args.address)))?;
+    let cannot_listen = || format!("cannot listen on {}", printable(&args.address));
+    let listener = TcpListener::bind(&args.address).with_context(cannot_listen)?;
     // Even when quiet, since with port 0 there is no other way to know.
     let loud = Verbosity { quiet: false, ..args.verbosity };
-    loud.note(format_args!("listening on {}", listener.local_addr()?));
+    loud.note(format_args!("listening on {}", listener.local_addr().with_context(cannot_listen)?));
     let (socket, peer) = endpoint::accept(listener, args.timeout)?;
 
     let began = Instant::now();
-    let Totals { read, written, .. } =
+    let (read, written) =
         args.serve(&socket, &settings, output).with_context(|| format!("from {peer}"))?;
     if is_file || args.verbosity.verbose {
         let mut line = format!("{peer} -> {name}: {} -> {}", size(read), size(written));
         if args.verbosity.verbose {
-            line += &format!(", {}", pace(written, began.elapsed()));
+            line += &format!(", {}", time_and_speed(written, began.elapsed()));
         }
         args.verbosity.note(line);
     }
@@ -81,27 +82,34 @@ pub(crate) fn recv(args: &RecvArgs) -> anyhow::Result<()> {
 }
 
 impl RecvArgs {
-    /// Receives everything, and tells the sender how that went.
+    /// Receives everything, tells the sender how that went, and returns how many bytes were read
+    /// and written.
     fn serve(
         &self,
         mut socket: &TcpStream,
         settings: &Builder,
         output: Output,
-    ) -> anyhow::Result<Totals> {
+    ) -> anyhow::Result<(u64, u64)> {
         socket.set_nodelay(true)?;
-        socket.set_write_timeout(Some(GRACE))?;
+        socket.set_write_timeout(Some(REPLY_TIMEOUT))?;
         let mut inbound = Inbound::new(socket, self.timeout.unwrap_or_default())?;
         let mut opening = Vec::new();
-        inbound.by_ref().take(BRACKET.len() as u64).read_to_end(&mut opening)?;
+        inbound.by_ref().take(DELIMITER.len() as u64).read_to_end(&mut opening)?;
 
-        let bracketed = opening == BRACKET;
-        let store = || self.store(opening.chain(inbound), bracketed, settings, output);
-        // Another program may never read. If it then closes, a reset could wipe out its last data.
-        let outcome = if bracketed { with_pulse(socket, store) } else { store() };
+        let delimited = opening == DELIMITER;
+        let input = opening.chain(inbound);
+        // Only `huff send` gets heartbeats. Another program may never read them, and closing with
+        // unread input resets the connection, which could discard the last of its data.
+        let outcome = match delimited {
+            true => {
+                with_heartbeat(socket, input, |input| self.store(input, true, settings, output))
+            }
+            false => self.store(input, false, settings, output),
+        };
 
         // The output is complete, or gone, whether or not the sender hears of it.
-        let verdict = protocol::verdict(outcome.as_ref().map(|totals| totals.written));
-        if socket.write_all(verdict.as_bytes()).is_ok() && outcome.is_err() && bracketed {
+        let status = protocol::status_line(outcome.as_ref().map(|&(_, written)| written));
+        if socket.write_all(status.as_bytes()).is_ok() && outcome.is_err() && delimited {
             _ = linger(socket);
         }
         outcome
@@ -110,63 +118,84 @@ impl RecvArgs {
     fn store(
         &self,
         input: impl Read + Send,
-        bracketed: bool,
+        delimited: bool,
         settings: &Builder,
         mut output: Output,
-    ) -> anyhow::Result<Totals> {
-        let mut input = Ending { input, last: Vec::new() };
-        let mut decompressor = settings.decompressor();
-        let totals = match output.is_terminal() && !self.force {
-            true => decompressor.decompress_stream(&mut input, TextOnly(&mut output))?,
-            false => decompressor.decompress_stream(&mut input, &mut output)?,
+    ) -> anyhow::Result<(u64, u64)> {
+        let mut input = LastBytes { input, last: Vec::new() };
+        let decompressor = &mut settings.decompressor();
+        let (read, written) = match output.is_terminal() && !self.force {
+            true => padding::decompress(decompressor, &mut input, TextOnly(&mut output))?,
+            false => padding::decompress(decompressor, &mut input, &mut output)?,
         };
         ensure!(
-            !bracketed || totals.read > BRACKET.len() as u64 && input.last == BRACKET,
-            "the input is cut short (at byte {})",
-            totals.read
+            !delimited || read > DELIMITER.len() as u64 && input.last == DELIMITER,
+            "the input is cut short (at byte {read})"
         );
         output.finish_durably()?;
-        Ok(totals)
+        Ok((read, written))
     }
 }
 
-/// Shows the sender that this process is alive for as long as `work` takes.
-fn with_pulse<T>(
+/// Gives `input` to `work`, and sends heartbeats for as long as that takes.
+fn with_heartbeat<T>(
     mut socket: &TcpStream,
-    work: impl FnOnce() -> anyhow::Result<T>,
-) -> anyhow::Result<T> {
+    mut input: impl Read + Send,
+    work: impl FnOnce(&mut (dyn Read + Send)) -> T,
+) -> T {
     thread::scope(|scope| {
         let (_working, done) = mpsc::channel::<()>();
-        thread::Builder::new().spawn_scoped(scope, move || {
-            while done.recv_timeout(PULSE) == Err(RecvTimeoutError::Timeout) {
-                _ = socket.write(RECEIVER_ALIVE);
+        let timer = thread::Builder::new().spawn_scoped(scope, move || {
+            while done.recv_timeout(HEARTBEAT_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                _ = socket.write(RECEIVER_HEARTBEAT);
             }
-        })?;
-        work()
+        });
+        match timer {
+            Ok(_) => work(&mut input),
+            Err(_) => work(&mut HeartbeatOnRead { input, socket, last: Instant::now() }),
+        }
     })
 }
 
+/// Sends heartbeats between reads, for when the system refuses a thread to do it. The sender's own
+/// heartbeats keep the reads coming.
+struct HeartbeatOnRead<'a, R> {
+    input: R,
+    socket: &'a TcpStream,
+    last: Instant,
+}
+
+impl<R: Read> Read for HeartbeatOnRead<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.last.elapsed() >= HEARTBEAT_INTERVAL / 2 {
+            self.last = Instant::now();
+            _ = self.socket.write(RECEIVER_HEARTBEAT);
+        }
+        self.input.read(buffer)
+    }
+}
+
 /// Waits for the sender to close. Closing first, with input unread, resets the connection, and
-/// that may overtake the verdict.
+/// that may overtake the status line.
 fn linger(mut socket: &TcpStream) -> io::Result<()> {
     socket.shutdown(Shutdown::Write)?;
-    socket.set_read_timeout(Some(GRACE))?;
+    socket.set_read_timeout(Some(REPLY_TIMEOUT))?;
     let (start, mut discarded) = (Instant::now(), vec![0; 64 << 10]);
-    while start.elapsed() < GRACE && socket.read(&mut discarded)? > 0 {}
+    while start.elapsed() < REPLY_TIMEOUT && socket.read(&mut discarded)? > 0 {}
     Ok(())
 }
 
-/// A reader that remembers enough of its last bytes to tell a bracket.
-struct Ending<R> {
+/// A reader that remembers enough of its last bytes to recognise a delimiter.
+struct LastBytes<R> {
     input: R,
     last: Vec<u8>,
 }
 
-impl<R: Read> Read for Ending<R> {
+impl<R: Read> Read for LastBytes<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = self.input.read(buffer)?;
-        self.last.extend(&buffer[len.saturating_sub(BRACKET.len())..len]);
-        self.last.drain(..self.last.len().saturating_sub(BRACKET.len()));
+        self.last.extend(&buffer[len.saturating_sub(DELIMITER.len())..len]);
+        self.last.drain(..self.last.len().saturating_sub(DELIMITER.len()));
         Ok(len)
     }
 }

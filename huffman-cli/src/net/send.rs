@@ -1,17 +1,18 @@
 //! `huff send`.
 //!
-//! The input, the socket and the receiver may each block for any time, so each has a thread. The
-//! first failure ends the process, and those threads with it.
+//! The input and the socket may each block for any time. So one thread forwards the input, another
+//! sends heartbeats, and the main thread waits for the receiver's status line. The first failure
+//! ends the process, and those threads with it.
 
 use std::io::{self, ErrorKind, Read};
-use std::net::TcpStream;
+use std::net::{Shutdown, TcpStream};
 use std::path::PathBuf;
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{self, Receiver, SendError, Sender};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
 use std::time::Instant;
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, anyhow, bail, ensure};
 use huffman_codec::Builder;
 
 use super::endpoint::{self, Inbound, Timeout};
@@ -19,11 +20,11 @@ use super::outbound::Outbound;
 use super::protocol;
 use crate::codec_args::CodecArgs;
 use crate::console::{Progress, Verbosity};
-use crate::figures::{pace, size};
+use crate::figures::{size, time_and_speed};
 use crate::input::Input;
 use crate::name::printable;
 
-/// Two whole blocks.
+/// The most that is read at once: two whole blocks, so that a file is not cut into short ones.
 const CHUNK_LEN: usize = 256 << 10;
 
 const EXAMPLES: &str = "\
@@ -44,7 +45,7 @@ pub(crate) struct SendArgs {
     /// What to send [default: standard input]
     file: Option<PathBuf>,
 
-    /// Fail if connecting takes this long, or the receiver gives no sign of life for this long;
+    /// Fail if connecting takes this long, or the receiver sends not even a heartbeat for this long;
     /// slow input or output does not count; 0 is no limit [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = Timeout::parse)]
     timeout: Option<Timeout>,
@@ -62,13 +63,6 @@ struct Sent {
     compressed: u64,
 }
 
-enum Event {
-    /// The input has ended. This comes before the receiver can know.
-    Ended(Sent),
-    InputFailed(anyhow::Error),
-    Verdict(anyhow::Result<u64>),
-}
-
 /// Runs `huff send`.
 pub(crate) fn send(args: &SendArgs) -> anyhow::Result<()> {
     let (settings, input) = (args.codec.builder()?, Input::open(args.file.as_deref())?);
@@ -78,88 +72,100 @@ pub(crate) fn send(args: &SendArgs) -> anyhow::Result<()> {
         .with_context(|| format!("cannot connect to {peer}"))?;
 
     let began = Instant::now();
-    let events = start(socket, timeout, settings, args.verbosity.progress(input));
-    let Sent { len, compressed } = confirmation(&events.with_context(|| peer.clone())?, &peer)?;
+    let input = args.verbosity.progress(input);
+    let forwarded = start(&socket, timeout, settings, input).with_context(|| peer.clone())?;
+    let replies = Inbound::new(&socket, timeout).with_context(|| peer.clone())?;
+    let status = protocol::read_status(replies);
+    // A failed input comes first, since it is the cause of whatever the receiver says.
+    let sent = forwarded.try_recv().ok().transpose()?;
+    let confirmed = status.with_context(|| peer.clone())?;
+    let Some(Sent { len, compressed }) = sent else {
+        bail!("{peer}: the receiver confirmed before all was sent")
+    };
+    ensure!(confirmed == len, "{peer}: the receiver confirmed {confirmed} of {len} bytes");
+
     if is_file || args.verbosity.verbose {
         let mut line = format!("{name} -> {peer}: {} -> {}", size(len), size(compressed));
         if args.verbosity.verbose {
-            line += &format!(", {}", pace(len, began.elapsed()));
+            line += &format!(", {}", time_and_speed(len, began.elapsed()));
         }
         args.verbosity.note(line + ", confirmed");
     }
     Ok(())
 }
 
-/// The threads ignore a failed write: the one that listens then learns why.
+/// Starts to forward `input`. The channel gets its size or its error, before the receiver can know.
 fn start(
-    socket: TcpStream,
+    socket: &TcpStream,
     timeout: Timeout,
     settings: Builder,
     input: Progress<Input>,
-) -> io::Result<Receiver<Event>> {
+) -> io::Result<Receiver<anyhow::Result<Sent>>> {
     let outbound = Arc::new(Mutex::new(Outbound::open(socket.try_clone()?, settings)?));
-    let (events, received) = mpsc::channel();
-    let (pulsing, verdicts) = (Arc::clone(&outbound), events.clone());
-    thread::Builder::new().spawn(move || forward(input, &outbound, &events))?;
-    thread::Builder::new().spawn(move || -> io::Result<()> {
+    let (report, forwarded) = mpsc::channel();
+    let (shared, handle) = (Arc::clone(&outbound), socket.try_clone()?);
+    let work = move || match forward(input, &shared, &report) {
+        Ok(()) => {}
+        // A failed write is not reported from here, since the receiver's reply may say why.
+        Err(Failure::Socket) => _ = handle.shutdown(Shutdown::Write),
+        Err(Failure::Input(error)) => {
+            _ = report.send(Err(error));
+            // This also ends the main thread's wait for a reply.
+            _ = handle.shutdown(Shutdown::Both);
+        }
+    };
+    if let Err(work) = try_spawn(work) {
+        // Nothing listens for heartbeats meanwhile, so only a stalled write can show a dead peer.
+        socket.set_write_timeout(timeout.limit())?;
+        work();
+    }
+    // Without this thread the transfer still works, unless the input pauses for a whole timeout.
+    _ = thread::Builder::new().spawn(move || -> io::Result<()> {
         loop {
-            let rest = lock(&pulsing).pulse()?;
+            let rest = lock(&outbound).heartbeat()?;
             thread::sleep(rest);
         }
-    })?;
-    thread::Builder::new().spawn(move || {
-        let replies = Inbound::new(&socket, timeout).map_err(Into::into);
-        verdicts.send(Event::Verdict(replies.and_then(protocol::read_verdict)))
-    })?;
-    Ok(received)
+    });
+    Ok(forwarded)
+}
+
+/// Runs `work` on a new thread, or returns it if the system refuses one, as under `ulimit -u`.
+fn try_spawn<F: FnOnce() + Send + 'static>(work: F) -> Result<(), F> {
+    let (sender, receiver) = mpsc::channel::<F>();
+    // A failed spawn drops `receiver`, and so makes `send` fail.
+    _ = thread::Builder::new().spawn(move || receiver.recv().map(|work| work()));
+    sender.send(work).map_err(|SendError(work)| work)
 }
 
 fn lock(outbound: &Mutex<Outbound>) -> MutexGuard<'_, Outbound> {
     outbound.lock().expect("no thread panics")
 }
 
+enum Failure {
+    Input(anyhow::Error),
+    Socket,
+}
+
+/// Sends all of `input`, and reports its size just before the last bytes go out.
 fn forward(
     mut input: Progress<Input>,
     outbound: &Mutex<Outbound>,
-    events: &Sender<Event>,
-) -> io::Result<()> {
+    report: &Sender<anyhow::Result<Sent>>,
+) -> Result<(), Failure> {
     let (mut chunk, mut len) = (vec![0; CHUNK_LEN], 0);
-    let failure = loop {
+    loop {
         match input.read(&mut chunk) {
-            Ok(0) => break None,
+            Ok(0) => break,
             Ok(read) => {
-                lock(outbound).send(&chunk[..read])?;
+                lock(outbound).send(&chunk[..read]).map_err(|_| Failure::Socket)?;
                 len += read as u64;
             }
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => break Some(anyhow::Error::new(error).context(input.name())),
+            Err(error) => return Err(Failure::Input(anyhow!(error).context(input.name()))),
         }
-    };
+    }
     // Clears the progress bar before anything else is printed.
     drop(input);
-    match failure {
-        Some(error) => _ = events.send(Event::InputFailed(error)),
-        None => lock(outbound).close(|compressed| {
-            _ = events.send(Event::Ended(Sent { len, compressed }));
-        })?,
-    }
-    Ok(())
-}
-
-fn confirmation(events: &Receiver<Event>, peer: &str) -> anyhow::Result<Sent> {
-    let mut ended = None;
-    let confirmed = loop {
-        match events.recv()? {
-            Event::Ended(sent) => ended = Some(sent),
-            Event::InputFailed(error) => return Err(error),
-            Event::Verdict(verdict) => break verdict.with_context(|| peer.to_owned())?,
-        }
-    };
-    let Some(sent) = ended else { bail!("{peer}: the receiver confirmed before all was sent") };
-    ensure!(
-        confirmed == sent.len,
-        "{peer}: the receiver confirmed {confirmed} of {} bytes",
-        sent.len
-    );
-    Ok(sent)
+    let announce = |compressed| _ = report.send(Ok(Sent { len, compressed }));
+    lock(outbound).close(announce).map_err(|_| Failure::Socket)
 }

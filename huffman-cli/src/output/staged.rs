@@ -1,112 +1,125 @@
 //! A file that is written under a temporary name and then takes its real one in a single step.
 
-use std::fs::{self, File, FileTimes, Metadata};
-use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::ffi::OsString;
+use std::fs::{File, FileTimes, Metadata};
+use std::io::{self, ErrorKind};
+use std::path::Path;
+use std::process;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use tempfile::TempPath;
+use crate::input::Input;
+use crate::platform::{self, Directory, Rights};
 
-use crate::platform::{self, Interrupts};
+/// The temporary files that exist. It is locked while one is made, renamed or removed, so that the
+/// clean-up after a signal sees each of those steps either done or not begun.
+static TEMPORARIES: Mutex<Vec<Arc<Temporary>>> = Mutex::new(Vec::new());
 
-/// Held while a temporary file is made or renamed, so that a signal finds each one or none.
-static REGISTRY: Mutex<Registry> = Mutex::new(Registry { interrupts: None, paths: Vec::new() });
-
-struct Registry {
-    /// Signals keep their default action until there is something to clean up.
-    interrupts: Option<Interrupts>,
-    paths: Vec<PathBuf>,
+struct Temporary {
+    directory: Directory,
+    name: OsString,
 }
 
-fn registry() -> MutexGuard<'static, Registry> {
-    REGISTRY.lock().unwrap_or_else(PoisonError::into_inner)
+fn temporaries() -> MutexGuard<'static, Vec<Arc<Temporary>>> {
+    TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Keeps the lock, since the process is about to end and must make no more files.
-fn remove_all() {
-    let registry = registry();
-    for path in &registry.paths {
-        let _ = fs::remove_file(path);
-    }
-    std::mem::forget(registry);
+/// From now on, a signal that ends the process removes the temporary files first.
+pub(crate) fn clean_up_on_signals() -> io::Result<()> {
+    platform::watch_signals(|| {
+        let temporaries = temporaries();
+        temporaries.iter().for_each(|file| _ = file.directory.remove(&file.name));
+        // The lock is kept, since the process is about to end and must make no more files.
+        std::mem::forget(temporaries);
+    })
 }
 
-/// The temporary name. Dropping it removes the file.
+/// A temporary file, and what it is to become. Dropping it before the rename removes the file.
 pub(super) struct Staged {
-    // Declared first, so the file is gone before the registry forgets it.
-    temporary: TempPath,
-    _entry: Entry,
-    target: PathBuf,
+    temporary: Arc<Temporary>,
+    target: OsString,
     replace: bool,
-}
-
-struct Entry(PathBuf);
-
-impl Drop for Entry {
-    fn drop(&mut self) {
-        registry().paths.retain(|path| *path != self.0);
-    }
+    rights: Rights,
+    times: Option<FileTimes>,
 }
 
 impl Staged {
     /// Makes an empty file beside `target` that only its owner can read.
-    pub(super) fn create(target: &Path, replace: bool) -> io::Result<(File, Self)> {
-        let mut registry = registry();
-        if registry.interrupts.is_none() {
-            registry.interrupts = Some(Interrupts::watch(remove_all)?);
-        }
-        // `make_in`, because the errors of `tempfile_in` would print the directory unescaped.
-        let (file, temporary) = tempfile::Builder::new()
-            .prefix(".huff-")
-            .make_in(directory_of(target), platform::create_private)?
-            .into_parts();
-        registry.paths.push(temporary.to_path_buf());
-        let entry = Entry(temporary.to_path_buf());
-        Ok((file, Self { temporary, _entry: entry, target: target.to_owned(), replace }))
+    pub(super) fn create(
+        target: &Path,
+        replace: bool,
+        source: Option<&Input>,
+    ) -> io::Result<(File, Self)> {
+        // `file_name` skips a final `/` or `/.`, which only a directory's path may have.
+        let spelling = target.as_os_str().as_encoded_bytes();
+        let name = target.file_name().filter(|name| spelling.ends_with(name.as_encoded_bytes()));
+        let name = name.ok_or(ErrorKind::NotADirectory)?.to_owned();
+        let parent = target.parent().filter(|parent| !parent.as_os_str().is_empty());
+        let parent = parent.unwrap_or(Path::new("."));
+        let (rights, times) = match source.and_then(|source| source.path().zip(source.regular())) {
+            Some((path, metadata)) => (Rights::of(path, metadata), times_of(metadata).ok()),
+            None => {
+                let replaced = target.metadata().ok().map(|old| Rights::of(target, &old));
+                (Rights::of_redirect(parent, replaced), None)
+            }
+        };
+
+        clean_up_on_signals()?;
+        let directory = Directory::open(parent)?;
+        let mut temporaries = temporaries();
+        let (file, hidden_name) = create_hidden(&directory)?;
+        let temporary = Arc::new(Temporary { directory, name: hidden_name });
+        temporaries.push(Arc::clone(&temporary));
+        Ok((file, Self { temporary, target: name, replace, rights, times }))
     }
 
-    /// Gives `file` the attributes of `source`, or those of a new file, and then its real name.
-    pub(super) fn publish(
-        self,
-        file: File,
-        source: Option<&Metadata>,
-        durably: bool,
-    ) -> io::Result<()> {
+    /// Gives `file` its attributes, closes it, and gives it its real name. With `sync`, its content
+    /// is on the disk before that. After an error, whatever had the name still has it.
+    pub(super) fn publish(&self, file: File, sync: bool) -> io::Result<()> {
         // Some file systems have no modes or times. The file then stays private, and is still good.
-        if let Some(source) = source {
-            let _ = copy_times(source, &file);
-        }
-        let _ = platform::grant_access(&file, source);
-        if durably {
+        _ = self.times.map(|times| file.set_times(times));
+        _ = self.rights.grant(&file);
+        if sync {
             file.sync_all()?;
         }
-        drop(file);
+        platform::close(file)?;
+        platform::exit_if_signalled();
 
-        // Ctrl-C also ends the program that feeds us, which looks like the end of the input.
-        let registry = registry();
-        if registry.interrupts.as_ref().is_some_and(Interrupts::is_pending) {
-            drop(registry);
-            loop {
-                std::thread::park();
-            }
+        let Temporary { directory, name } = &*self.temporary;
+        let mut temporaries = temporaries();
+        match self.replace {
+            true => directory.rename(name, &self.target)?,
+            false => directory.rename_no_replace(name, &self.target)?,
         }
-        let renamed = match self.replace {
-            true => self.temporary.persist(&self.target),
-            false => self.temporary.persist_noclobber(&self.target),
-        };
-        renamed.map_err(|failure| failure.error)?;
-        drop(registry);
+        temporaries.retain(|other| !Arc::ptr_eq(other, &self.temporary));
+        Ok(())
+    }
 
-        if durably { platform::sync_directory(directory_of(&self.target)) } else { Ok(()) }
+    /// Waits until the new name is on the disk.
+    pub(super) fn sync_name(&self) -> io::Result<()> {
+        self.temporary.directory.sync()
     }
 }
 
-fn copy_times(source: &Metadata, file: &File) -> io::Result<()> {
-    file.set_times(
-        FileTimes::new().set_accessed(source.accessed()?).set_modified(source.modified()?),
-    )
+impl Drop for Staged {
+    fn drop(&mut self) {
+        for file in temporaries().extract_if(.., |other| Arc::ptr_eq(other, &self.temporary)) {
+            _ = file.directory.remove(&file.name);
+        }
+    }
 }
 
-fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+/// A name may be taken by a crashed run, or by a process with our id in another container.
+fn create_hidden(directory: &Directory) -> io::Result<(File, OsString)> {
+    for attempt in 0..=u16::MAX {
+        let name = OsString::from(format!(".huff-{}-{attempt}", process::id()));
+        match directory.create_private(&name) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+            result => return Ok((result?, name)),
+        }
+    }
+    Err(io::Error::other("no temporary name is free"))
+}
+
+fn times_of(source: &Metadata) -> io::Result<FileTimes> {
+    Ok(FileTimes::new().set_accessed(source.accessed()?).set_modified(source.modified()?))
 }

@@ -1,30 +1,67 @@
-//! Descriptors, modes and signals on Unix.
+//! Descriptors and devices on Unix.
 
-use std::ffi::c_int;
-use std::fs::{self, File, Metadata, Permissions};
+mod directory;
+mod rights;
+mod signals;
+
+use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal};
-use std::os::fd::AsFd;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+pub(crate) use std::os::fd::AsFd as Descriptor;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::{process, thread};
 
-use rustix::fs::Mode;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
-use signal_hook::iterator::Signals;
+use rustix::event::{PollFd, PollFlags, Timespec};
+
+pub(crate) use self::directory::Directory;
+pub(crate) use self::rights::Rights;
+pub(crate) use self::signals::{exit_if_signalled, watch_signals};
+
+/// The longest single wait for a descriptor, and so the most by which a caller misses a deadline.
+const POLL_INTERVAL: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
+
+/// Character devices that store nothing.
+const SINKS: [&str; 5] = ["/dev/null", "/dev/zero", "/dev/full", "/dev/random", "/dev/urandom"];
 
 /// A standard stream as a file, without the buffer that std puts in front of it.
-pub(crate) fn duplicate(stream: impl AsFd) -> io::Result<File> {
+pub(crate) fn duplicate(stream: impl Descriptor) -> io::Result<File> {
     Ok(stream.as_fd().try_clone_to_owned()?.into())
 }
 
-/// If `file` is a pipe, tries to make it hold several blocks, so that its two ends wait less.
-pub(crate) fn widen_pipe(file: &File) {
+/// Closes `file` and reports the result, which `drop` does not. NFS reports failed writes here.
+pub(crate) fn close(file: File) -> io::Result<()> {
+    Ok(nix::unistd::close(file)?)
+}
+
+/// If `file` is a pipe that holds less than `capacity` bytes, tries to make it hold that many.
+pub(crate) fn enlarge_pipe(file: &File, capacity: usize) {
     #[cfg(target_os = "linux")]
-    let _ = rustix::pipe::fcntl_setpipe_size(file, 1 << 20);
+    if rustix::pipe::fcntl_getpipe_size(file).is_ok_and(|size| size < capacity) {
+        _ = rustix::pipe::fcntl_setpipe_size(file, capacity);
+    }
     #[cfg(not(target_os = "linux"))]
-    let _ = file;
+    let _ = (file, capacity);
+}
+
+/// Waits a short while for `file` to have input, and returns whether a read is worth trying.
+pub(crate) fn poll_readable(file: &impl Descriptor) -> bool {
+    poll(PollFd::new(file, PollFlags::IN))
+}
+
+/// Waits a short while for `file` to have room, and returns whether a write is worth trying.
+pub(crate) fn poll_writable(file: &impl Descriptor) -> bool {
+    poll(PollFd::new(file, PollFlags::OUT))
+}
+
+fn poll(file: PollFd<'_>) -> bool {
+    let ready = rustix::event::poll(&mut [file], Some(&POLL_INTERVAL));
+    exit_if_signalled();
+    ready != Ok(0)
+}
+
+/// Whether to put off a blocking read of `file`, because it would keep a signal from being handled.
+/// That is so only when no thread watches for signals. Call it in a loop: it waits a short while.
+pub(crate) fn must_delay_read(file: &impl Descriptor) -> bool {
+    signals::lack_a_thread() && !poll_readable(file)
 }
 
 /// Whether `path` leads to `file`. It is not opened, since opening a FIFO would wait.
@@ -43,106 +80,45 @@ fn is_same(file: &File, other: io::Result<Metadata>) -> bool {
 
 /// Whether writing to `file` leaves alone what is read from it, as with a terminal or a socket.
 pub(crate) fn is_two_way(file: &File) -> bool {
-    file.metadata().is_ok_and(|it| it.file_type().is_char_device() || it.file_type().is_socket())
+    file.is_terminal() || file.metadata().is_ok_and(|it| it.file_type().is_socket() || is_sink(&it))
 }
 
-/// Whether this is a device that holds data, which writing would destroy.
-pub(crate) fn is_disk(metadata: &Metadata) -> bool {
-    metadata.file_type().is_block_device()
+/// Whether this is a device that may store data, which writing would destroy.
+///
+/// Tapes, and raw disks on macOS and the BSDs, are character devices. So are terminals, which the
+/// caller can tell apart only by opening them.
+pub(crate) fn may_store_data(metadata: &Metadata) -> bool {
+    let kind = metadata.file_type();
+    kind.is_block_device() || kind.is_char_device() && !is_sink(metadata)
+}
+
+fn is_sink(device: &Metadata) -> bool {
+    let is_device = |path| fs::metadata(path).is_ok_and(|sink| sink.rdev() == device.rdev());
+    device.file_type().is_char_device() && SINKS.into_iter().any(is_device)
 }
 
 /// Whether `path` is the system's name for a device or an open descriptor, as `<(...)` gives.
-/// No file belongs in its place or beside it, even if it leads to a regular one.
+/// Such a name must not be replaced or get a `.huf` sibling, even if it leads to a regular file.
 pub(crate) fn names_a_device(path: &Path) -> bool {
     let directories = ["/dev", "/dev/fd", "/proc/self/fd"].map(Path::new);
     path.parent().is_some_and(|parent| directories.contains(&parent))
 }
 
-/// Makes a new file that only its owner can read.
-pub(crate) fn create_private(path: &Path) -> io::Result<File> {
-    File::options().write(true).create_new(true).mode(0o600).open(path)
-}
-
-/// Opens `file` to those who can read `source`, or without one, to those whom umask allows.
-pub(crate) fn grant_access(file: &File, source: Option<&Metadata>) -> io::Result<()> {
-    let Some(source) = source else {
-        // The only way to read umask is to set it.
-        let umask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
-        rustix::process::umask(umask);
-        return Ok(rustix::fs::fchmod(file, Mode::from_raw_mode(0o666) - umask)?);
-    };
-    let mut mode = source.mode() & 0o777;
-    if fchown(file, None, Some(source.gid())).is_err() {
-        // The rights were meant for another group, so ours gets no more than everyone does.
-        mode &= !0o070 | (mode & 0o007) << 3;
-    }
-    file.set_permissions(Permissions::from_mode(mode))?;
-    fchown(file, Some(source.uid()), None)
-}
-
-/// Waits until the names in `directory` are on the disk, if its file system has such a step.
-pub(crate) fn sync_directory(directory: &Path) -> io::Result<()> {
-    use io::ErrorKind::{InvalidInput, Unsupported};
-    match File::open(directory)?.sync_all() {
-        Err(error) if matches!(error.kind(), InvalidInput | Unsupported) => Ok(()),
-        result => result,
-    }
-}
-
 /// How many threads fit under `ulimit -v`, if that is set.
 ///
-/// glibc reserves 64 MiB of address space for the heap of each new thread, the signal watch too. It
-/// does so as long as it can, and may leave too little for anything else.
-pub(crate) fn affordable_threads() -> Option<usize> {
-    #[cfg(target_os = "linux")]
-    return rustix::process::getrlimit(rustix::process::Resource::As)
-        .current
-        .map(|limit| ((limit >> 20).saturating_sub(32) / 70).clamp(1, 1024) as usize);
-    #[cfg(not(target_os = "linux"))]
+/// glibc reserves address space for the heap of each new thread for as long as it can, and may
+/// leave too little for anything else.
+#[cfg(target_os = "linux")]
+pub(crate) fn max_threads() -> Option<usize> {
+    /// The program, its libraries and the main thread's buffers.
+    const BASE_MIB: u64 = 32;
+    /// glibc's 64 MiB of heap, a stack, and some slack.
+    const THREAD_MIB: u64 = 70;
+    let limit = rustix::process::getrlimit(rustix::process::Resource::As).current?;
+    usize::try_from(((limit >> 20).saturating_sub(BASE_MIB) / THREAD_MIB).max(1)).ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn max_threads() -> Option<usize> {
     None
-}
-
-/// A watch on the signals that ask a process to end.
-pub(crate) struct Interrupts(Arc<AtomicBool>);
-
-impl Interrupts {
-    /// From now on such a signal runs `clean_up` on another thread, and then takes its course.
-    pub(crate) fn watch(clean_up: fn()) -> io::Result<Self> {
-        let mut watched = vec![SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU];
-        watched.retain(|&signal| !is_ignored(signal));
-        let mut signals = Signals::new(&watched)?;
-        let pending = Arc::default();
-        for signal in watched {
-            signal_hook::flag::register(signal, Arc::clone(&pending))?;
-        }
-        // With a handler, a write past `ulimit -f` fails like any other instead of killing us.
-        signal_hook::flag::register(SIGXFSZ, Arc::new(AtomicBool::new(false)))?;
-        thread::Builder::new().name("signals".to_owned()).spawn(move || {
-            if let Some(signal) = signals.forever().next() {
-                clean_up();
-                // A shell stops its script only if the command died of the signal itself.
-                let _ = signal_hook::low_level::emulate_default_handler(signal);
-                process::exit(128 + signal);
-            }
-        })?;
-        Ok(Self(pending))
-    }
-
-    /// Whether a signal has arrived, so that the process is about to end.
-    pub(crate) fn is_pending(&self) -> bool {
-        self.0.load(Ordering::SeqCst)
-    }
-}
-
-/// Whether our parent shielded us from `signal`, as `nohup` does.
-///
-/// `sigaction` would tell, but is unsafe. Without procfs, go by the trace that `nohup` leaves: it
-/// takes standard error off the terminal.
-fn is_ignored(signal: c_int) -> bool {
-    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    match mask.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()) {
-        Some(mask) => mask >> (signal - 1) & 1 == 1,
-        None => signal == SIGHUP && !io::stderr().is_terminal(),
-    }
 }

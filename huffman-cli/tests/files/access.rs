@@ -1,44 +1,11 @@
 //! Modes, owners and times.
 
-use std::fs::{self, File, Permissions};
-use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
-use std::os::unix::process::CommandExt;
+use std::fs::File;
+use std::os::unix::fs::{MetadataExt, chown};
 use std::time::{Duration, UNIX_EPOCH};
 
-use crate::sandbox::{HUFF, Run, Sandbox};
-
-const NOBODY: u32 = 65534;
-
-impl Sandbox {
-    pub(crate) fn mode(&self, name: &str) -> u32 {
-        self.path(name).metadata().unwrap().mode() & 0o7777
-    }
-
-    pub(crate) fn chmod(&self, name: &str, mode: u32) {
-        fs::set_permissions(self.path(name), Permissions::from_mode(mode)).unwrap();
-    }
-
-    /// Runs as a user whom modes bind, which root is not.
-    fn huff_unprivileged(&self, line: &str) -> Run {
-        if !is_root() {
-            return self.huff(line);
-        }
-        // The build directory may be closed to that user. `cp` makes the copy, because a file that
-        // this process holds open for writing cannot be run.
-        let bin = Sandbox::new();
-        assert!(bin.program("cp").args([HUFF, "huff"]).status().unwrap().success());
-        bin.chmod("huff", 0o755);
-        bin.chmod(".", 0o755);
-        self.chmod(".", 0o777);
-        let mut command = self.program(bin.path("huff"));
-        command.args(line.split_whitespace()).uid(NOBODY).gid(NOBODY);
-        Run::of(command, &[])
-    }
-}
-
-fn is_root() -> bool {
-    rustix::process::geteuid().is_root()
-}
+use crate::sandbox::Sandbox;
+use crate::unprivileged::{NOBODY, Unprivileged, is_root};
 
 #[test]
 fn the_output_takes_the_mode_and_time_of_its_source_in_both_directions() {
@@ -74,22 +41,61 @@ fn rights_of_a_group_go_to_that_group_or_to_none() {
     dir.huff("compress a").ok();
     assert_eq!((owners("a.huf"), dir.mode("a.huf")), (owners("a"), 0o640));
 
+    let user = Unprivileged::new();
     // Only root can set up an owner who is not in the file's group.
-    dir.huff_unprivileged("compress a -o b").ok();
+    user.bash(&dir, "huff compress a -o b").ok();
     assert_eq!(dir.mode("b"), if is_root() { 0o600 } else { 0o640 });
+
+    // Members of the source's group are then among the others, and must gain nothing.
+    dir.chmod("a", 0o604);
+    user.bash(&dir, "huff compress a -o c").ok();
+    assert_eq!(dir.mode("c"), if is_root() { 0o600 } else { 0o604 });
 }
 
 #[test]
 fn what_may_not_be_read_or_written_fails_alone() {
     let dir = Sandbox::new().with("secret", "1").with("locked/a", "2").with("open", "3");
+    let user = Unprivileged::new();
     for (name, mode) in [("secret", 0), ("locked/a", 0o644), ("locked", 0o555), ("open", 0o644)] {
         dir.chmod(name, mode);
     }
-    dir.huff_unprivileged("compress --rm locked/a").fails("locked/a.huf: Permission denied");
-    dir.huff_unprivileged("compress -q --rm secret open").fails("secret: Permission denied");
+    user.bash(&dir, "huff compress --rm locked/a").fails("locked/a.huf: Permission denied");
+    user.bash(&dir, "huff compress -q --rm secret open").fails("secret: Permission denied");
     dir.chmod("locked", 0);
-    let run = dir.huff_unprivileged("compress -r locked");
+    let run = user.bash(&dir, "huff compress -r locked");
     dir.chmod("locked", 0o755);
     run.fails("locked: Permission denied");
     assert_eq!(dir.files(), ["locked/a", "open.huf", "secret"]);
+}
+
+#[test]
+fn output_from_standard_input_is_no_wider_than_the_file_that_it_replaces() {
+    let dir = Sandbox::new().with("a", "content").with("private", "old").with("open", "old");
+    dir.chmod("private", 0o600);
+    dir.chmod("open", 0o777);
+    dir.bash("umask 022; huff -fo private < a && huff -fo open < a").ok();
+    assert_eq!([dir.mode("private"), dir.mode("open")], [0o600, 0o644]);
+}
+
+#[test]
+fn rm_works_into_a_directory_that_cannot_be_listed() {
+    let dir = Sandbox::new().with("a", "content").with("drop/out", "old");
+    dir.chmod("a", 0o644);
+    dir.chmod("drop", 0o333);
+    let run = Unprivileged::new().bash(&dir, "huff compress -f --rm a -o drop/out");
+    dir.chmod("drop", 0o755);
+    run.ok();
+    assert_eq!(dir.files(), ["drop/out"]);
+    assert_eq!(dir.unpack("drop/out"), b"content");
+}
+
+#[test]
+fn a_parent_of_the_working_directory_need_not_be_searchable() {
+    let dir = Sandbox::new();
+    let script = "mkdir -p top/work && cd top/work && echo content > a && chmod 0 .. &&
+        huff compress --rm a && huff decompress a.huf && huff train a -o table";
+    let run = Unprivileged::new().bash(&dir, script);
+    dir.chmod("top", 0o755);
+    run.ok();
+    assert_eq!(dir.files(), ["top/work/a", "top/work/a.huf", "top/work/table"]);
 }

@@ -126,3 +126,43 @@ fn a_file_gets_one_line_of_summary_and_a_pipe_only_when_verbose() {
     );
     assert_eq!(summary.lines().count(), 1);
 }
+
+#[test]
+fn force_passes_other_input_through_to_standard_output_only() {
+    let dir = Sandbox::new().with("a.huf", compress(b"packed")).with("plain", text(300_000));
+    assert!(dir.huff("-dcf plain a.huf").ok() == [text(300_000), b"packed".to_vec()].concat());
+    for input in [&b""[..], b"B", b"four", b"\x1F\x8B gzip", b"\xF0\x9F\x98\x80"] {
+        assert_eq!(dir.pipe("-df", input).ok(), input);
+    }
+    dir.pipe("-df", &compress(b"packed")[..9]).fails("cut short");
+    dir.huff("-dc plain").fails("not in huff format");
+    dir.huff("-df plain -o out").fails("not in huff format");
+    dir.huff("-dcf plain --max-output 300000").ok();
+    dir.huff("-dcf plain --max-output 299999").fails("limit of 299999 bytes");
+}
+
+#[test]
+fn gzips_flags_to_test_list_and_store_no_name_are_understood() {
+    let dir = Sandbox::new().with("a.huf", compress(b"content")).with("bad.huf", "junk");
+    for line in ["-t a.huf", "-dt a.huf", "--test a.huf"] {
+        assert_eq!(dir.huff(line).messages(), dir.huff("test a.huf").messages());
+    }
+    dir.huff("-t bad.huf").fails("not in huff format");
+    assert_eq!(dir.huff("-l a.huf").text(), dir.huff("info a.huf").text());
+    for line in ["-n", "-cn", "compress --no-name"] {
+        assert_eq!(dir.pipe(line, "content").ok(), compress(b"content"));
+    }
+    dir.huff("-t --rm a.huf").is_misuse("cannot be used with");
+    assert_eq!(dir.files(), ["a.huf", "bad.huf"]);
+}
+
+#[test]
+fn a_misspelt_subcommand_gets_the_right_one_suggested_unless_it_names_a_file() {
+    let dir = Sandbox::new().with("f", "content").with("tests", "content");
+    for line in ["analyse f", "-v analyse f", "analyse f --format json", "Analyze f"] {
+        dir.huff(line).is_misuse("did you mean `huff analyze`?");
+    }
+    dir.huff("uncompress f").is_misuse("`huff decompress`");
+    dir.huff("receive 9000").is_misuse("`huff recv`");
+    dir.huff("tests").is_misuse("`huff compress tests`");
+}

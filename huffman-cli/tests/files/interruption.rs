@@ -19,11 +19,11 @@ fn spawn(mut command: Command) -> Child {
 
 /// The name of the temporary file, once there is one.
 fn staged(dir: &Sandbox) -> String {
-    wait_for(|| dir.files().into_iter().find(|name| name.starts_with(".huff-")))
+    wait_for(|| dir.files().into_iter().find(|name| name.contains(".huff-")))
 }
 
 /// Starts `command`, and leaves it waiting for more input with part of its output written.
-fn start(dir: &Sandbox, command: Command) -> Child {
+pub(crate) fn start(dir: &Sandbox, command: Command) -> Child {
     let mut child = spawn(command);
     child.stdin.as_mut().unwrap().write_all(&mix()).unwrap();
     let name = staged(dir);
@@ -59,7 +59,9 @@ fn the_output_is_private_and_unnamed_until_complete() {
 
 #[test]
 fn a_signal_leaves_no_partial_file_and_the_old_target() {
-    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+    let timers = [Signal::ALARM, Signal::VTALARM, Signal::PROF];
+    let requests = [Signal::INT, Signal::TERM, Signal::HUP, Signal::USR1, Signal::USR2];
+    for signal in requests.into_iter().chain(timers) {
         restore_default(signal);
         // Ctrl-C on a pipeline also ends the input, which must not pass for a complete one.
         for input_ends in [false, true] {
@@ -70,6 +72,71 @@ fn a_signal_leaves_no_partial_file_and_the_old_target() {
             assert_eq!(wait_for(|| child.try_wait().unwrap()).signal(), Some(signal.as_raw()));
             assert_eq!(dir.files(), ["out"]);
             assert_eq!(dir.read("out"), b"old");
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn rarer_signals_leave_no_partial_file_either() {
+    for signal in ["PWR", "IO", "RTMIN", "RTMAX-2"] {
+        let dir = Sandbox::new();
+        let child = start(&dir, dir.command("-o out"));
+        let number = dir.bash(&format!("kill -s {signal} {}; kill -l {signal}", child.id())).text();
+        assert_eq!(finish(child).code, Some(128 + number.trim().parse::<i32>().unwrap()));
+        assert!(dir.files().is_empty());
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs PID namespaces"]
+fn process_1_exits_with_the_status_of_the_signal() {
+    for line in ["-o out", "-c"] {
+        let dir = Sandbox::new();
+        let mut command = dir.program("unshare");
+        command.args(["--map-root-user", "--pid", "--fork", "huff"]).args(line.split(' '));
+        let mut child = spawn(command);
+        // More than a pipe holds, so `huff` is at work once this is written.
+        child.stdin.as_mut().unwrap().write_all(&vec![0; 2 << 20]).unwrap();
+        dir.bash(&format!("kill $(< /proc/{0}/task/{0}/children)", child.id())).ok();
+        assert_eq!(finish(child).code, Some(143), "{line}");
+        assert!(dir.files().is_empty());
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn files_are_written_and_signals_clean_up_when_the_system_refuses_threads() {
+    let (dir, user) = (Sandbox::new().with("a", mix()), crate::unprivileged::Unprivileged::new());
+    dir.chmod("a", 0o644);
+    let limited = |line| user.command(&dir, &format!("exec prlimit --nproc=1 huff {line}"));
+    for line in ["compress a", "decompress a.huf -o b", "train a -o table"] {
+        Run::of(limited(line), &[]).ok();
+    }
+    assert!(dir.read("b") == mix());
+
+    let mut child = start(&dir, limited("-o out"));
+    send(&child, Signal::TERM);
+    assert_eq!(wait_for(|| child.try_wait().unwrap()).signal(), Some(Signal::TERM.as_raw()));
+    assert_eq!(dir.files(), ["a", "a.huf", "b", "table"]);
+}
+
+#[test]
+fn the_directory_may_be_renamed_meanwhile() {
+    for (inside, target) in [("before", "out"), (".", "before/out")] {
+        for is_stopped in [false, true] {
+            let dir = Sandbox::new();
+            fs::create_dir(dir.path("before")).unwrap();
+            let mut command = dir.command(&format!("-o {target}"));
+            command.current_dir(dir.path(inside));
+            let child = start(&dir, command);
+            fs::rename(dir.path("before"), dir.path("after")).unwrap();
+            if is_stopped {
+                send(&child, Signal::TERM);
+            }
+            assert_eq!(finish(child).code, (!is_stopped).then_some(0));
+            assert_eq!(dir.files(), Vec::from_iter((!is_stopped).then_some("after/out")));
         }
     }
 }

@@ -78,6 +78,17 @@ impl Sandbox {
     }
 
     #[cfg(unix)]
+    pub(crate) fn mode(&self, name: &str) -> u32 {
+        std::os::unix::fs::MetadataExt::mode(&self.path(name).metadata().unwrap()) & 0o7777
+    }
+
+    #[cfg(unix)]
+    pub(crate) fn chmod(&self, name: &str, mode: u32) {
+        let permissions = std::os::unix::fs::PermissionsExt::from_mode(mode);
+        fs::set_permissions(self.path(name), permissions).unwrap();
+    }
+
+    #[cfg(unix)]
     pub(crate) fn bash(&self, script: &str) -> Run {
         let mut command = self.program("bash");
         command.args(["-o", "pipefail", "-c", script]);

@@ -123,3 +123,28 @@ fn control_characters_in_a_name_are_never_printed() {
     assert!(run("test", name).messages().starts_with(r#"é"\n\u{1b}]0;x\u{7}\u{9b}\u{7f}.huf: ok"#));
     assert_eq!(run("info --format json", name).json()[0]["file"], name);
 }
+
+/// Raw disks are character devices on macOS and the BSDs. Major number 0 has no driver, and 0:0 is
+/// the one device that needs no privilege to make.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_character_device_needs_force_unless_it_is_known_to_store_nothing() {
+    let dir = Sandbox::new().with("a", "content");
+    dir.bash("mknod disk c 0 1 || mknod disk c 0 0").ok();
+    for command in ["compress a", "train a"] {
+        dir.huff(&format!("{command} -o disk")).fails("may hold data; use -f");
+        let forced = dir.huff(&format!("{command} -fo disk"));
+        assert!(forced.stderr.contains("(os error"), "{}", forced.stderr);
+        dir.huff(&format!("{command} -o /dev/null")).ok();
+    }
+    dir.bash("huff < /dev/null > /dev/null").ok();
+}
+
+#[test]
+fn an_output_that_is_spelt_as_a_directory_does_not_become_a_file() {
+    let dir = Sandbox::new().with("a", "content");
+    for output in ["new/", "new/."] {
+        dir.huff(&format!("compress a -o {output}")).fails("directory");
+    }
+    assert_eq!(dir.files(), ["a"]);
+}

@@ -2,24 +2,27 @@
 
 use std::io::{Read, Write};
 use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use crate::sandbox::{DEADLINE, Run, Sandbox};
 
 /// As `docs/sockets.md` gives it.
-pub(crate) const BRACKET: &[u8] = &[0xF0, 0x48, 0x55, 0x46, 0x01, 0x00, 0xFF, 0x0F, 0x00];
+pub(crate) const DELIMITER: &[u8] = &[0xF0, 0x48, 0x55, 0x46, 0x01, 0x00, 0xFF, 0x0F, 0x00];
 
 /// A process that does not outlive its test.
 pub(crate) struct End(pub(crate) Child);
 
 impl End {
     pub(crate) fn start(dir: &Sandbox, line: &str) -> Self {
-        Self::writing_to(Stdio::piped(), dir, line)
+        Self::spawn(dir.command(line))
     }
 
-    pub(crate) fn writing_to(stdout: Stdio, dir: &Sandbox, line: &str) -> Self {
-        let mut command = dir.command(line);
+    pub(crate) fn spawn(command: Command) -> Self {
+        Self::writing_to(Stdio::piped(), command)
+    }
+
+    pub(crate) fn writing_to(stdout: Stdio, mut command: Command) -> Self {
         Self(command.stdin(Stdio::piped()).stdout(stdout).stderr(Stdio::piped()).spawn().unwrap())
     }
 
@@ -86,7 +89,7 @@ pub(crate) fn send_to_socket(dir: &Sandbox, options: &str) -> (End, TcpStream) {
     (sender, socket)
 }
 
-/// Sends `bytes`, half-closes, and returns the reply without its signs of life.
+/// Sends `bytes`, half-closes, and returns the reply without its heartbeats.
 pub(crate) fn exchange(address: SocketAddr, bytes: &[u8]) -> String {
     let mut socket = TcpStream::connect(address).unwrap();
     socket.set_read_timeout(Some(DEADLINE)).unwrap();

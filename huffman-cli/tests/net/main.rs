@@ -3,9 +3,17 @@
 #[path = "../files/data.rs"]
 mod data;
 mod ends;
+#[cfg(target_os = "linux")]
+mod faults;
 mod receiver;
 #[allow(dead_code)]
 #[path = "../files/sandbox.rs"]
 mod sandbox;
 mod sender;
+#[cfg(target_os = "linux")]
+#[path = "../files/strace.rs"]
+mod strace;
 mod together;
+#[cfg(target_os = "linux")]
+#[path = "../files/unprivileged.rs"]
+mod unprivileged;

@@ -6,7 +6,7 @@ use std::net::{TcpListener, TcpStream};
 use huffman_codec::compress;
 
 use crate::data::text;
-use crate::ends::{BRACKET, End, exchange};
+use crate::ends::{DELIMITER, End, exchange};
 use crate::sandbox::Sandbox;
 
 #[test]
@@ -20,9 +20,18 @@ fn any_compressed_stream_is_received_and_confirmed() {
 }
 
 #[test]
+fn zero_padding_after_a_plain_stream_is_accepted() {
+    let dir = Sandbox::new();
+    let (receiver, address) = End::recv(&dir, "");
+    assert_eq!(exchange(address, &[compress(b"tar"), vec![0; 10240]].concat()), "huff ok 3\n");
+    assert_eq!(receiver.exit().ok(), b"tar");
+}
+
+#[test]
 fn a_transfer_that_is_cut_at_any_offset_leaves_the_old_file() {
     let dir = Sandbox::new().with("out", "old");
-    let transfer = [BRACKET, &compress(b"a"), &compress(b""), &compress(b"b"), BRACKET].concat();
+    let transfer =
+        [DELIMITER, &compress(b"a"), &compress(b""), &compress(b"b"), DELIMITER].concat();
     for cut in 0..transfer.len() {
         let (receiver, address) = End::recv(&dir, "-fo out");
         let reply = exchange(address, &transfer[..cut]);
@@ -53,7 +62,7 @@ fn damaged_or_foreign_data_is_named_and_leaves_no_file() {
 #[test]
 fn a_silent_sender_times_out_wherever_it_stops() {
     let (dir, packed) = (Sandbox::new(), compress(&text(1000)));
-    let ends = [&[], BRACKET, &packed[..100], &packed].map(|sent| {
+    let ends = [&[], DELIMITER, &packed[..100], &packed].map(|sent| {
         let (receiver, address) = End::recv(&dir, "-o out --timeout 3");
         let mut socket = TcpStream::connect(address).unwrap();
         socket.write_all(sent).unwrap();
@@ -97,7 +106,7 @@ fn control_characters_reach_a_terminal_only_by_force() {
         let device = rustix::fs::open(ptsname(&screen, []).unwrap(), flags, Mode::empty()).unwrap();
 
         let dir = Sandbox::new();
-        let mut receiver = End::writing_to(device.try_clone().unwrap().into(), &dir, line);
+        let mut receiver = End::writing_to(device.try_clone().unwrap().into(), dir.command(line));
         exchange(receiver.address(), &compress("\x1b[2J\té\n".as_bytes()));
         let mut shown = String::new();
         BufReader::new(std::fs::File::from(screen)).read_line(&mut shown).unwrap();

@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use huffman_codec::{ErrorKind, decompress};
 
 use crate::data::{mix, noise};
-use crate::ends::{BRACKET, read_all, send_to_socket};
+use crate::ends::{DELIMITER, read_all, send_to_socket};
 use crate::sandbox::{Run, Sandbox};
 
 /// Sends five bytes to a receiver that answers with `reply`.
@@ -19,11 +19,11 @@ fn answered(reply: &[u8]) -> Run {
 }
 
 #[test]
-fn the_connection_is_what_decompress_reads_between_two_brackets() {
+fn the_connection_is_what_decompress_reads_between_two_delimiters() {
     let dir = Sandbox::new().with("in", mix());
     let (_sender, socket) = send_to_socket(&dir, "in");
     let captured = read_all(socket);
-    assert!(captured.starts_with(BRACKET) && captured.ends_with(BRACKET));
+    assert!(captured.starts_with(DELIMITER) && captured.ends_with(DELIMITER));
     assert!(dir.pipe("decompress", captured).ok() == mix());
 }
 
@@ -67,7 +67,7 @@ fn what_a_sender_has_sent_while_it_waits_for_input_reads_as_cut() {
     let dir = Sandbox::new();
     let (mut sender, mut socket) = send_to_socket(&dir, "");
     sender.type_in(b"so far");
-    // Enough for the data, and for signs of life after it.
+    // Enough for the data, and for heartbeats after it.
     let mut captured = vec![0; 70];
     socket.read_exact(&mut captured).unwrap();
     drop(sender);

@@ -1,0 +1,41 @@
+//! Blocking reads and writes, even on a descriptor that another program has made non-blocking.
+
+use std::io::{self, ErrorKind, Read, Write};
+
+use crate::platform::{self, Descriptor};
+
+/// Waits where `T` says `WouldBlock`. Clearing `O_NONBLOCK` instead would also clear it for the
+/// program that set it, since the flag is shared.
+pub(crate) struct Blocking<T>(pub(crate) T);
+
+impl<T: Read + Descriptor> Read for Blocking<T> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            while platform::must_delay_read(&self.0) {}
+            let result = self.0.read(buffer);
+            // Ctrl-C also ends the program that feeds us, which looks like the end of the input.
+            platform::exit_if_signalled();
+            match result {
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+                result => return result,
+            }
+            platform::poll_readable(&self.0);
+        }
+    }
+}
+
+impl<T: Write + Descriptor> Write for Blocking<T> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        loop {
+            match self.0.write(bytes) {
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+                result => return result,
+            }
+            platform::poll_writable(&self.0);
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}

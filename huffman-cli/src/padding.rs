@@ -1,0 +1,78 @@
+//! Zeros after the last stream, with which `tar` and tapes fill their last record.
+//!
+//! The library refuses them as trailing data. The command accepts them, as gzip does.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+
+use huffman_codec::{Decompressor, Error, ErrorKind};
+
+/// Decompresses all of `input`, and returns how many bytes were read and written.
+pub(crate) fn decompress(
+    decompressor: &mut Decompressor,
+    input: impl Read + Send,
+    output: impl Write + Send,
+) -> io::Result<(u64, u64)> {
+    let (mut input, mut output) = (Padded::new(input), Counted { output, written: 0 });
+    if let Err(error) = decompressor.decompress_stream(&mut input, &mut output) {
+        input.accept_padding(error)?;
+    }
+    Ok((input.read, output.written))
+}
+
+/// A reader that keeps track of where the zeros at its end begin.
+pub(crate) struct Padded<R> {
+    input: R,
+    read: u64,
+    zeros_from: u64,
+}
+
+impl<R: Read> Padded<R> {
+    pub(crate) fn new(input: R) -> Self {
+        Self { input, read: 0, zeros_from: 0 }
+    }
+
+    /// If `error` is only about zeros that last to the end of the input, reads them and returns
+    /// the offset at which they began. Otherwise returns `error`.
+    pub(crate) fn accept_padding(&mut self, error: io::Error) -> io::Result<u64> {
+        let cause = error.get_ref().and_then(|cause| cause.downcast_ref::<Error>());
+        let trailing = cause.filter(|cause| cause.kind() == ErrorKind::TrailingData);
+        let Some(end) = trailing.map(Error::offset) else { return Err(error) };
+        let mut rest = BufReader::new(self);
+        while rest.get_ref().zeros_from <= end {
+            match rest.fill_buf() {
+                Ok([]) => return Ok(end),
+                Err(error) if error.kind() != io::ErrorKind::Interrupted => return Err(error),
+                _ => rest.consume(rest.buffer().len()),
+            }
+        }
+        Err(error)
+    }
+}
+
+impl<R: Read> Read for Padded<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.input.read(buffer)?;
+        // In compressed data, this search ends within a byte or two.
+        if let Some(last) = buffer[..len].iter().rposition(|&byte| byte != 0) {
+            self.zeros_from = self.read + last as u64 + 1;
+        }
+        self.read += len as u64;
+        Ok(len)
+    }
+}
+
+/// The library returns no totals with an error, so the output is counted here.
+struct Counted<W> {
+    output: W,
+    written: u64,
+}
+
+impl<W: Write> Write for Counted<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.output.write(bytes).inspect(|&len| self.written += len as u64)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+}
