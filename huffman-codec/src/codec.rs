@@ -110,7 +110,7 @@ impl HuffmanCodec {
                     src.advance(size);
                     continue;
                 }
-                Step::End(size) => {
+                Step::End(size) | Step::Skip(size) => {
                     src.advance(size);
                     continue;
                 }

@@ -121,6 +121,17 @@ pub enum ErrorKind {
     /// The content does not fit in memory.
     #[error("not enough memory for the output")]
     OutOfMemory,
+    /// The stream declares a larger history than the decoder's
+    /// [`max_history`](crate::Builder::max_history).
+    #[error(
+        "the stream needs a history of {needed} bytes, over the limit of {limit} (max_history)"
+    )]
+    HistoryLimit {
+        /// The bytes that the stream declares.
+        needed: usize,
+        /// The most that the decoder allows.
+        limit: usize,
+    },
 }
 
 /// An [`Error`] whose offset is not known yet. It is boxed to keep results in registers.

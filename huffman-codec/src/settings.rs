@@ -1,16 +1,26 @@
 //! The settings behind every entry point.
 
-use crate::{block::Transform, kernels::Kernel, table::Table};
+use crate::{
+    block::Transform,
+    kernels::Kernel,
+    table::Table,
+    wire::{MAX_HISTORY, MIN_HISTORY, Version},
+};
+
+/// The history of a connection unless the user sets another. Twice as much saves about 1% on real
+/// traffic, and would take a codec past 64 KiB.
+#[cfg(feature = "tokio")]
+const DEFAULT_HISTORY: usize = 16 * 1024;
 
 /// Settings for any codec, compressor or adapter. Each ignores the ones that do not concern it.
 ///
-/// A decoder learns from the stream whether there is a checksum and which transforms were used.
-/// Only a shared table must be given to both sides.
+/// A decoder learns from the stream which level and transforms were used, and whether there is a
+/// checksum. Only a shared table must be given to both sides.
 ///
 /// ```
-/// use huffman_codec::{Builder, Transform};
+/// use huffman_codec::Builder;
 ///
-/// let builder = Builder::new().transform(Transform::NONE).max_output(1 << 20);
+/// let builder = Builder::new().level(2).max_output(1 << 20);
 /// let (mut packed, mut text) = (Vec::new(), Vec::new());
 /// builder.compressor().compress_into(b"abracadabra", &mut packed);
 /// builder.decompressor().decompress_into(&packed, &mut text)?;
@@ -20,6 +30,10 @@ use crate::{block::Transform, kernels::Kernel, table::Table};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Builder {
+    level: u8,
+    /// `None` leaves it to the entry point.
+    pub(crate) history: Option<usize>,
+    pub(crate) max_history: usize,
     pub(crate) checksum: bool,
     pub(crate) table: Option<Table>,
     pub(crate) transform: Transform,
@@ -35,6 +49,9 @@ impl Builder {
     /// The defaults, which each method states.
     pub fn new() -> Self {
         Self {
+            level: 1,
+            history: None,
+            max_history: MAX_HISTORY,
             checksum: true,
             table: None,
             transform: Transform::AUTO,
@@ -45,6 +62,43 @@ impl Builder {
             max_output: u64::MAX,
             single_stream: false,
         }
+    }
+
+    /// How much the encoder models its input. Level 1 is the default, and other numbers than 1 and
+    /// 2 mean the nearer one.
+    ///
+    /// - Level 1 is the fastest and has the least state. It suits numbers and skewed bytes, and
+    ///   writes version 1 of the format, which every release reads.
+    /// - Level 2 also finds repeats and records, and lets a short message refer to earlier ones. It
+    ///   suits text, JSON, logs and tables of numbers, and writes version 2, which needs 0.2.1.
+    pub fn level(mut self, level: u8) -> Self {
+        self.level = level.clamp(1, 2);
+        self
+    }
+
+    /// How many bytes of earlier messages a later one may refer to, at level 2. Zero turns that off.
+    /// Other sizes are rounded down to a power of two from 1 KiB to 64 KiB.
+    ///
+    /// `HuffmanCodec` and `Duplex` keep 16 KiB in each direction by default. The other encoding
+    /// adapters keep none unless it is set here, and then treat what lies between two flushes as a
+    /// message. Slices and datagrams never have a history.
+    ///
+    /// The size of a message then shows how much it has in common with earlier ones, even through
+    /// encryption. If a connection carries both secrets and text that an attacker can choose, turn
+    /// the history off, or send the secrets with `isolate_next_message`.
+    pub fn history(mut self, bytes: usize) -> Self {
+        self.history = Some(match bytes {
+            0 => 0,
+            _ => 1 << bytes.clamp(MIN_HISTORY, MAX_HISTORY).ilog2(),
+        });
+        self
+    }
+
+    /// The largest history that a decoder keeps for its peer. A stream that declares more is refused
+    /// at its header. By default, and at most, the 64 KiB that an encoder can ask for.
+    pub fn max_history(mut self, bytes: usize) -> Self {
+        self.max_history = bytes.min(MAX_HISTORY);
+        self
     }
 
     /// Whether the encoder adds a CRC-32 to each block and message. On by default.
@@ -65,6 +119,8 @@ impl Builder {
     }
 
     /// The encoder's transform. [`Transform::AUTO`] by default.
+    ///
+    /// Forcing a transform that only level 2 has selects that level.
     pub fn transform(mut self, transform: Transform) -> Self {
         self.transform = transform;
         self
@@ -106,6 +162,18 @@ impl Builder {
     pub fn single_stream(mut self, single_stream: bool) -> Self {
         self.single_stream = single_stream;
         self
+    }
+
+    /// The version of the format that an encoder writes.
+    #[inline]
+    pub(crate) fn version(&self) -> Version {
+        if self.level == 1 { self.transform.version() } else { Version::Two }
+    }
+
+    /// These settings for a connection, which has a history unless the user chose otherwise.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn for_connection(&self) -> Self {
+        Self { history: self.history.or(Some(DEFAULT_HISTORY)), ..self.clone() }
     }
 }
 

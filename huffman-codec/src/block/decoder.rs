@@ -14,16 +14,20 @@ use super::{
 use crate::{
     error::Fault,
     kernels::{Arena, Kernel, Prefetch, ROW, Sink},
-    wire::{Cursor, Kind},
+    wire::{Cursor, Kind, MAX_LEN, Version},
 };
 
 /// The arena that goes to aligning parts and to the rows of slack after them.
 const ALIGNMENT_ROOM: usize = 4 * 1024;
 
 impl Workspace {
-    /// Makes room to decode any block of `len` bytes.
-    pub(crate) fn reserve_for_decoding(&mut self, len: usize) {
-        self.reserve(len, Method::decoding_room(len) + ALIGNMENT_ROOM);
+    /// Makes room to decode any block that is part of `len` bytes of content.
+    pub(crate) fn reserve_for_decoding(&mut self, len: usize, version: Version) {
+        let mut room = Method::decoding_room(len.min(MAX_LEN));
+        if version == Version::Two {
+            room = room.max(Method::extended_decoding_room(len.min(version.max_len())));
+        }
+        self.reserve(len, room + ALIGNMENT_ROOM);
     }
 }
 
@@ -75,9 +79,10 @@ impl BodyDecoder<'_> {
     ) -> Result<(), Fault> {
         let method = Method::read(kind, &mut cursor)?;
         if method.is_some() {
-            self.workspace.reserve_for_decoding(len);
+            let version = if kind == Kind::Extended { Version::Two } else { Version::One };
+            self.workspace.reserve_for_decoding(len, version);
         }
-        let Workspace { lanes: scratch, arena } = self.workspace;
+        let Workspace { lanes: scratch, arena, .. } = self.workspace;
         // This block's output, and then the next block's input.
         scratch.prefetch = Prefetch::new([
             (out.next_address(), len),
@@ -132,7 +137,7 @@ impl<'body> PartReader<'body> for PartDecoder<'_, 'body> {
         out: &mut Sink<'_>,
     ) -> Result<(), Fault> {
         let number = self.cursor.byte()?;
-        match (Kind::from_number(number), pairs.nested()) {
+        match (Kind::from_number(number, Version::One), pairs.nested()) {
             (Some(Kind::Stored), _) => out.extend(self.cursor.take(len)?),
             (Some(Kind::Repeated), _) => _ = out.repeat(self.cursor.byte()?, len),
             (Some(Kind::Lanes), _) => self.lanes(len, out)?,

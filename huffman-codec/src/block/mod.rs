@@ -13,7 +13,9 @@ mod workspace;
 
 pub(crate) use self::decoder::BodyDecoder;
 pub(crate) use self::entropy::{CodeLengths, DecodeTable, EncodeTable};
-pub(crate) use self::select::{BodyEncoder, ENCODING_SLACK, Learner, TableMode, reusable_code};
+pub(crate) use self::select::{
+    BodyEncoder, Confidence, ENCODING_SLACK, Learner, TableMode, encode_extended, reusable_code,
+};
 pub(crate) use self::transform::Method;
 pub use self::transform::Transform;
 pub(crate) use self::workspace::Workspace;

@@ -8,6 +8,8 @@ pub(crate) struct Workspace {
     pub(super) lanes: Scratch,
     /// Always empty: its capacity is the arena.
     pub(super) arena: Vec<u8>,
+    /// The smallest extended body so far, and room to try another.
+    pub(super) bodies: [Vec<u8>; 2],
 }
 
 /// There is nothing in it to copy.
@@ -18,6 +20,11 @@ impl Clone for Workspace {
 }
 
 impl Workspace {
+    /// The body that was last chosen for an extended block.
+    pub(crate) fn extended_body(&self) -> &[u8] {
+        &self.bodies[0]
+    }
+
     /// Makes room for lanes of `len` bytes, and an arena of `room` bytes.
     pub(super) fn reserve(&mut self, len: usize, room: usize) {
         self.lanes.reserve(len);

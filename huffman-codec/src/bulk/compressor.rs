@@ -14,7 +14,6 @@ use crate::{
     frame::{FrameWriter, max_stream_size},
     kernels::Buffer,
     settings::Builder,
-    wire::MAX_LEN,
 };
 
 /// Compresses `input` with the default settings.
@@ -81,13 +80,13 @@ impl Compressor {
         let mut writer = FrameWriter::new(&self.settings);
         out.append_with(FrameWriter::room_for(input.len()), |out| {
             #[cfg(feature = "rayon")]
-            if self.settings.threads != 1 && input.len() > JOB_LEN {
+            if self.settings.threads != 1 && input.len() > job_len(&writer) {
                 let threads = self.settings.threads;
                 super::parallel::compress(&mut self.pool, threads, &mut writer, input, out);
                 return writer.finish(out);
             }
             let workspace = &mut self.pool.caller.workspace;
-            workspace.reserve_for_encoding(input.len().min(MAX_LEN));
+            writer.reserve(input.len(), workspace);
             writer.write(input, workspace, out);
             writer.finish(out);
         });
@@ -96,7 +95,7 @@ impl Compressor {
     /// Compresses all of `input` to `output` in bounded memory, and flushes that.
     ///
     /// The bytes are those of [`Self::compress_into`], however the reads are divided. So output
-    /// waits for 256 KiB of input; to pass on a slow source promptly, flush a writer adapter.
+    /// waits for 256 KiB of input, or 512 KiB at level 2; to pass on a slow source promptly, flush a writer adapter.
     ///
     /// ```
     /// use huffman_codec::{Compressor, compress};
@@ -137,6 +136,11 @@ impl fmt::Debug for Compressor {
     }
 }
 
+/// The content that a thread takes at a time, which is a whole number of chunks.
+fn job_len(writer: &FrameWriter) -> usize {
+    JOB_LEN.max(writer.chunk_len())
+}
+
 /// Cuts a reader into full jobs and one last, shorter job.
 struct Chunks<R> {
     input: R,
@@ -158,9 +162,10 @@ impl<R: Read + Send> pipeline::JobSource for Chunks<R> {
         if self.ended {
             return Ok(None);
         }
-        worker.input.resize(JOB_LEN, 0);
+        let job_len = job_len(&self.writer);
+        worker.input.resize(job_len, 0);
         let mut len = 0;
-        while len < JOB_LEN && !self.ended {
+        while len < job_len && !self.ended {
             let read = read_some(&mut self.input, &mut worker.input[len..])?;
             (len, self.ended) = (len + read, read == 0);
         }

@@ -15,7 +15,6 @@ use crate::{
     frame::{ContentDecoder, FrameReader},
     kernels::Buffer,
     settings::Builder,
-    wire::MAX_LEN,
 };
 
 /// Few inputs expand by more than this, so most are decoded into a single allocation.
@@ -126,7 +125,7 @@ impl Decompressor {
                     );
                 }
                 let workspace = &mut self.pool.caller.workspace;
-                workspace.reserve_for_decoding(span.len.min(MAX_LEN));
+                workspace.reserve_for_decoding(span.len, span.version);
                 span.decode(input, &mut content, workspace, out)
             })?;
             input = &input[size..];

@@ -31,6 +31,10 @@ pub struct Summary {
     pub table_id: Option<u32>,
     /// One entry for each kind of block, in order of first use.
     pub blocks: Vec<BlockTally>,
+    /// The latest version of the format that any stream has: 1 or 2.
+    pub version: u8,
+    /// The largest history that any stream declares, in bytes.
+    pub history: usize,
 }
 
 /// The blocks of one kind.
@@ -47,7 +51,8 @@ pub struct BlockTally {
     pub original_size: u64,
 }
 
-/// How a block is coded. It displays as `stored`, `repeated`, `serial`, `lanes` or the transform.
+/// How a block is coded. It displays as `stored`, `repeated`, `serial`, `lanes`, `history` or the
+/// name of the transform.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BlockKind {
@@ -61,6 +66,8 @@ pub enum BlockKind {
     Lanes,
     /// As the parts that this transform gives.
     Transformed(Transform),
+    /// As literals and matches that may refer to earlier messages.
+    History,
 }
 
 impl fmt::Display for BlockKind {
@@ -70,6 +77,7 @@ impl fmt::Display for BlockKind {
             Self::Repeated => f.pad("repeated"),
             Self::Serial => f.pad("serial"),
             Self::Lanes => f.pad("lanes"),
+            Self::History => f.pad("history"),
             Self::Transformed(transform) => transform.fmt(f),
         }
     }
@@ -97,6 +105,8 @@ pub fn inspect(input: impl Read) -> io::Result<Summary> {
         checksum: true,
         table_id: None,
         blocks: Vec::new(),
+        version: 1,
+        history: 0,
     };
     let mut spans = Spans::new(input, FrameReader::new(Limits::NONE));
     let mut in_messages = false;
@@ -107,6 +117,8 @@ pub fn inspect(input: impl Read) -> io::Result<Summary> {
                     summary.streams += 1;
                     summary.checksum &= header.checksum;
                     summary.table_id = summary.table_id.or(header.table_id);
+                    summary.version = summary.version.max(header.version as u8);
+                    summary.history = summary.history.max(header.history());
                     in_messages = header.messages;
                     size
                 }
@@ -115,7 +127,7 @@ pub fn inspect(input: impl Read) -> io::Result<Summary> {
                     summary.add(&block).map_err(|fault| fault.at(block.offset))?;
                     block.size
                 }
-                Step::End(size) => size,
+                Step::End(size) | Step::Skip(size) => size,
                 Step::Need(_) | Step::Finished => break,
             };
             bytes = &bytes[size..];
@@ -129,7 +141,8 @@ pub fn inspect(input: impl Read) -> io::Result<Summary> {
 impl Summary {
     fn add(&mut self, block: &Block<'_>) -> Result<(), Fault> {
         let kind = match block.kind {
-            Kind::Stored => BlockKind::Stored,
+            Kind::Stored | Kind::HistoryStored => BlockKind::Stored,
+            Kind::History => BlockKind::History,
             Kind::Repeated => BlockKind::Repeated,
             Kind::Serial | Kind::SerialCurrent | Kind::SerialNew => BlockKind::Serial,
             Kind::Lanes | Kind::LanesCurrent | Kind::LanesNew => BlockKind::Lanes,

@@ -21,10 +21,10 @@ const LONGEST_DECODING: usize = 32 * MAX_LEN;
 /// How many finished jobs a thread may hold while it waits for slower ones before them.
 const MAX_WAITING: usize = 3;
 
-/// The content of the next job. A long one keeps prefetching on track, since that assumes that a
+/// The content of the next job, a multiple of `unit`. A long one keeps prefetching on track, since that assumes that a
 /// thread goes on with the next block. Short ones at the end let all threads finish together.
-fn job_len(remaining: usize, longest: usize) -> usize {
-    (remaining / 8).clamp(MAX_LEN, longest) / MAX_LEN * MAX_LEN
+fn job_len(remaining: usize, unit: usize, longest: usize) -> usize {
+    (remaining / 8).clamp(unit, longest) / unit * unit
 }
 
 /// Gives each job its region as soon as the sizes of all jobs before it are known.
@@ -63,7 +63,9 @@ pub(super) fn compress(
         let (announced, rest) = (Condvar::new(), Mutex::new((0, writer, input)));
         let next_job = || {
             let (job, writer, rest) = &mut *lock(&rest);
-            let data = rest.split_off(..job_len(rest.len(), LONGEST_ENCODING).min(rest.len()))?;
+            let data = rest.split_off(
+                ..job_len(rest.len(), writer.chunk_len(), LONGEST_ENCODING).min(rest.len()),
+            )?;
             *job += 1;
             (!data.is_empty()).then(|| (*job - 1, writer.split_off(data.len()), data))
         };
@@ -122,7 +124,7 @@ pub(super) fn decompress(
             let job = Span::measure(
                 reader,
                 input,
-                job_len((end - reader.output()) as usize, LONGEST_DECODING),
+                job_len((end - reader.output()) as usize, MAX_LEN, LONGEST_DECODING),
             )
             .ok()
             .flatten()?;

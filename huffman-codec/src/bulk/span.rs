@@ -7,7 +7,7 @@ use crate::{
     error::Error,
     frame::{ContentDecoder, FrameReader, Step},
     kernels::{Buffer, Sink},
-    wire::{MAX_GROWTH, MAX_LEN},
+    wire::{MAX_EXTENDED_LEN, MAX_GROWTH, MAX_LEN, Version},
 };
 
 /// Headers, blocks and end markers at the start of some input.
@@ -20,6 +20,8 @@ pub(super) struct Span {
     pub(super) len: usize,
     /// Whether a block needs the decoder that had the spans before this one.
     pub(super) is_sequential: bool,
+    /// The latest version of any block.
+    pub(super) version: Version,
 }
 
 impl Span {
@@ -31,14 +33,23 @@ impl Span {
         input: &[u8],
         enough: usize,
     ) -> Result<Option<Self>, Error> {
-        let mut span = Self { reader: reader.clone(), size: 0, len: 0, is_sequential: false };
+        let mut span = Self {
+            reader: reader.clone(),
+            size: 0,
+            len: 0,
+            is_sequential: false,
+            version: Version::One,
+        };
         while span.len < enough {
             match reader.next(&input[span.size..]) {
                 Ok(Step::Block(block)) => {
                     (span.size, span.len) = (span.size + block.size, span.len + block.len);
                     span.is_sequential |= block.is_sequential();
+                    span.version = span.version.max(block.header.version);
                 }
-                Ok(Step::Header { size, .. } | Step::End(size)) => span.size += size,
+                Ok(Step::Header { size, .. } | Step::End(size) | Step::Skip(size)) => {
+                    span.size += size
+                }
                 Err(error) if span.size == 0 => return Err(error),
                 Ok(Step::Need(_) | Step::Finished) | Err(_) => break,
             }
@@ -76,7 +87,7 @@ impl Span {
                     content.check_header(header, offset)?;
                     size
                 }
-                Step::End(size) => size,
+                Step::End(size) | Step::Skip(size) => size,
                 Step::Need(_) | Step::Finished => return Ok(()),
             };
             input = &input[size..];
@@ -84,8 +95,10 @@ impl Span {
     }
 }
 
-/// Holds the largest block with room to spare, so that reads stay large.
+/// Holds the largest ordinary block with room to spare, so that reads stay large.
 const BUFFER_SIZE: usize = 3 * (MAX_LEN + MAX_GROWTH);
+/// The same for extended blocks. The buffer grows to this when one of them fills it.
+const EXTENDED_BUFFER_SIZE: usize = 2 * MAX_EXTENDED_LEN;
 
 /// Cuts the input from a reader into spans.
 pub(super) struct Spans<R> {
@@ -132,9 +145,12 @@ impl<R: Read> Spans<R> {
             self.buffer.copy_within(self.unread.clone(), 0);
             self.unread = 0..self.unread.len();
         }
+        if self.unread.end == self.buffer.len() {
+            self.buffer.resize(EXTENDED_BUFFER_SIZE, 0);
+        }
         let read = read_some(&mut self.input, &mut self.buffer[self.unread.end..])?;
         self.unread.end += read;
-        self.drained = self.unread.end < BUFFER_SIZE;
+        self.drained = self.unread.end < self.buffer.len();
         Ok(read)
     }
 }

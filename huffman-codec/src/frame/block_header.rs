@@ -2,7 +2,7 @@
 
 use crate::{
     error::{ErrorKind, Fault},
-    wire::{Cursor, Kind, MAX_GROWTH, MAX_LEN, ReadError},
+    wire::{Cursor, Kind, MAX_EXTENDED_LEN, MAX_GROWTH, MAX_LEN, ReadError, Version},
 };
 
 /// The first byte of an end marker. In a block header these bits would be the kind.
@@ -32,14 +32,18 @@ impl Descriptor {
     }
 
     #[inline]
-    pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<Self, ReadError> {
+    pub(super) fn read(cursor: &mut Cursor<'_>, version: Version) -> Result<Self, ReadError> {
         let bits = cursor.varint(4)?;
         let number = bits as u8 & KIND_MASK;
-        let kind = Kind::from_number(number)
+        let kind = Kind::from_number(number, version)
             .ok_or_else(|| Fault::new(ErrorKind::UnknownBlockKind(number)))?;
         let (more, len) = (bits >> MORE_BIT & 1 == 1, (bits >> MORE_BIT >> 1) as usize);
-        if len > MAX_LEN {
+        if len > MAX_LEN && kind != Kind::Extended {
             let fault = Fault::corrupt("a block has more than 128 KiB of content");
+            return Err(fault.with("length", len).into());
+        }
+        if len > MAX_EXTENDED_LEN {
+            let fault = Fault::corrupt("an extended block has more than 512 KiB of content");
             return Err(fault.with("length", len).into());
         }
         Ok(Self { kind, more, len })
@@ -77,10 +81,17 @@ pub(super) fn max_body_size(len: usize) -> usize {
 #[inline]
 pub(super) fn implied_size(kind: Kind, len: usize) -> Option<usize> {
     match kind {
-        Kind::Stored => Some(len),
+        Kind::Stored | Kind::HistoryStored | Kind::Skippable => Some(len),
         Kind::Repeated => Some(1),
         _ => None,
     }
+}
+
+/// How far a block moves the index. A long block counts as the ordinary ones that it replaces, so
+/// a thread knows its first index without waiting for the choices of the threads before it.
+#[inline]
+pub(super) fn index_step(len: usize) -> u64 {
+    len.div_ceil(MAX_LEN).max(1) as u64
 }
 
 /// What the CRC of the content is XORed with, so that a block is valid at one index only.

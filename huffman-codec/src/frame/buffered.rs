@@ -5,7 +5,7 @@ use super::{
     reader::{FrameReader, Step},
     writer::FrameWriter,
 };
-use crate::{block::Workspace, error::Error, kernels::Buffer, settings::Builder, wire::MAX_LEN};
+use crate::{block::Workspace, error::Error, kernels::Buffer, settings::Builder};
 
 /// One direction of coding, with no I/O.
 pub(crate) trait Coder {
@@ -42,7 +42,7 @@ pub(crate) struct StreamEncoder {
 impl StreamEncoder {
     pub(crate) fn new(settings: &Builder) -> Self {
         Self {
-            writer: FrameWriter::new(settings),
+            writer: FrameWriter::new(settings).with_history(),
             workspace: Workspace::default(),
             pending: Vec::new(),
             finished: false,
@@ -52,13 +52,14 @@ impl StreamEncoder {
 
 impl Coder for StreamEncoder {
     fn feed(&mut self, input: &[u8], out: &mut Vec<u8>) -> Result<usize, Error> {
-        let room = if self.finished { 0 } else { MAX_LEN - self.pending.len() };
+        let chunk_len = self.writer.chunk_len();
+        let room = if self.finished { 0 } else { chunk_len - self.pending.len() };
         let taken = &input[..input.len().min(room)];
-        if taken.len() == MAX_LEN {
+        if taken.len() == chunk_len {
             self.writer.write(taken, &mut self.workspace, out);
         } else {
             self.pending.extend_from_slice(taken);
-            if self.pending.len() == MAX_LEN {
+            if self.pending.len() == chunk_len {
                 self.flush(out)?;
             }
         }
@@ -149,7 +150,7 @@ impl StreamDecoder {
                     self.content.check_header(header, offset)?;
                     size
                 }
-                Step::End(size) => size,
+                Step::End(size) | Step::Skip(size) => size,
                 Step::Finished => 0,
             };
             self.pending.clear();

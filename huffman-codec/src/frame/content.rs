@@ -18,6 +18,7 @@ use crate::{
 pub(crate) struct ContentDecoder {
     kernel: Kernel,
     shared: Option<Table>,
+    max_history: usize,
     /// The offset of the stream that the fields below belong to.
     stream_offset: u64,
     /// The last table that a block brought.
@@ -29,6 +30,7 @@ impl ContentDecoder {
         Self {
             kernel: settings.kernel,
             shared: settings.table.clone(),
+            max_history: settings.max_history,
             stream_offset: 0,
             sent_table: None,
         }
@@ -40,6 +42,9 @@ impl ContentDecoder {
             (Some(needed), None) => ErrorKind::MissingTable(needed),
             (Some(needed), Some(given)) if needed != given => {
                 ErrorKind::WrongTable { needed, given }
+            }
+            _ if header.history() > self.max_history => {
+                ErrorKind::HistoryLimit { needed: header.history(), limit: self.max_history }
             }
             _ => return Ok(()),
         };

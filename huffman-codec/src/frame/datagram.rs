@@ -25,7 +25,7 @@ pub(crate) fn read_datagram<'a>(
     check_header(header)?;
 
     // The block is read as a message, since it may be empty.
-    let mut stream = Stream::new(StreamHeader { messages: true, ..header }, 0);
+    let mut stream = Stream::new(header.for_messages(), 0);
     let offset = (input.len() - cursor.0.len()) as u64;
     match stream.read_block(cursor.0, offset, 0, limits) {
         Ok(Step::Block(block)) if block.more || block.kind.changes_table() => {
@@ -35,6 +35,7 @@ pub(crate) fn read_datagram<'a>(
         Ok(Step::Block(block)) => {
             Err(Error::new(ErrorKind::TrailingData, offset + block.size as u64))
         }
+        Ok(Step::Skip(_)) => Err(Fault::corrupt("a datagram has a skippable block").at(offset)),
         Ok(_) => Err(located(ReadError::Incomplete, offset)),
         Err(error) => Err(located(error, offset)),
     }

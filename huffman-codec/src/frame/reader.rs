@@ -1,7 +1,7 @@
 //! Finds the headers, blocks and end markers in compressed input, and checks their order.
 
 use super::{
-    block_header::{Descriptor, END_LENGTH_MASK, END_MARKER, checksum_mask},
+    block_header::{Descriptor, END_LENGTH_MASK, END_MARKER, checksum_mask, index_step},
     limits::Limits,
     stream_header::StreamHeader,
 };
@@ -24,6 +24,8 @@ pub(crate) enum Step<'a> {
     Block(Block<'a>),
     /// An end marker of this size.
     End(usize),
+    /// A skippable block of this size.
+    Skip(usize),
     /// The single stream that was asked for has ended.
     Finished,
 }
@@ -42,7 +44,7 @@ pub(crate) struct Block<'a> {
     pub(crate) offset: u64,
     /// The CRC that the content must have.
     pub(super) crc: Option<u32>,
-    pub(super) header: StreamHeader,
+    pub(crate) header: StreamHeader,
     /// Where that header starts, which tells the streams of one input apart.
     pub(super) stream_offset: u64,
 }
@@ -50,7 +52,7 @@ pub(crate) struct Block<'a> {
 impl Block<'_> {
     /// Whether the block must be decoded in order, by the decoder that had the ones before it.
     pub(crate) fn is_sequential(&self) -> bool {
-        self.header.messages && self.kind.uses_current_table()
+        self.kind.uses_history() || self.header.messages && self.kind.uses_current_table()
     }
 }
 
@@ -82,6 +84,10 @@ impl Stream {
         let (Descriptor { kind, more, len }, messages) = (block, self.header.messages);
         if len == 0 && !(messages && kind == Kind::Stored && !more && self.unfinished == 0) {
             Err(Fault::corrupt("a block is empty, but is not an empty message"))
+        } else if kind == Kind::Skippable && more {
+            Err(Fault::corrupt("a skippable block is marked as part of a message"))
+        } else if kind.uses_history() && self.header.history() == 0 {
+            Err(Fault::corrupt("a block uses the history, but the stream declares none"))
         } else if !messages && (more || kind.changes_table()) {
             Err(Fault::corrupt("a block of a byte stream does not stand alone")
                 .with("kind", kind as u8))
@@ -101,9 +107,11 @@ impl Stream {
         limits: &Limits,
     ) -> Result<Step<'a>, ReadError> {
         let mut cursor = Cursor(input);
-        let descriptor = Descriptor::read(&mut cursor)?;
+        let descriptor = Descriptor::read(&mut cursor, self.header.version)?;
         self.check(descriptor)?;
-        limits.check(descriptor, output, self.unfinished)?;
+        if descriptor.kind != Kind::Skippable {
+            limits.check(descriptor, output, self.unfinished)?;
+        }
 
         let body_size = descriptor.read_body_size(&mut cursor)?;
         let size = input.len() - cursor.0.len() + body_size + 4 * usize::from(self.header.checksum);
@@ -116,7 +124,16 @@ impl Stream {
         let crc =
             checksum.map(|sum| u32::from_le_bytes(sum) ^ checksum_mask(self.next_index, more));
 
-        self.next_index += 1;
+        if kind == Kind::Skippable {
+            // The CRC is inverted, so that damage to a stored block's kind cannot get it skipped.
+            return match crc {
+                Some(crc) if crc != !crc32fast::hash(body) => {
+                    Err(Fault::new(ErrorKind::ChecksumMismatch).into())
+                }
+                _ => Ok(Step::Skip(size)),
+            };
+        }
+        self.next_index += index_step(len);
         self.len = self.len.wrapping_add(len as u64);
         self.unfinished = if more { self.unfinished.saturating_add(len) } else { 0 };
         let (header, stream_offset) = (self.header, self.offset);
@@ -248,6 +265,7 @@ impl FrameReader {
                 self.state = self.after_stream;
                 size
             }
+            Step::Skip(size) => size,
             Step::Need(_) | Step::Finished => 0,
         } as u64;
     }

@@ -5,10 +5,8 @@ use crate::{
     kernels::Buffer,
     settings::Builder,
     table::Table,
-    wire::{Cursor, Incomplete, ReadError},
+    wire::{Cursor, Incomplete, MIN_HISTORY, ReadError, Version},
 };
-
-const VERSION: u8 = 1;
 
 const MAGIC: &[u8] = b"\xF0HUF";
 
@@ -25,13 +23,19 @@ const FOREIGN: [(&[u8], &str); 6] = [
 const CHECKSUM: u8 = 1;
 const TABLE: u8 = 2;
 const MESSAGES: u8 = 4;
+/// In version 2 the four high bits are the size of the history: 0 for none, 1 for the least, and
+/// one more for each doubling.
+const HISTORY_SHIFT: u32 = 4;
+const HISTORY: u8 = 15 << HISTORY_SHIFT;
 
 #[derive(Clone, Copy)]
 pub(crate) struct StreamHeader {
+    pub(crate) version: Version,
     pub(crate) checksum: bool,
     pub(crate) table_id: Option<u32>,
     /// A message stream has no end marker, and its blocks may change the table.
     pub(crate) messages: bool,
+    history_code: u8,
 }
 
 impl StreamHeader {
@@ -40,23 +44,44 @@ impl StreamHeader {
     /// The header of a byte stream or a datagram.
     pub(crate) fn new(settings: &Builder) -> Self {
         Self {
+            version: settings.version(),
             checksum: settings.checksum,
             table_id: settings.table.as_ref().map(Table::id),
             messages: false,
+            history_code: 0,
         }
+    }
+
+    /// The same with a history of this many bytes, a power of two or zero, if the version has one.
+    pub(super) fn with_history(self, bytes: usize) -> Self {
+        let code = (bytes / MIN_HISTORY).checked_ilog2().map_or(0, |doublings| doublings as u8 + 1);
+        Self { history_code: if self.version == Version::One { 0 } else { code }, ..self }
+    }
+
+    /// The same for a message stream.
+    #[cfg(feature = "tokio")]
+    pub(super) fn for_messages(self) -> Self {
+        Self { messages: true, ..self }
+    }
+
+    /// How many bytes of earlier blocks a block may refer to.
+    #[inline]
+    pub(crate) fn history(self) -> usize {
+        if self.history_code == 0 { 0 } else { MIN_HISTORY << (self.history_code - 1) }
     }
 
     fn flags(self) -> u8 {
         u8::from(self.checksum) * CHECKSUM
             + u8::from(self.table_id.is_some()) * TABLE
             + u8::from(self.messages) * MESSAGES
+            + (self.history_code << HISTORY_SHIFT)
     }
 
     pub(crate) fn write(self, out: &mut impl Buffer) {
         out.append_with(Self::MAX_SIZE, |out| {
             out.extend(MAGIC);
             // No checksum covers the flag that turns checksums off, so the flags go in twice.
-            out.extend(&[VERSION, self.flags(), !self.flags()]);
+            out.extend(&[self.version as u8, self.flags(), !self.flags()]);
             self.table_id.inspect(|id| out.extend(&id.to_le_bytes()));
         });
     }
@@ -64,14 +89,15 @@ impl StreamHeader {
     /// Reads a header from input that [could begin](Self::could_begin) one.
     pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<Self, ReadError> {
         cursor.take(MAGIC.len())?;
-        check_version(cursor.byte()?)?;
+        let version = read_version(cursor.byte()?)?;
         let [flags, complement] = cursor.array()?;
-        check_flags(flags, CHECKSUM | TABLE | MESSAGES)?;
+        let history = if version == Version::One { 0 } else { HISTORY };
+        check_flags(flags, CHECKSUM | TABLE | MESSAGES | history)?;
         if flags != !complement {
             let fault = Fault::corrupt("the header's flags do not match their complement");
             return Err(fault.with("flags", flags).with("complement", complement).into());
         }
-        Ok(Self::from_flags(flags, cursor)?)
+        Ok(Self::from_flags(version, flags, cursor)?)
     }
 
     /// Whether `input` agrees with the magic number as far as both go.
@@ -97,7 +123,7 @@ impl StreamHeader {
     #[cfg(feature = "tokio")]
     pub(crate) fn write_short(self, out: &mut impl Buffer) {
         out.append_with(Self::MAX_SIZE, |out| {
-            out.push(VERSION << 4 | self.flags());
+            out.push((self.version as u8) << 4 | self.flags());
             self.table_id.inspect(|id| out.extend(&id.to_le_bytes()));
         });
     }
@@ -105,15 +131,25 @@ impl StreamHeader {
     #[cfg(feature = "tokio")]
     pub(super) fn read_short(cursor: &mut Cursor<'_>) -> Result<Self, ReadError> {
         let byte = cursor.byte()?;
-        check_version(byte >> 4)?;
+        let version = read_version(byte >> 4)?;
         check_flags(byte & 15, CHECKSUM | TABLE)?;
-        Ok(Self::from_flags(byte & 15, cursor)?)
+        Ok(Self::from_flags(version, byte & 15, cursor)?)
     }
 
-    fn from_flags(flags: u8, cursor: &mut Cursor<'_>) -> Result<Self, Incomplete> {
+    fn from_flags(
+        version: Version,
+        flags: u8,
+        cursor: &mut Cursor<'_>,
+    ) -> Result<Self, Incomplete> {
         let table_id =
             (flags & TABLE != 0).then(|| cursor.array().map(u32::from_le_bytes)).transpose()?;
-        Ok(Self { checksum: flags & CHECKSUM != 0, table_id, messages: flags & MESSAGES != 0 })
+        Ok(Self {
+            version,
+            checksum: flags & CHECKSUM != 0,
+            table_id,
+            messages: flags & MESSAGES != 0,
+            history_code: flags >> HISTORY_SHIFT,
+        })
     }
 }
 
@@ -121,11 +157,11 @@ fn agrees(input: &[u8], magic: &[u8]) -> bool {
     input.iter().zip(magic).all(|(byte, magic)| byte == magic)
 }
 
-fn check_version(version: u8) -> Result<(), Fault> {
-    if version == VERSION {
-        Ok(())
-    } else {
-        Err(Fault::new(ErrorKind::UnsupportedVersion(version)))
+fn read_version(number: u8) -> Result<Version, Fault> {
+    match number {
+        1 => Ok(Version::One),
+        2 => Ok(Version::Two),
+        _ => Err(Fault::new(ErrorKind::UnsupportedVersion(number))),
     }
 }
 

@@ -2,16 +2,18 @@
 
 use super::{
     block_header::{
-        Descriptor, END_LENGTH_MASK, END_MARKER, checksum_mask, implied_size, max_body_size,
-        size_field_width,
+        Descriptor, END_LENGTH_MASK, END_MARKER, checksum_mask, implied_size, index_step,
+        max_body_size, size_field_width,
     },
     stream_header::StreamHeader,
 };
 use crate::{
-    block::{BodyEncoder, ENCODING_SLACK, Learner, TableMode, Workspace},
+    block::{
+        BodyEncoder, Confidence, ENCODING_SLACK, Learner, TableMode, Workspace, encode_extended,
+    },
     kernels::{Buffer, Sink},
     settings::Builder,
-    wire::{Kind, MAX_LEN},
+    wire::{Kind, MAX_LEN, Version},
 };
 
 /// The most that framing adds to a block of a byte stream: the descriptor and the checksum. A block
@@ -51,6 +53,28 @@ impl FrameWriter {
         }
     }
 
+    /// Declares the history that the settings ask for, if any.
+    pub(crate) fn with_history(mut self) -> Self {
+        let bytes = self.settings.history.unwrap_or(0);
+        self.unwritten_header = self.unwritten_header.map(|header| header.with_history(bytes));
+        self
+    }
+
+    /// The content that is coded at a time. Input that is cut at multiples of this gives the same
+    /// bytes as input that is not cut.
+    #[inline]
+    pub(crate) fn chunk_len(&self) -> usize {
+        self.settings.version().max_len()
+    }
+
+    /// Makes room in `workspace` for any content of `len` bytes.
+    pub(crate) fn reserve(&self, len: usize, workspace: &mut Workspace) {
+        match self.settings.version() {
+            Version::One => workspace.reserve_for_encoding(len),
+            Version::Two => workspace.reserve_for_extended_encoding(len.min(self.chunk_len())),
+        }
+    }
+
     /// The room that a whole stream of `len` bytes needs in a buffer that cannot grow.
     pub(crate) fn room_for(len: usize) -> usize {
         max_stream_size(len) + ENCODING_SLACK
@@ -59,7 +83,8 @@ impl FrameWriter {
     /// Appends `data` as blocks of a byte stream.
     pub(crate) fn write(&mut self, data: &[u8], workspace: &mut Workspace, out: &mut impl Buffer) {
         self.write_header(out);
-        data.chunks(MAX_LEN).for_each(|block| self.write_block(block, false, workspace, out));
+        data.chunks(self.chunk_len())
+            .for_each(|chunk| self.write_chunk(chunk, false, workspace, out));
     }
 
     /// Returns a writer for the next `len` bytes, which another thread can use, and moves past them.
@@ -87,7 +112,63 @@ impl FrameWriter {
         }
     }
 
-    /// Appends one block. `more` says that the next belongs to the same message.
+    /// Appends up to [`Self::chunk_len`] bytes. `more` says that the message goes on after them.
+    #[inline]
+    fn write_chunk(
+        &mut self,
+        data: &[u8],
+        more: bool,
+        workspace: &mut Workspace,
+        out: &mut impl Buffer,
+    ) {
+        match self.settings.version() {
+            Version::One => _ = self.write_block(data, more, workspace, out),
+            Version::Two => out.append_with(Self::room_for(data.len()), |out| {
+                self.write_smallest(data, more, workspace, out);
+            }),
+        }
+    }
+
+    /// Appends one extended block or the blocks of level 1, whichever is smaller. `out` is empty at
+    /// first.
+    fn write_smallest(
+        &mut self,
+        data: &[u8],
+        more: bool,
+        workspace: &mut Workspace,
+        out: &mut Sink<'_>,
+    ) {
+        let confidence =
+            encode_extended(self.settings.kernel, self.settings.transform.0, data, workspace);
+        let size = size_field_width(data.len()) + workspace.extended_body().len();
+        let confidence = confidence.filter(|_| size < data.len());
+        if confidence != Some(Confidence::Sure) {
+            let (start, mut rest, mut changed_table) = ((self.next_index, self.len), data, false);
+            loop {
+                let block;
+                (block, rest) = rest.split_at(rest.len().min(MAX_LEN));
+                let kind = self.write_block(block, more || !rest.is_empty(), workspace, out);
+                changed_table |= kind.changes_table();
+                if rest.is_empty() {
+                    break;
+                }
+            }
+            // Later messages rely on a new table, so a block that brings one must stay.
+            if confidence.is_none() || changed_table || out.len() <= size + BLOCK_OVERHEAD {
+                return;
+            }
+            out.truncate(0);
+            (self.next_index, self.len) = start;
+        }
+        let crc = self.settings.checksum.then(|| crc32fast::hash(data));
+        write_header_and_body(data, more, out, |out| {
+            out.extend(workspace.extended_body());
+            Kind::Extended
+        });
+        self.end_block(data.len(), more, crc, out);
+    }
+
+    /// Appends one block of level 1. `more` says that the next belongs to the same message.
     #[inline]
     fn write_block(
         &mut self,
@@ -95,26 +176,34 @@ impl FrameWriter {
         more: bool,
         workspace: &mut Workspace,
         out: &mut impl Buffer,
-    ) {
-        let settings = &self.settings;
-        let table = match (&mut self.learner, &settings.table) {
-            (Some(learner), _) => TableMode::Learned(learner),
-            (None, Some(table)) => TableMode::Shared(&table.encoding),
-            (None, None) => TableMode::None,
-        };
+    ) -> Kind {
         // The checksum comes first because it also brings the block into the cache.
-        let crc = settings.checksum.then(|| crc32fast::hash(data));
-        let (kernel, choice, seed) = (settings.kernel, settings.transform.0, crc.unwrap_or(0));
-        let mut encoder = BodyEncoder { kernel, choice, seed, workspace };
-        let checksum = crc.map(|crc| crc ^ checksum_mask(self.next_index, more));
+        let crc = self.settings.checksum.then(|| crc32fast::hash(data));
         out.append_with(data.len() + ENCODING_SLACK, |out| {
-            write_header_and_body(data, more, out, |out| {
+            let settings = &self.settings;
+            let table = match (&mut self.learner, &settings.table) {
+                (Some(learner), _) => TableMode::Learned(learner),
+                (None, Some(table)) => TableMode::Shared(&table.encoding),
+                (None, None) => TableMode::None,
+            };
+            let (kernel, choice, seed) = (settings.kernel, settings.transform.0, crc.unwrap_or(0));
+            let mut encoder = BodyEncoder { kernel, choice, seed, workspace };
+            let kind = write_header_and_body(data, more, out, |out| {
                 encoder.encode(data, table, max_body_size(data.len()), out)
             });
-            checksum.inspect(|checksum| out.extend(&checksum.to_le_bytes()));
-        });
-        self.next_index += 1;
-        self.len += data.len() as u64;
+            self.end_block(data.len(), more, crc, out);
+            kind
+        })
+    }
+
+    /// Appends the checksum of a block whose content has `len` bytes and this CRC.
+    #[inline]
+    fn end_block(&mut self, len: usize, more: bool, crc: Option<u32>, out: &mut Sink<'_>) {
+        if let Some(crc) = crc {
+            out.extend(&(crc ^ checksum_mask(self.next_index, more)).to_le_bytes());
+        }
+        self.next_index += index_step(len);
+        self.len += len as u64;
     }
 }
 
@@ -122,8 +211,8 @@ impl FrameWriter {
 impl FrameWriter {
     /// Begins a message stream.
     pub(crate) fn for_messages(settings: &Builder) -> Self {
-        let header = StreamHeader { messages: true, ..StreamHeader::new(settings) };
-        Self { unwritten_header: Some(header), ..Self::new(settings) }
+        let unwritten_header = Some(StreamHeader::new(settings).for_messages());
+        Self { unwritten_header, ..Self::new(&settings.for_connection()) }.with_history()
     }
 
     /// Appends one message of a message stream.
@@ -135,9 +224,9 @@ impl FrameWriter {
         });
         let mut workspace = Workspace::default();
         loop {
-            let block;
-            (block, message) = message.split_at(message.len().min(MAX_LEN));
-            self.write_block(block, !message.is_empty(), &mut workspace, out);
+            let chunk;
+            (chunk, message) = message.split_at(message.len().min(self.chunk_len()));
+            self.write_chunk(chunk, !message.is_empty(), &mut workspace, out);
             if message.is_empty() {
                 return;
             }
@@ -147,7 +236,7 @@ impl FrameWriter {
     /// Appends a datagram for a `message` of at most one block.
     pub(crate) fn write_datagram(settings: &Builder, message: &[u8], out: &mut impl Buffer) {
         StreamHeader::new(settings).write_short(out);
-        Self::new(settings).write_block(message, false, &mut Workspace::default(), out);
+        Self::new(settings).write_chunk(message, false, &mut Workspace::default(), out);
     }
 }
 
@@ -159,7 +248,7 @@ fn write_header_and_body(
     more: bool,
     out: &mut Sink<'_>,
     encode: impl FnOnce(&mut Sink<'_>) -> Kind,
-) {
+) -> Kind {
     out.push_varint(Descriptor::without_kind(data.len(), more));
     let size_at = out.len();
     let body_at = size_at + size_field_width(data.len());
@@ -182,4 +271,5 @@ fn write_header_and_body(
         out.extend(if kind == Kind::Stored { data } else { &data[..1] });
     }
     out.written_mut()[0] |= kind as u8;
+    kind
 }

@@ -7,8 +7,35 @@ mod cursor;
 
 pub(crate) use self::cursor::{Cursor, Incomplete, ReadError};
 
-/// The most content in one block.
+/// The most content in one block, unless it is an extended one.
 pub(crate) const MAX_LEN: usize = 128 * 1024;
+
+/// The most content in an extended block. Matches need the reach, and the tables of its many parts
+/// need the length to pay for themselves. It still fits a second-level cache.
+pub(crate) const MAX_EXTENDED_LEN: usize = 4 * MAX_LEN;
+
+/// The least and the most that a stream may keep of earlier blocks, in bytes.
+pub(crate) const MIN_HISTORY: usize = 1024;
+pub(crate) const MAX_HISTORY: usize = 64 * 1024;
+
+/// The version of the format. The value is the number on the wire.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Version {
+    One = 1,
+    /// Adds the kinds from [`Kind::Extended`] on.
+    Two = 2,
+}
+
+impl Version {
+    /// The most content in any block. Encoders cut their input into chunks of this length.
+    #[inline]
+    pub(crate) const fn max_len(self) -> usize {
+        match self {
+            Self::One => MAX_LEN,
+            Self::Two => MAX_EXTENDED_LEN,
+        }
+    }
+}
 
 /// How much longer than its content a body may be. This lets a short message carry a table that
 /// only later messages repay.
@@ -30,11 +57,19 @@ pub(crate) enum Kind {
     /// Begins with a table that becomes the current one.
     SerialNew = 10,
     LanesNew = 11,
+    /// A transform of version 2, which the first byte of the body names.
+    Extended = 12,
+    /// Literals and matches that may reach into the stream's history.
+    History = 13,
+    /// Stored, and added to the history.
+    HistoryStored = 14,
+    /// Holds no content. Decoders pass over it.
+    Skippable = 15,
 }
 
 impl Kind {
     #[inline]
-    pub(crate) fn from_number(number: u8) -> Option<Self> {
+    pub(crate) fn from_number(number: u8, version: Version) -> Option<Self> {
         Some(match number {
             1 => Self::Stored,
             2 => Self::Repeated,
@@ -47,6 +82,11 @@ impl Kind {
             9 => Self::LanesCurrent,
             10 => Self::SerialNew,
             11 => Self::LanesNew,
+            _ if version == Version::One => return None,
+            12 => Self::Extended,
+            13 => Self::History,
+            14 => Self::HistoryStored,
+            15 => Self::Skippable,
             _ => return None,
         })
     }
@@ -54,6 +94,11 @@ impl Kind {
     #[inline]
     pub(crate) fn changes_table(self) -> bool {
         matches!(self, Self::SerialNew | Self::LanesNew)
+    }
+
+    #[inline]
+    pub(crate) fn uses_history(self) -> bool {
+        matches!(self, Self::History | Self::HistoryStored)
     }
 
     #[inline]

@@ -19,7 +19,7 @@ use crate::{
         workspace::Workspace,
     },
     kernels::{Arena, Kernel, Prefetch, Sink},
-    wire::{Kind, MAX_GROWTH},
+    wire::{Kind, MAX_GROWTH, MAX_LEN},
 };
 
 /// The room beyond its content that encoding a block needs in the output, for its framing, for
@@ -46,9 +46,10 @@ const SERIAL_TABLE_BYTES_PER_SYMBOL: f32 = 0.5;
 const PROBE_ROOM: usize = 32 * 1024;
 
 impl Workspace {
-    /// Makes room to encode any block of `len` bytes: for a transform, for an earlier attempt that
+    /// Makes room to encode any block that is part of `len` bytes: for a transform, for an earlier attempt that
     /// is set aside, and for a sample at each level of pairs.
     pub(crate) fn reserve_for_encoding(&mut self, len: usize) {
+        let len = len.min(MAX_LEN);
         self.reserve(len, Method::encoding_room(len) + len + 4 * len.min(MAX_SAMPLE) + PROBE_ROOM);
     }
 }

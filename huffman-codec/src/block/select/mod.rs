@@ -5,6 +5,7 @@
 //! CPU writes the same bytes.
 
 mod encoder;
+mod extended;
 mod learner;
 mod pairs;
 mod part;
@@ -14,5 +15,6 @@ mod sample;
 mod table;
 
 pub(crate) use self::encoder::{BodyEncoder, ENCODING_SLACK, TableMode};
+pub(crate) use self::extended::{Confidence, encode_extended};
 pub(crate) use self::learner::Learner;
 pub(crate) use self::table::reusable_code;

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     error::{Fault, SettingError},
     kernels::{Arena, Sink},
-    wire::{Cursor, Kind},
+    wire::{Cursor, Kind, Version},
 };
 
 /// A transform with its parameters.
@@ -50,6 +50,11 @@ impl Method {
             Kind::Pairs => Self::Pairs,
             Kind::Planes => Self::Planes(Planes::read(cursor)?),
             Kind::Delta => Self::Delta(Delta::read(cursor)?),
+            Kind::Extended => {
+                let number = cursor.byte()?;
+                return Err(Fault::corrupt("an extended block has an unknown transform")
+                    .with("transform", number));
+            }
             _ => return Ok(None),
         }))
     }
@@ -80,14 +85,36 @@ impl Method {
         }
     }
 
-    /// The arena that any transform needs to encode `len` bytes, apart from alignment and samples.
+    /// The arena that any transform of version 1 needs to encode `len` bytes, apart from alignment and samples.
     pub(in crate::block) fn encoding_room(len: usize) -> usize {
         pairs::encoding_room(len).max(Planes::encoding_room(len)).max(Delta::encoding_room(len))
     }
 
-    /// The arena that any transform needs to decode `len` bytes, apart from alignment.
+    /// The arena that any transform of version 1 needs to decode `len` bytes, apart from alignment.
     pub(in crate::block) fn decoding_room(len: usize) -> usize {
         pairs::decoding_room(len).max(Planes::decoding_room(len)).max(Delta::decoding_room(len))
+    }
+
+    /// The version of the format that has this transform.
+    pub(crate) fn version(self) -> Version {
+        match self {
+            Self::Pairs | Self::Planes(_) | Self::Delta(_) => Version::One,
+        }
+    }
+
+    /// [`Self::encoding_room`] for the transforms of extended blocks.
+    pub(in crate::block) fn extended_encoding_room(len: usize) -> usize {
+        len
+    }
+
+    /// [`Self::decoding_room`] for the transforms of extended blocks.
+    pub(in crate::block) fn extended_decoding_room(len: usize) -> usize {
+        len
+    }
+
+    /// The room that an extended body may need while it is written, even if it is then given up.
+    pub(in crate::block) fn max_extended_size(len: usize) -> usize {
+        len
     }
 }
 

@@ -3,7 +3,7 @@
 use std::{fmt, str::FromStr};
 
 use super::{delta::Delta, method::Method, planes::Planes};
-use crate::error::SettingError;
+use crate::{error::SettingError, wire::Version};
 
 /// How bytes are rearranged before they are coded. The decoder needs no such setting.
 ///
@@ -66,6 +66,14 @@ impl Transform {
     /// The setting that forces `method`.
     pub(crate) fn of(method: Method) -> Self {
         Self(Choice::Forced(method.as_named()))
+    }
+
+    /// The version of the format that this setting needs.
+    pub(crate) fn version(self) -> Version {
+        match self.0 {
+            Choice::Auto | Choice::None => Version::One,
+            Choice::Forced(method) => method.version(),
+        }
     }
 
     /// `auto`, `none` and the usual forced transforms.
