@@ -3,12 +3,23 @@
 use huffman_codec::{Builder, Compressor, Decompressor, Kernel, Transform};
 use miniz_oxide::{deflate::core as deflate, inflate::core as inflate};
 
-use crate::huff0::Huff0;
+use crate::{
+    huff0::Huff0,
+    numbers::{NumberType, Pco},
+};
 
 /// A compressor under test. It panics if it fails.
 pub trait Contender: Send {
     /// Its heading in a table.
     fn name(&self) -> String;
+
+    /// Whether it takes only columns of numbers, whose type it must be told.
+    fn needs_type(&self) -> bool {
+        false
+    }
+
+    /// Tells it the type of the columns that follow.
+    fn set_type(&mut self, _numbers: NumberType) {}
 
     /// Comes before a series of calls to [`Self::encode`].
     fn begin_encoding(&mut self) {}
@@ -37,24 +48,48 @@ pub fn baseline() -> Box<dyn Contender> {
 }
 
 /// The other compressors, and a plain copy as the ceiling.
-pub fn peers() -> Vec<Box<dyn Contender>> {
-    vec![
-        Box::new(Zstd::new()),
-        Box::new(Lz4),
-        Box::new(Snap(snap::raw::Encoder::new())),
-        Box::new(Deflate::new()),
-        Box::new(Memcpy),
-    ]
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Peer {
+    /// zstd at level 1
+    Zstd1,
+    /// zstd at level 3, its default
+    Zstd3,
+    /// lz4_flex
+    Lz4,
+    /// Snappy
+    Snap,
+    /// DEFLATE without matches
+    Deflate,
+    /// pcodec, on the files whose type is known
+    Pco,
+    /// A plain copy
+    Memcpy,
 }
 
-/// This codec, with checksums on.
+impl Peer {
+    /// A new instance.
+    pub fn contender(self) -> Box<dyn Contender> {
+        match self {
+            Self::Zstd1 => Box::new(Zstd::new(1)),
+            Self::Zstd3 => Box::new(Zstd::new(3)),
+            Self::Lz4 => Box::new(Lz4),
+            Self::Snap => Box::new(Snap(snap::raw::Encoder::new())),
+            Self::Deflate => Box::new(Deflate::new()),
+            Self::Pco => Box::new(Pco::default()),
+            Self::Memcpy => Box::new(Memcpy),
+        }
+    }
+}
+
+/// This codec at level 1, with checksums on.
 pub fn ours(kernel: Kernel, transform: Transform, threads: usize) -> Box<dyn Contender> {
     let builder = Builder::new().kernel(kernel).transform(transform).threads(threads);
-    Box::new(Ours {
-        name: format!("{kernel} {transform}"),
-        compressor: builder.compressor(),
-        decompressor: builder.decompressor(),
-    })
+    with_settings(format!("{kernel} {transform}"), &builder)
+}
+
+/// This codec with any settings.
+pub fn with_settings(name: String, builder: &Builder) -> Box<dyn Contender> {
+    Box::new(Ours { name, compressor: builder.compressor(), decompressor: builder.decompressor() })
 }
 
 struct Ours {
@@ -80,29 +115,31 @@ impl Contender for Ours {
     }
 }
 
-struct Zstd(zstd::bulk::Compressor<'static>, zstd::bulk::Decompressor<'static>);
+struct Zstd {
+    level: i32,
+    compressor: zstd::bulk::Compressor<'static>,
+    decompressor: zstd::bulk::Decompressor<'static>,
+}
 
 impl Zstd {
-    fn new() -> Self {
-        Self(
-            zstd::bulk::Compressor::new(1).expect("level 1 exists"),
-            zstd::bulk::Decompressor::default(),
-        )
+    fn new(level: i32) -> Self {
+        let compressor = zstd::bulk::Compressor::new(level).expect("the level exists");
+        Self { level, compressor, decompressor: Default::default() }
     }
 }
 
 impl Contender for Zstd {
     fn name(&self) -> String {
-        "zstd -1".into()
+        format!("zstd -{}", self.level)
     }
 
     fn encode(&mut self, input: &[u8], out: &mut Vec<u8>) -> usize {
         let out = grow(out, zstd::zstd_safe::compress_bound(input.len()));
-        self.0.compress_to_buffer(input, out).expect("zstd encodes")
+        self.compressor.compress_to_buffer(input, out).expect("zstd encodes")
     }
 
     fn decode(&mut self, packed: &[u8], len: usize, out: &mut Vec<u8>) {
-        self.1.decompress_to_buffer(packed, grow(out, len)).expect("zstd decodes");
+        self.decompressor.decompress_to_buffer(packed, grow(out, len)).expect("zstd decodes");
     }
 }
 

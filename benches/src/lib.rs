@@ -5,4 +5,5 @@
 pub mod contenders;
 pub mod corpus;
 mod huff0;
+pub mod numbers;
 pub mod race;

@@ -1,89 +1,80 @@
 //! The results as Markdown tables.
 
-use std::ops::Range;
+use std::iter::once;
 
-use huffman_benches::race::Outcome;
+use crate::results::{Measure, Results, Row, Settings};
 
-/// One input.
-pub(crate) struct Line {
-    pub(crate) name: String,
-    pub(crate) len: usize,
-    /// One for each contender.
-    pub(crate) outcomes: Vec<Outcome>,
+/// The peers that this codec is stated against, if they ran.
+const REFERENCES: [&str; 3] = ["huff0", "zstd -1", "pco"];
+
+/// A table by file has at most this many contenders, so that it fits 100 columns.
+const MAX_COLUMNS: usize = 5;
+
+/// The means, and then this codec against each reference, and level 2 against level 1.
+pub(crate) fn summary(results: &Results) -> String {
+    let mut text = format!("\nGeometric means over {} files.\n", results.counted().count());
+    for file in results.files.iter().filter(|file| !file.counts) {
+        text += &format!("{} is left out, as it is compressed already.\n", file.name);
+    }
+    let heading = line("", Measure::ALL.map(|measure| measure.heading().to_owned()));
+    let means = results.complete_rows().map(|row| {
+        line(&row.name, Measure::ALL.map(|measure| format!("{:.2}", results.mean(row, measure))))
+    });
+    text += &markdown(&Vec::from_iter(once(heading).chain(means)));
+
+    let ours = || results.rows.iter().filter(|row| row.ours.is_some());
+    for base in results.rows.iter().filter(|row| REFERENCES.contains(&row.name.as_str())) {
+        text += &comparison(results, &base.name, ours().map(|row| (row, base)).collect());
+    }
+    let with_level_1 = ours().filter_map(|row| {
+        let level_1 = Settings { level: 1, ..row.ours.filter(|settings| settings.level > 1)? };
+        Some((row, ours().find(|base| base.ours == Some(level_1))?))
+    });
+    text + &comparison(results, "level 1", with_level_1.collect())
 }
 
-pub(crate) struct Results {
-    /// The contenders. The first is huff0.
-    pub(crate) names: Vec<String>,
-    /// Which of them are this codec.
-    pub(crate) ours: Range<usize>,
-    pub(crate) lines: Vec<Line>,
+/// The first of each pair as a multiple of the second: a table of means, and one of worst files.
+fn comparison(results: &Results, base_name: &str, pairs: Vec<(&Row, &Row)>) -> String {
+    let Some(&(_, base)) = pairs.first() else { return String::new() };
+    let files = results.counted().filter(|&file| base.outcomes[file].is_some()).count();
+    if files == 0 {
+        return String::new();
+    }
+    let heading =
+        |title: String| vec![line(&title, ["Size", "Encode", "Decode"].map(String::from))];
+    let mut means = heading(format!("x {base_name}, mean of {files}"));
+    let mut worsts = heading(format!("x {base_name}, worst file"));
+    for (row, base) in pairs {
+        let ratios = Measure::ALL.map(|measure| results.ratio(row, base, measure));
+        let ratios = || ratios.iter().flatten();
+        means.push(line(&row.name, ratios().map(|ratio| format!("{:.3}", ratio.mean))));
+        worsts
+            .push(line(&row.name, ratios().map(|it| format!("{} {:.2}", it.worst_file, it.worst))));
+    }
+    markdown(&means) + &markdown(&worsts)
 }
 
-pub(crate) type Speed = fn(&Outcome) -> f64;
-
-pub(crate) const SPEEDS: [(&str, Speed); 2] =
-    [("Encode", |outcome| outcome.encode), ("Decode", |outcome| outcome.decode)];
-
-impl Results {
-    /// The geometric mean over the inputs.
-    pub(crate) fn mean(&self, contender: usize, speed: Speed) -> f64 {
-        let logs = self.lines.iter().map(|line| speed(&line.outcomes[contender]).ln());
-        (logs.sum::<f64>() / self.lines.len() as f64).exp()
-    }
-
-    pub(crate) fn total_size(&self, contender: usize) -> f64 {
-        self.lines.iter().map(|line| line.outcomes[contender].size as f64).sum()
-    }
-
-    pub(crate) fn percent(&self, contender: usize) -> f64 {
-        100.0 * self.total_size(contender)
-            / self.lines.iter().map(|line| line.len as f64).sum::<f64>()
-    }
-
-    pub(crate) fn render(&self) -> String {
-        let mut rows = self.per_input("Size, %", |line, at| {
-            100.0 * line.outcomes[at].size as f64 / line.len as f64
-        });
-        rows.push(self.row("all", |at| format!("{:.2}", self.percent(at))));
-        rows.push(
-            self.row("x huff0", |at| format!("{:.4}", self.total_size(at) / self.total_size(0))),
-        );
-        let mut text = markdown(&rows);
-
-        for (title, speed) in SPEEDS {
-            let mut rows =
-                self.per_input(&format!("{title}, GB/s"), |line, at| speed(&line.outcomes[at]));
-            let worst = |at| {
-                let ratios = self
-                    .lines
-                    .iter()
-                    .map(|line| speed(&line.outcomes[at]) / speed(&line.outcomes[0]));
-                ratios.fold(f64::INFINITY, f64::min)
-            };
-            rows.push(self.row("geometric mean", |at| format!("{:.2}", self.mean(at, speed))));
-            rows.push(
-                self.row("x huff0", |at| {
-                    format!("{:.2}", self.mean(at, speed) / self.mean(0, speed))
-                }),
-            );
-            rows.push(self.row("x huff0, worst", |at| format!("{:.2}", worst(at))));
-            text += &markdown(&rows);
+/// Each measure of each contender on each file.
+pub(crate) fn by_file(results: &Results) -> String {
+    let mut text = String::new();
+    for measure in Measure::ALL {
+        for rows in results.rows.chunks(MAX_COLUMNS) {
+            let mut lines = vec![line(measure.heading(), rows.iter().map(|row| row.name.clone()))];
+            for (index, file) in results.files.iter().enumerate() {
+                let values = rows.iter().map(|row| results.value(row, index, measure));
+                let cells =
+                    values.map(|value| value.map_or(String::new(), |it| format!("{it:.2}")));
+                lines.push(line(&file.name, cells));
+            }
+            text += &markdown(&lines);
         }
-        text
     }
+    text
+}
 
-    fn per_input(&self, title: &str, value: impl Fn(&Line, usize) -> f64) -> Vec<Vec<String>> {
-        let lines = self
-            .lines
-            .iter()
-            .map(|line| self.row(&line.name, |at| format!("{:.2}", value(line, at))));
-        std::iter::once(self.row(title, |at| self.names[at].clone())).chain(lines).collect()
-    }
-
-    fn row(&self, label: &str, cell: impl Fn(usize) -> String) -> Vec<String> {
-        std::iter::once(label.replace('|', "\\|")).chain((0..self.names.len()).map(cell)).collect()
-    }
+/// The cells of one line of a table, escaped for Markdown.
+fn line(label: &str, cells: impl IntoIterator<Item = String>) -> Vec<String> {
+    once(label.to_owned()).chain(cells).map(|cell| cell.replace('|', "\\|")).collect()
 }
 
 /// Labels on the left, and numbers on the right.
