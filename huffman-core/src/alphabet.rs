@@ -9,17 +9,18 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 
 use crate::{Error, limits};
 
-/// The most room that an iterator's size hint can reserve.
-const TRUSTED_HINT: usize = 1 << 20;
+/// The most entries reserved up front, since an iterator's size hint may be far too large.
+const MAX_RESERVED: usize = 1 << 20;
 
-/// Up to this many symbols, a filter with a bit for each hash shows nearly all of them to be new,
-/// in half the time that an [`Index`] takes. Where a bit is already set, the list is searched.
-const FEW: usize = 320;
+/// Up to this many symbols are checked for duplicates with a Bloom filter of one hash, in half the
+/// time that an [`Index`] takes. Only a hit in the filter needs a search of the list.
+const MAX_FILTERED_SYMBOLS: usize = 320;
+/// Large enough that at most 4% of the bits are set, and small enough to clear quickly.
 const FILTER_BITS: usize = 8192;
 
 pub(crate) struct Alphabet<S> {
     symbols: Vec<S>,
-    /// Only encoding needs this, so a few listed symbols go without until then.
+    /// Only encoding needs this, so for a small alphabet it is built on first use.
     index: OnceLock<Index>,
 }
 
@@ -36,12 +37,12 @@ impl<S: Hash + Eq> Alphabet<S> {
         mut accept: impl FnMut(T) -> Result<U, Error>,
     ) -> Result<(Alphabet<S>, Vec<U>), Error> {
         let mut entries = entries.into_iter().fuse();
-        let capacity = entries.size_hint().0.min(TRUSTED_HINT);
+        let capacity = entries.size_hint().0.min(MAX_RESERVED);
         let (mut symbols, mut values) =
             (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
 
         let (hasher, mut filter) = (DefaultHashBuilder::default(), [0u64; FILTER_BITS / 64]);
-        for (symbol, value) in entries.by_ref().take(FEW) {
+        for (symbol, value) in entries.by_ref().take(MAX_FILTERED_SYMBOLS) {
             let hash = hasher.hash_one(&symbol) as usize % FILTER_BITS;
             let (word, bit) = (&mut filter[hash / 64], 1 << (hash % 64));
             if *word & bit != 0
@@ -103,7 +104,8 @@ impl<S: fmt::Debug> fmt::Debug for Alphabet<S> {
     }
 }
 
-/// Finds a symbol's position in a list. That is all it does, so its seed cannot change a code.
+/// A hash table from each symbol to its position. It is never iterated, so its random seed cannot
+/// change a code.
 #[derive(Default)]
 pub(crate) struct Index {
     positions: HashTable<u32>,

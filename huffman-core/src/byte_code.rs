@@ -44,7 +44,7 @@ pub enum Error {
 ///
 /// A weight of zero gets length zero, and a lone symbol gets one bit. With two or more symbols the
 /// code is complete. It is optimal whenever the unlimited Huffman code fits the limit; otherwise
-/// its deepest leaves are lifted, which is fast and close to optimal.
+/// its longest codewords are shortened and others lengthened, which is fast and close to optimal.
 ///
 /// # Errors
 ///
@@ -54,11 +54,12 @@ pub fn limited_lengths(weights: &[u32], limit: u8, lengths: &mut [u8]) -> Result
     if limit > MAX_LENGTH {
         return Err(Error::TooLong(limit));
     }
-    // Each leaf is its weight above its symbol, so ties break the same way everywhere.
+    // A leaf is a sort key: the weight in the high bits, and the inverted symbol in the low ones.
+    // No two keys are equal, so ties break the same way everywhere.
     let mut leaves = [0u64; MAX_SYMBOLS];
     let mut count = 0;
     for (symbol, &weight) in weights.iter().enumerate().rev() {
-        leaves[count] = u64::from(weight) << 16 | u64::from(!(symbol as u16));
+        leaves[count] = u64::from(weight) << SYMBOL_BITS | u64::from(!(symbol as u16));
         count += usize::from(weight > 0);
     }
     if count > 0 && (limit == 0 || count > 1 << limit) {
@@ -110,6 +111,10 @@ pub fn canonical_codewords(lengths: &[u8], codewords: &mut [u16]) -> Result<(), 
     Ok(())
 }
 
+/// The low bits of a leaf, which hold its symbol.
+const SYMBOL_BITS: u32 = u16::BITS;
+
+/// The size of an array that is indexed by codeword length.
 const LEVELS: usize = MAX_LENGTH as usize + 1;
 
 fn check_slices(input: usize, output: usize) -> Result<(), Error> {
@@ -138,10 +143,11 @@ fn leaves_per_length(leaves: &[u64], limit: usize) -> [usize; LEVELS] {
     for merged in 0..=root {
         let mut sum = 0;
         for _ in 0..2 {
-            let leaf_weight = leaves.get(leaf).map_or(u64::MAX, |leaf| leaf >> 16);
+            let leaf_weight = leaves.get(leaf).map_or(u64::MAX, |leaf| leaf >> SYMBOL_BITS);
             let take_leaf = leaf_weight <= weights[node];
             sum += leaf_weight.min(weights[node]);
-            // Premature if the leaf is taken, but rewritten when this node's turn comes.
+            // Stored unconditionally, to avoid a branch. If the leaf was taken instead, the merge
+            // that does take this node overwrites it.
             parents[node] = merged as u8;
             leaf += usize::from(take_leaf);
             node += usize::from(!take_leaf);
@@ -149,10 +155,10 @@ fn leaves_per_length(leaves: &[u64], limit: usize) -> [usize; LEVELS] {
         weights[merged] = sum;
     }
 
-    // Each merged node turns one leaf at its depth into two below it. Those too deep to do so are
-    // put off, and then split the deepest leaves that still have room.
+    // Each merged node turns one leaf at its depth into two below it. A node at or past the limit
+    // cannot, so it is deferred, and later splits the deepest leaf that is shorter than the limit.
     let mut depths = [0u8; MAX_SYMBOLS];
-    let mut put_off = 0;
+    let mut deferred = 0;
     per_length[1] = 2;
     for merged in (0..root).rev() {
         depths[merged] = depths[usize::from(parents[merged])] + 1;
@@ -161,10 +167,10 @@ fn leaves_per_length(leaves: &[u64], limit: usize) -> [usize; LEVELS] {
             per_length[depth] -= 1;
             per_length[depth + 1] += 2;
         } else {
-            put_off += 1;
+            deferred += 1;
         }
     }
-    for _ in 0..put_off {
+    for _ in 0..deferred {
         if let Some(depth) = (1..limit).rfind(|&depth| per_length[depth] > 0) {
             per_length[depth] -= 1;
             per_length[depth + 1] += 2;

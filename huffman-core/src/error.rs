@@ -130,8 +130,11 @@ pub enum Error {
     },
 }
 
+/// The most characters of a number that a message includes.
+const MAX_ASIDE: usize = 40;
+
 /// The number between commas, or nothing if it would swamp the message.
 fn aside(number: &Rational) -> String {
     let text = number.to_string();
-    if text.len() <= 40 { format!(", {text},") } else { String::new() }
+    if text.len() <= MAX_ASIDE { format!(", {text},") } else { String::new() }
 }

@@ -67,7 +67,7 @@ impl<S: Hash + Eq> Code<S> {
         let variance = Rational::raw(squares * total - &lengths * &lengths, total * total);
         let average_length = Rational::raw(lengths.clone(), total * origin.order);
 
-        // The bound is a theorem, so only rounding could put it above the length.
+        // By the source coding theorem L is at least the bound, so only rounding could reverse them.
         let length = average_length.to_f64();
         let lower_bound = (origin.entropy / f64::from(self.radix().get()).log2()).min(length);
         let efficiency = lower_bound / length;

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use num_traits::Zero;
 
-/// In a large alphabet most counts are small. Those below this are placed without comparing.
+/// In a large alphabet most counts are small. Those below this are ordered by a counting sort.
 const BUCKETS: usize = 256;
 
 pub(crate) fn of_any<W: Ord + Zero>(weights: &[W]) -> Vec<u32> {
@@ -14,13 +14,14 @@ pub(crate) fn of_any<W: Ord + Zero>(weights: &[W]) -> Vec<u32> {
     ranking
 }
 
-/// The same for counts of at most `count_bits` bits, and faster.
+/// Like [`of_any`] for counts of at most `count_bits` bits, and faster.
 pub(crate) fn of_counts(counts: &[u64], count_bits: u64) -> Vec<u32> {
     let index_bits = usize::BITS - counts.len().leading_zeros();
     if count_bits + u64::from(index_bits) > 64 {
         return of_any(counts);
     }
-    // Plain words sort fastest. Each is an inverted count above an index.
+    // Plain integers sort fastest. A key has the inverted count in its high bits, so that the
+    // heaviest comes first, and the index in its low bits, which breaks ties.
     let key = |index: u32, count: u64| (!count << index_bits) | u64::from(index);
     let index = |key: &u64| (key % (1 << index_bits)) as u32;
     if counts.len() <= BUCKETS {

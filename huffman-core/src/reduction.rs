@@ -66,7 +66,7 @@ impl<'a, S> Reduction<'a, S> {
         (0..merges).rev().map(|next| self.stage(next))
     }
 
-    /// The nodes that wait just before they are merged into branch `next`. Branches are numbered
+    /// The reduced source just before the merge that makes branch `next`. Branches are numbered
     /// from the last merge to the first, so the edges of branches 0 to `next` run from the
     /// heaviest node to the lightest.
     fn stage(&self, next: u32) -> Vec<ReducedSymbol> {

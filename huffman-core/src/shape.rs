@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use crate::{Error, Radix, limits};
 
-/// Where a node hangs.
+/// A node's position in the tree: its parent, its depth and the digit that leads to it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Link {
     /// An index into `Shape::branches`.
@@ -43,11 +43,11 @@ pub(crate) struct Shape {
     downward: OnceLock<Downward>,
 }
 
-/// The links turned around, for walks from the root.
+/// The edges from each branch to its children, for walks from the root.
 #[derive(Clone, Debug)]
 struct Downward {
     edges: Vec<Edge>,
-    /// Where the edges of each branch start, and then their number.
+    /// Where the edges of each branch start. A last entry holds the total number of edges.
     starts: Vec<u32>,
 }
 
@@ -57,7 +57,7 @@ impl Shape {
         Shape::with_branches(symbols, 1)
     }
 
-    /// The same, with room for branches whose links the caller sets.
+    /// Like `new`, with room for branches whose links the caller sets.
     pub(crate) fn with_branches(symbols: usize, branches: usize) -> Shape {
         Shape::from_links(vec![Link::default(); symbols], vec![Link::default(); branches])
     }

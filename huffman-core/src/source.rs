@@ -95,14 +95,14 @@ impl<S: Hash + Eq> Source<S> {
         entries: impl IntoIterator<Item = (S, T)>,
         convert: impl Fn(T) -> Result<Rational, Error>,
     ) -> Result<Source<S>, Error> {
-        // Each weight is made whole by the common denominator so far. `outgrown` has the earlier
-        // ones, each with the index of the weight that needed a larger one.
-        let (mut scale, mut outgrown) = (BigUint::one(), Vec::new());
+        // Each weight is multiplied by `scale`, the common denominator so far. When that grows, the
+        // old scale is recorded with the number of weights read, and those are rescaled at the end.
+        let (mut scale, mut old_scales) = (BigUint::one(), Vec::new());
         let (mut count, mut whole_bits) = (0, 0);
         let (alphabet, mut integers) = Alphabet::unzip(entries, |value| {
             let Rational { numerator, denominator } = convert(value)?;
             if !(&scale % &denominator).is_zero() {
-                outgrown.push((count, scale.clone()));
+                old_scales.push((count, scale.clone()));
                 scale *= &denominator / gcd(&scale, &denominator);
             }
             // Checked on the way, so that oversized input is refused before it is all in memory.
@@ -112,7 +112,7 @@ impl<S: Hash + Eq> Source<S> {
             Ok(numerator * (&scale / denominator))
         })?;
         let mut start = 0;
-        for (end, earlier) in outgrown {
+        for (end, earlier) in old_scales {
             let factor = &scale / earlier;
             integers[start..end].iter_mut().for_each(|n| *n *= &factor);
             start = end;

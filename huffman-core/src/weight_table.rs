@@ -42,6 +42,8 @@ use self::rows::Rows;
 use crate::{Error, Rational, Source};
 
 const MAX_ROWS: usize = 1 << 20;
+/// A list is split in memory all at once, which takes many times its size.
+const MAX_LIST_BYTES: usize = 1 << 20;
 const MAX_SYMBOL_BYTES: usize = 1024;
 
 /// What a last row is called if it is the sum of the others.
@@ -185,7 +187,9 @@ impl WeightTable {
     /// Whether the weights are counts: all are whole numbers, and none is a percentage.
     pub fn holds_counts(&self) -> bool {
         self.entries().all(|Entry { weight, .. }| {
-            !weight.ends_with('%') && weight.parse().is_ok_and(|it: Rational| it.is_integer())
+            numbers::is_digits(weight)
+                || (!weight.ends_with('%')
+                    && weight.parse().is_ok_and(|it: Rational| it.is_integer()))
         })
     }
 
@@ -239,6 +243,16 @@ impl WeightTable {
         let Layout { syntax, body, hint, warnings } = Layout::detect(text, quantity)?;
         let mut table = WeightTable::new(encoding_warning.into_iter().chain(warnings).collect());
         match body {
+            Body::List if text.len() > MAX_LIST_BYTES => {
+                return Err(Diagnostic::whole(format!(
+                    "too many bytes in a list of pairs: the limit is {MAX_LIST_BYTES}, so save it as CSV"
+                )));
+            }
+            Body::List => {
+                let mut list = WeightTable::from_list(&[text.trim()])?;
+                list.warnings.extend(table.warnings);
+                return Ok(list);
+            }
             Body::Sideways { symbols, weights } => {
                 for (symbol, weight) in symbols.iter().zip(&weights.cells) {
                     table.push(Place::Line(weights.line), symbol, weight)?;

@@ -25,10 +25,14 @@ pub(crate) struct Weights {
     ranking: OnceLock<Vec<u32>>,
 }
 
+/// Weights of up to this size are exempt from `limits::SOURCE_BITS`: `limits::SYMBOLS` bounds their
+/// memory well enough.
+const SMALL_WEIGHT_BITS: u64 = 128;
+
 /// Refuses `count` weights of `bits` bits each, before they are computed.
 pub(crate) fn check_size(count: usize, bits: u64) -> Result<(), Error> {
     limits::check(bits, limits::WEIGHT_BITS, "bits in one exact weight")?;
-    if bits <= 128 {
+    if bits <= SMALL_WEIGHT_BITS {
         return Ok(());
     }
     let all = count as u64 * bits;
@@ -106,7 +110,8 @@ impl Weights {
             match quotient(&weight, &self.total) {
                 0.0 => 0.0,
                 p if p <= 0.5 => -p * p.log2(),
-                // Near 1 the float has lost the digits that the logarithm needs.
+                // Near 1, p has lost the digits that log(p) needs, so use ln(1 - rest) with the exact
+                // rest.
                 p => {
                     let rest = quotient(&(&self.total - &*weight), &self.total);
                     -p * (-rest).ln_1p() / std::f64::consts::LN_2

@@ -51,7 +51,7 @@ impl Weights {
         };
         let table = if let Some(path) = &args.file {
             let bytes = read_up_to_limit(open(path)?)?;
-            if !bytes.is_empty() && !bytes.iter().any(u8::is_ascii_digit) {
+            if is_prose(&bytes) {
                 context.hint = Some("to count the characters of a file, use --chars".to_owned());
             }
             if args.lengths {
@@ -98,6 +98,11 @@ fn read_up_to_limit(input: Input) -> anyhow::Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(size.min(most) as usize);
     input.take(most).read_to_end(&mut bytes).context(name)?;
     Ok(bytes)
+}
+
+/// Whether a file has words with spaces between them, and no number that could be a weight.
+fn is_prose(bytes: &[u8]) -> bool {
+    bytes.contains(&b' ') && !bytes.iter().any(u8::is_ascii_digit)
 }
 
 /// Whether a word that was refused as a value was probably meant as the name of a file.

@@ -112,11 +112,11 @@ impl<'a> Report<'a> {
             let builder = builder.method(method.into());
             limit.map_or(builder, |limit| builder.max_length(limit))
         };
-        let holds_counts = !args.lengths && weights.table.holds_counts();
-        let (design, warning) = if args.lengths {
-            (Design::from_lengths(args, weights)?, None)
+        let (design, holds_counts, warning) = if args.lengths {
+            (Design::from_lengths(args, weights)?, false, None)
         } else {
             let source = weights.source()?;
+            let holds_counts = weights.table.holds_counts();
             let warning = (!holds_counts && source.total() != Rational::from(1)).then(|| {
                 let total = number::exact(&source.total());
                 format!("the probabilities sum to {total}, so they are scaled to sum to 1")
@@ -125,7 +125,7 @@ impl<'a> Report<'a> {
                 check_symbol_count(args, blocks)?;
                 Ok(builder(args.method, args.max_length).build(blocks)?)
             })?;
-            (design, warning)
+            (design, holds_counts, warning)
         };
         let (code, blocks) = (&design.code, design.extension.blocks());
 

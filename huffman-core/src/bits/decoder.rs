@@ -9,7 +9,7 @@ use super::lookahead::{Lookahead, MARGIN};
 use super::table::Table;
 use crate::{Code, Error};
 
-/// The most bytes taken from the reader at once.
+/// The most bytes taken from the reader at once. The buffer for them is on the stack.
 const CHUNK: usize = 4096;
 
 /// Reads messages in a binary code from a [`BitReader`], by a multi-level lookup table.
@@ -67,7 +67,7 @@ impl<'a, S> BitDecoder<'a, S> {
         let mut ahead = Lookahead::<{ CHUNK + MARGIN }>::new();
         let mut lanes = Lanes::default();
         while message.len() < count {
-            // The bits held are never those of more than `count` codewords.
+            // The lookahead never reads past the last codeword, so this cannot exceed `count`.
             ahead.decode_held(&self.table, &mut lanes, |run| {
                 message.extend(run.iter().map(|found| self.symbols[found.index()].clone()));
             });

@@ -2,18 +2,19 @@
 //!
 //! Each lookup waits for the length from the one before, which leaves most of the CPU idle. So
 //! lanes start at guessed places and run side by side. A lane that starts inside a codeword
-//! decodes nonsense at first, but a prefix code soon falls into step by itself. Once the true
-//! sequence ends a codeword where a lane did, the rest of that lane is right. A lane that it never
-//! meets is dropped, so a bad guess costs only time.
+//! decodes wrong symbols at first, but prefix codes tend to self-synchronise. Once the sequential
+//! decoding reaches a codeword boundary that a lane also found, the rest of that lane is right. A
+//! lane that never synchronises is discarded, so a bad guess costs only time.
 
 use std::ops::Range;
 
 use super::table::{Found, PEEK_BITS, Table, peek};
 
+/// Enough independent lookups to hide their latency, and few enough to stay in registers.
 const LANES: usize = 4;
-/// The most codewords that a lane decodes.
+/// The most codewords that a lane decodes in one round. Their buffers take 32 KiB in all.
 const STEPS: usize = 2048;
-/// With fewer bits than this, a lane would spend too much of them falling into step.
+/// With fewer bits than this, a lane would spend too much of them synchronising.
 const MIN_SPAN: usize = 256;
 
 /// Room for what each lane finds, allocated on first use.
@@ -32,7 +33,8 @@ impl Lanes {
         bits: Range<usize>,
         emit: &mut impl FnMut(&[Found]),
     ) -> Option<usize> {
-        // A multiple of the shortest length starts the lanes of a fixed-length code in step.
+        // A fixed-length code never self-synchronises, so lanes start at multiples of the shortest
+        // length, which are its codeword boundaries.
         let shortest = table.min_length;
         let span = (bits.len().saturating_sub(PEEK_BITS) / LANES / shortest).min(STEPS) * shortest;
         if span < MIN_SPAN {
@@ -58,9 +60,9 @@ impl Lanes {
                     break;
                 } else if guess < next {
                     (guess, found) = (guess + first.length(), rest);
-                } else if let Some(truth) = table.find(peek(bytes, next)) {
-                    emit(&[truth]);
-                    next += truth.length();
+                } else if let Some(codeword) = table.find(peek(bytes, next)) {
+                    emit(&[codeword]);
+                    next += codeword.length();
                 } else {
                     return Some(next);
                 }

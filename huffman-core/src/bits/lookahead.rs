@@ -1,8 +1,8 @@
 //! Bits read ahead of the decoder, but never past the last codeword.
 //!
-//! A table lookup wants to see bits ahead, and a `BitReader` cannot give bits back. But while n
-//! codewords remain, the next n times the shortest length are certain to be theirs. So up to that
-//! many are read at once, and the reads close in on the end of the message.
+//! A table lookup needs to peek ahead, and a `BitReader` cannot give bits back. But while n
+//! codewords remain, the message has at least n * (the shortest length) more bits. So up to that
+//! many are read at once, and the reads get smaller towards the end of the message.
 
 use std::io;
 
@@ -13,7 +13,7 @@ use super::table::{Found, Table, peek};
 
 /// Bytes at the front for the bits that a refill carries over.
 const CARRY: usize = 2;
-/// That, and room for a peek at the very end.
+/// The bytes of the buffer that a refill cannot fill: `CARRY`, and 8 for a `peek` at the last bit.
 pub(super) const MARGIN: usize = CARRY + 8;
 
 /// Bits `next..end` of `bytes` are taken from the reader and not decoded yet. The rest are stale.
@@ -47,7 +47,8 @@ impl<const SIZE: usize> Lookahead<SIZE> {
         }
     }
 
-    /// Decodes any codeword, which `following` more come after. `None` if the bits match none.
+    /// Decodes one codeword of any length, or gives `None` if the bits match none. `following` is
+    /// the number of codewords after it, which bounds how far to read ahead.
     pub(super) fn decode_one(
         &mut self,
         table: &Table,
@@ -58,8 +59,9 @@ impl<const SIZE: usize> Lookahead<SIZE> {
         while width > 0 {
             let entry = table.entry(start, width, peek(&self.bytes, self.next));
             let used = if entry.is_symbol() { entry.bits() } else { width };
-            // Stale bits cannot mislead. If the real ones held a whole codeword, every entry that
-            // begins with them would name it. So this one needs at least one more bit.
+            // The lookup may have used stale bits past `end`. If the valid bits held a whole
+            // codeword, the entry would be that codeword whatever followed. So an entry that
+            // reaches past `end` proves that the codeword has at least one more bit.
             if self.next + used as usize > self.end {
                 let certain = following.saturating_mul(table.min_length);
                 self.refill(reader, certain.saturating_add(1))?;

@@ -8,10 +8,21 @@ use std::hint::select_unpredictable;
 use crate::shape::{Link, Shape};
 use crate::{Error, limits};
 
+/// A wider root table decodes more codewords in one lookup, but takes more cache and more time to
+/// fill. This one is 64 KiB.
 const MAX_ROOT_BITS: u32 = 14;
+/// Subtables are many and each is seldom used, so they are kept to 1 KiB.
 const MAX_SUBTABLE_BITS: u32 = 8;
 
-/// The bits that `peek` gives at the least.
+/// How many bits wider than log2 of its number of leaves a table may be. Each bit doubles its size,
+/// and saves a second lookup for the codewords of one more length.
+const ROOT_EXTRA_BITS: u32 = 4;
+const SUBTABLE_EXTRA_BITS: u32 = 2;
+
+/// If at most one root entry in this many is a link, the CPU predicts a branch on it well.
+const RARE_LINK_RATIO: u32 = 32;
+
+/// `peek` gives at least this many valid bits: 64, less a shift of up to 7.
 pub(super) const PEEK_BITS: usize = 57;
 
 /// The bits of `bytes` from bit `at`, in the top of a word.
@@ -81,11 +92,11 @@ pub(super) struct Table {
     entries: Vec<Entry>,
     pub(super) root_bits: u32,
     pub(super) min_length: usize,
-    /// Whether at most one root entry in 32 is a link.
+    /// Whether [`Table::find`] is likely to be faster than [`Table::find_in_two`].
     pub(super) links_are_rare: bool,
 }
 
-/// A node's place: the `2^spare` entries from `start`, in a table of `width` bits.
+/// The entries whose index begins with a node's bits: the `2^spare` entries from `start`, in a table of `width` bits.
 #[derive(Clone, Copy, Default)]
 struct Span {
     start: u32,
@@ -115,9 +126,9 @@ struct Subtree {
 impl Subtree {
     /// The bits of a table at `depth`. Tying its size to the number of leaves keeps a long, thin
     /// subtree from taking large tables.
-    fn width(self, depth: u16, slack: u32, most: u32) -> u32 {
+    fn width(self, depth: u16, extra_bits: u32, most: u32) -> u32 {
         let height = u32::from(self.deepest - depth);
-        height.min(self.leaves.ilog2() + slack).min(most)
+        height.min(self.leaves.ilog2() + extra_bits).min(most)
     }
 }
 
@@ -141,7 +152,7 @@ impl Table {
             include(&mut subtrees, link, subtree);
         }
 
-        let root_bits = subtrees[0].width(0, 4, MAX_ROOT_BITS);
+        let root_bits = subtrees[0].width(0, ROOT_EXTRA_BITS, MAX_ROOT_BITS);
         let mut entries = Vec::with_capacity((1 << root_bits) + 2 * shape.leaves.len());
         entries.resize(1 << root_bits, Entry::UNUSED);
         let mut root_links = 0;
@@ -149,7 +160,8 @@ impl Table {
         for (branch, link) in shape.branches.iter().enumerate().skip(1) {
             let mut span = spans[link.parent as usize].half(link.digit);
             if span.spare == 0 {
-                let width = subtrees[branch].width(link.depth, 2, MAX_SUBTABLE_BITS);
+                let width =
+                    subtrees[branch].width(link.depth, SUBTABLE_EXTRA_BITS, MAX_SUBTABLE_BITS);
                 let (start, end) = (entries.len() as u32, entries.len() + (1 << width));
                 limits::check(end, limits::NODES, "entries in the lookup table")?;
                 entries.resize(end, Entry::UNUSED);
@@ -168,7 +180,7 @@ impl Table {
             entries,
             root_bits,
             min_length: usize::from(min_length),
-            links_are_rare: root_links * 32 <= 1 << root_bits,
+            links_are_rare: root_links * RARE_LINK_RATIO <= 1 << root_bits,
         })
     }
 
@@ -188,8 +200,9 @@ impl Table {
         self.find_deep(window)
     }
 
-    /// The same, for a table in which a branch on the root entry would be a coin toss. It always
-    /// makes two lookups, and reads a root entry that is no link twice.
+    /// Like `find`, but without a branch on whether the root entry is a link, which mispredicts when
+    /// links are common. It always makes two lookups: if there is no link, the second repeats the
+    /// first.
     #[inline(always)]
     pub(super) fn find_in_two(&self, window: u64) -> Option<Found> {
         let root = (window >> (u64::BITS - self.root_bits)) as usize;

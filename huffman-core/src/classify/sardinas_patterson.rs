@@ -19,7 +19,7 @@ struct Suffix {
     offset: usize,
 }
 
-/// The best known way to a suffix.
+/// The shortest known path to a dangling suffix.
 #[derive(Clone, Copy)]
 struct Step {
     /// The length of the leading reading.

@@ -19,7 +19,7 @@ pub(crate) fn build(lengths: &[u32], radix: Radix) -> Result<Shape, Error> {
     for depth in (0..height).rev() {
         branches[depth] = (leaves[depth + 1] + branches[depth + 1]).div_ceil(arity);
     }
-    // The number of roots that the lengths need is their Kraft sum, rounded up.
+    // `branches[0]` is the Kraft sum rounded up, and a tree has only one root.
     if branches[0] > 1 {
         let sum = kraft_sum(lengths.iter().copied(), radix)?;
         return Err(Error::KraftSumAboveOne(Box::new(sum)));

@@ -35,7 +35,7 @@ pub(crate) fn build(weights: &Weights, radix: Radix, ties: Ties) -> Shape {
     shape
 }
 
-/// Links the nodes. Each gets depth 1, and lacks only its parent's depth.
+/// Links each node to its parent. Every depth is left at 1, and `build` adds the parent's depth.
 fn merge<W>(weights: &[W], ranking: &[u32], radix: Radix, ties: Ties) -> Shape
 where
     W: Default + Ord + for<'a> AddAssign<&'a W>,
@@ -49,7 +49,7 @@ where
     let mut waiting = ranking;
     let mut sums: Vec<W> = Vec::with_capacity(merges);
     let mut front = 0;
-    // The merged nodes of equal weight that `front` is passing through.
+    // Under `Ties::Low`, the run of merged nodes of equal weight that `front` is in.
     let mut run = 0..0;
     let mut width = (arity - dummies).min(ranking.len());
     for parent in (0..merges as u32).rev() {
@@ -70,8 +70,9 @@ where
             }
             let mut taken = front;
             if ties == Ties::Low {
-                // The newest of equal merged nodes is lowest, so a run is taken backwards. It is
-                // whole by now: every later sum includes one of its nodes or a heavier one.
+                // Of equal merged nodes the newest must be taken first, so a run is taken backwards.
+                // No node can still join the run: every later sum includes one of the run's nodes
+                // or a heavier one, and so is heavier.
                 if front == run.end {
                     let equals = sums[front..].iter().take_while(|&w| *w == sums[front]);
                     run = front..front + equals.count();

@@ -135,12 +135,17 @@ impl Columns {
         if symbol.is_empty() && weight.is_empty() {
             return refuse(format!("{} has no weight", excerpt(&row.cells[0])));
         }
+        if row.cells.len() == 1 && weight.is_empty() && is_numeral(symbol) {
+            return refuse(format!(
+                "{} has no weight, or is a weight with no symbol",
+                excerpt(symbol)
+            ));
+        }
         // `uniq -c` counts empty lines too.
         if symbol.is_empty() && syntax != Syntax::Uniq {
             let weight = excerpt(weight);
             return refuse(format!(
-                "{weight} stands alone: give a symbol and a weight, with the symbol in quotes if \
-                 it is a space or the delimiter"
+                "the weight {weight} has no symbol: a space or a delimiter as a symbol needs quotes"
             ));
         }
         Ok((symbol, weight))
@@ -161,12 +166,12 @@ fn first_two(row: &Row, weight_first: bool) -> (&str, &str) {
     // its place.
     let (before, after) =
         (column.checked_sub(1).map_or("", |it| row.field(it)), row.field(column + 1));
-    match (weight_first, is_number(second)) {
-        (true, _) if !after.is_empty() => (after, first),
-        (true, _) => (second, first),
-        (false, true) => (first, second),
-        (false, false) if !before.is_empty() && is_numeral(first) => (before, first),
-        (false, false) => (first, after),
+    if weight_first {
+        (if after.is_empty() { second } else { after }, first)
+    } else if !before.is_empty() && is_numeral(first) && !is_numeral(second) {
+        (before, first)
+    } else {
+        (first, if is_number(second) { second } else { after })
     }
 }
 
@@ -181,6 +186,11 @@ fn is_split_number(row: &Row, column: usize, syntax: Syntax) -> bool {
 
 /// The error for a row with a number too many, whose weight should be at `column`.
 fn extra_number(row: &Row, column: usize, syntax: Syntax) -> String {
+    let split = row
+        .columns
+        .iter()
+        .find(|&&at| row.field(at) == "0" && at > 0 && is_split_number(row, at, syntax));
+    let column = split.copied().unwrap_or(column);
     let (whole, rest) = (row.field(column), row.field(column + 1));
     let advice = if syntax == Syntax::Csv(b',') && is_digits(whole) && is_numeral(rest) {
         let number = excerpt(&format!("{whole},{rest}"));
@@ -190,7 +200,7 @@ fn extra_number(row: &Row, column: usize, syntax: Syntax) -> String {
     } else {
         String::new()
     };
-    format!("a number in a third column: {advice}head the columns, as in symbol,weight,other")
+    format!("a number in a third column: {advice}head the weights \"weight\" or \"count\"")
 }
 
 fn is_weight_first(header: Option<&Row>, data: &[&Row]) -> bool {
@@ -203,10 +213,12 @@ fn is_weight_first(header: Option<&Row>, data: &[&Row]) -> bool {
         _ => false,
     };
     let (first, second, rows) = (numbers(0), numbers(1), data.len());
-    // A column that is mostly numbers will do beside one that has none, so that a faulty weight
-    // is reported as such.
+    // Among words, `none` and `null` are words too.
+    let second_is_words = second < rows && !data.iter().any(|row| is_numeral(&row.cells[1]));
+    // A column that is mostly numbers will do beside words, so that a faulty weight is reported
+    // as such.
     (first == rows && (second * 2 < rows || header.is_some_and(is_headed_so)))
-        || (first * 2 > rows && second == 0)
+        || (first * 2 > rows && second_is_words)
 }
 
 /// The columns that hold something, or have a heading.
@@ -247,30 +259,41 @@ fn choose_by_heading(
         let is_length = |heading: &str| Quantity::Lengths.is_named_by(heading);
         candidates = numeric(&|heading| headings::names_values(heading) && !is_length(heading));
     }
+    let is_index = |it: &Column<'_>| headings::names_index(it.heading) && it.is_numeric();
+    if candidates.is_empty() {
+        // Whatever its heading, the only other column of numbers must be the one.
+        let is_free =
+            |heading: &str| !headings::names_index(heading) && !headings::names_symbols(heading);
+        candidates = Some(numeric(&is_free)).filter(|it| it.len() == 1).unwrap_or_default();
+    }
     // Counts are exact, and the probabilities beside them are rounded.
     let counts = candidates.iter().find(|it| it.cells.iter().all(|cell| is_digits(cell)));
     let counts = candidates.iter().find(|it| headings::names_counts(it.heading)).or(counts);
     let Some(&weight) = counts.or(candidates.first()) else { return Ok(None) };
+    let is_known = |it: &&Column<'_>| {
+        !it.heading.is_empty() || (it.is_consecutive() && it.position != weight.position + 1)
+    };
+    let width = table.iter().rfind(is_known).map_or(0, |column| column.position + 1);
+    // If rows overflow the header, the columns are out of line, and `split` says where.
+    let is_aligned = table.iter().all(|it| it.position < width || !it.is_numeric());
     let mut others = candidates.iter().filter(|other| other.position != weight.position);
-    if let Some(other) = others.find(|other| !other.is_proportional_to(weight)) {
+    if let Some(other) = others.find(|other| is_aligned && !other.is_proportional_to(weight)) {
         let (one, other) = (excerpt(weight.heading), excerpt(other.heading));
         let cause = format!("the columns {one} and {other} disagree: remove or rename one");
         return Err(Diagnostic::at(header_line, cause));
     }
 
     let rest = || table.iter().filter(|it| candidates.iter().all(|c| c.position != it.position));
-    let is_index = |it: &Column<'_>| headings::names_index(it.heading) && it.is_numeric();
     let symbol = (rest().find(|it| headings::names_symbols(it.heading) && !is_index(it)))
         .or_else(|| rest().find(|it| !it.is_numeric() && !headings::names_notes(it.heading)))
         .or_else(|| rest().find(|it| !is_index(it)))
         .or_else(|| rest().next());
-    let last_headed = table.iter().rfind(|column| !column.heading.is_empty());
     let after_weight = table.iter().find(|column| column.position == weight.position + 1);
     Ok(symbol.map(|symbol| Choice {
         columns: Columns::Chosen {
             symbol: symbol.position,
             weight: weight.position,
-            width: last_headed.map_or(0, |column| column.position + 1),
+            width,
             notes_follow: after_weight.is_some_and(|it| headings::names_notes(it.heading)),
         },
         holds_counts: headings::names_counts(weight.heading),
@@ -278,8 +301,8 @@ fn choose_by_heading(
     }))
 }
 
-/// Without a header there must be a column of text, and all the numbers but those of the rows
-/// must give the same source.
+/// Without a header there must be a column of text. Every column of numbers, other than one that
+/// numbers the rows, must give the same source.
 fn choose_by_content(table: &[Column<'_>], syntax: Syntax) -> Option<Choice> {
     let has_index = table[0].is_consecutive() && !table[1].is_numeric();
     let columns = &table[usize::from(has_index)..];
@@ -289,10 +312,13 @@ fn choose_by_content(table: &[Column<'_>], syntax: Syntax) -> Option<Choice> {
     let can_split = matches!(syntax, Syntax::Csv(b',') | Syntax::Spaces);
     let agrees = |other: &&Column<'_>| {
         let is_whole = other.cells.iter().all(|cell| is_digits(cell.trim_end_matches('%')));
-        other.cells.len() > 1 && other.is_proportional_to(weight) && !(can_split && is_whole)
+        other.is_proportional_to(weight) && !(can_split && is_whole)
     };
     let is_full = |column: &Column<'_>| column.cells.iter().all(|cell| !cell.is_empty());
-    if !others.iter().all(agrees) || !numbers.iter().all(|column| is_full(column)) {
+    if weight.cells.len() < 2
+        || !others.iter().all(agrees)
+        || !numbers.iter().all(|column| is_full(column))
+    {
         return None;
     }
     let (symbol, weight) = (symbol.position, weight.position);

@@ -107,16 +107,29 @@ pub(super) fn find_header(rows: &[Row]) -> Option<usize> {
             _ if row.is_data() => false,
             // pandas leaves the heading of its index empty.
             [_] => row.columns[0] > 0 && headings.any(heads_numbers),
-            [first, second, ..] => {
+            [first, second, rest @ ..] => {
                 names_weights(first)
                     || names_weights(second)
                     || names_values(second)
+                    || (heads_symbols(row) && (names_values(first) || !rest.is_empty()))
                     || headings.skip(2).any(heads_numbers)
             }
             [] => false,
         }
     };
-    rows[..above_data].iter().rposition(is_header)
+    let last = rows[..above_data].iter().rposition(is_header)?;
+    // Below `symbol,count`, a row such as `county,?` is faulty data and not a second header.
+    let is_faulty_data = last > 0
+        && is_header(&rows[last - 1])
+        && heads_symbols(&rows[last - 1])
+        && !rows[last].cells[1..].iter().any(|it| names_weights(it) || names_values(it))
+        && !heads_symbols(&rows[last]);
+    Some(last - usize::from(is_faulty_data))
+}
+
+/// Whether some cell is a word such as `symbol`, and nothing more.
+fn heads_symbols(row: &Row) -> bool {
+    row.cells.iter().any(|cell| SYMBOL_WORDS.contains(&cell.to_lowercase().as_str()))
 }
 
 /// Whether the first row is `,0` or `,0,1`, as pandas heads columns that have no names.

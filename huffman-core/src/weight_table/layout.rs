@@ -20,6 +20,8 @@ pub(super) struct Layout {
 pub(super) enum Body {
     /// A row for each symbol, after `skip` rows of titles and header.
     Rows { skip: usize, header: Option<Row>, columns: Columns },
+    /// Several pairs on a line, as in `A=4, B=3` or a JSON object.
+    List,
     /// One row of symbols above one row of weights.
     Sideways { symbols: Vec<String>, weights: Row },
 }
@@ -29,6 +31,9 @@ impl Layout {
         let Reading { syntax, rows, warning, .. } = syntax::detect(sample(text))?;
         let mut warnings = Vec::from_iter(warning);
         let mut hint = if syntax == Syntax::Csv(b';') { Hint::Semicolons } else { Hint::None };
+        if is_list(text, syntax, &rows) {
+            return Ok(Layout { syntax, body: Body::List, hint, warnings: Vec::new() });
+        }
         if rows.len() == 2
             && text.len() <= SAMPLE_BYTES
             && let Some(body) = sideways(text, syntax)
@@ -46,7 +51,7 @@ impl Layout {
         for row in above.iter().filter(|row| named_header.is_none() && !row.is_comment()) {
             let separator = if let Syntax::Csv(delimiter) = syntax { delimiter } else { b' ' };
             let text = excerpt(&row.cells.join(&char::from(separator).to_string()));
-            let cause = format!("{text} is left out, as a title or a header");
+            let cause = format!("{text} is left out, as a title or a header: it has no weight");
             warnings.push(Diagnostic::at(row.line, cause));
         }
 
@@ -73,6 +78,18 @@ fn sample(text: &str) -> &str {
         Some(end) if end > blank && start.len() < text.len() => &start[..end],
         _ => start,
     }
+}
+
+fn is_list(text: &str, syntax: Syntax, rows: &[Row]) -> bool {
+    let holds_a_pair = |row: &Row| {
+        let Syntax::Assignment(sign) = syntax else { return false };
+        let after_sign = row.cells[0].split_once(sign).map_or("", |parts| parts.1.trim());
+        after_sign.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+            && after_sign.contains([',', ';', ' ', '\t'])
+    };
+    let text = text.trim();
+    (text.starts_with('{') && text.ends_with('}') && text.contains(':'))
+        || rows.iter().any(holds_a_pair)
 }
 
 /// Reads a table of two rows as `A,B,C` above `4,3,1`, with or without a label before each.

@@ -52,7 +52,9 @@ impl Reading {
 pub(super) fn detect(sample: &str) -> Result<Reading, Diagnostic> {
     if is_uniq_output(sample) {
         let mut reading = Reading::new(sample, Syntax::Uniq)?;
-        if reading.data().all(|row| is_numeral(&row.cells[1])) {
+        let ends_in_number =
+            |row: &Row| row.cells[1].rsplit([' ', ',', ';', '\t']).next().is_some_and(is_numeral);
+        if reading.data().all(ends_in_number) {
             let cause = "read as the output of uniq -c, with the counts in the first column";
             reading.warning = Some(Diagnostic::whole(cause));
         }
