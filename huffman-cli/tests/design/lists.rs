@@ -35,6 +35,7 @@ fn one_argument_can_hold_the_whole_list() {
 #[test]
 fn a_comma_within_a_number_or_a_symbol_does_not_split_it() {
     assert_eq!(json("code 3,000,000 1,000,000"), json("code 3 1"));
+    assert_eq!(json("code 1,234.0"), json("code 1"));
     assert_eq!(json("code 1,000,000"), json("code 1"));
     assert_eq!(column(&json("code a,b=1 ,=1 X=0,Y=0=2"), "symbol"), "a,b , X=0,Y=0");
 }

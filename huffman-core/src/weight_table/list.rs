@@ -85,8 +85,11 @@ fn split_named(value: &str, sign: char, is_alone: bool, list: &mut List) -> Resu
     let first = parts.next().unwrap_or_default();
     let inner: Option<Vec<(&str, &str)>> = parts.map(split_weight_from_symbol).collect();
     let inner = inner.filter(|inner| !inner.is_empty() && !first.is_empty());
+    // Beside other values, a symbol such as `a <= 5 or b` is likelier than a list.
+    let is_comparison = first.len() > 1 && first.ends_with(['<', '>', '!']);
+    let has_weights = |inner: &[(&str, &str)]| inner.iter().all(|(weight, _)| is_numeral(weight));
     match inner {
-        Some(inner) if is_alone || inner.iter().all(|(weight, _)| is_numeral(weight)) => {
+        Some(inner) if is_alone || (has_weights(&inner) && !is_comparison) => {
             let mut symbol = trim_symbol(first);
             for (weight, next) in inner {
                 list.pairs.push((symbol.to_owned(), weight.to_owned()));
@@ -173,9 +176,8 @@ fn separates_values(weights: &[String], separator: char) -> bool {
         return false;
     }
     let is_list = |weight: &String| weight.contains(separator) && !is_one_number(weight);
-    match weights {
-        // A source of one symbol needs no code, so `120,340,560` alone means three weights.
-        [only] if !only.starts_with("0,") && !only.starts_with(',') => only.contains(separator),
-        _ => weights.iter().any(is_list),
-    }
+    // A source of one symbol needs no code, so `120,340,560` alone means three weights.
+    let is_lone_list = matches!(weights, [only]
+        if only.contains(separator) && !only.starts_with("0,") && only.split(separator).all(is_digits));
+    is_lone_list || weights.iter().any(is_list)
 }

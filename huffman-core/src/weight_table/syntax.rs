@@ -91,7 +91,7 @@ fn outscores(reading: &Reading, preferred: &Reading) -> bool {
 /// Whether there are several rows of data, and nothing but data and comments after the first.
 fn ends_in_data(reading: &Reading) -> bool {
     let mut body = reading.rows.iter().skip_while(|row| !row.is_data());
-    reading.score > 1 && body.all(|row| row.is_data() || row.is_comment())
+    reading.data().count() > 1 && body.all(|row| row.is_data() || row.is_comment())
 }
 
 fn best_csv(sample: &str) -> Result<Reading, Diagnostic> {
