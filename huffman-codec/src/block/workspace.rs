@@ -1,6 +1,7 @@
 //! The working memory for coding one block.
 
 use super::entropy::lanes::Scratch;
+use crate::kernels::MatchFinder;
 
 /// Working memory for one block at a time. It holds nothing between blocks, and grows on demand.
 #[derive(Default)]
@@ -10,6 +11,7 @@ pub(crate) struct Workspace {
     pub(super) arena: Vec<u8>,
     /// The smallest extended body so far, and room to try another.
     pub(super) bodies: [Vec<u8>; 2],
+    pub(super) finder: MatchFinder,
 }
 
 /// There is nothing in it to copy.

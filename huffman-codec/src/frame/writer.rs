@@ -32,8 +32,8 @@ pub(crate) const fn max_stream_size(len: usize) -> usize {
 #[derive(Clone)]
 pub(crate) struct FrameWriter {
     settings: Builder,
-    /// The header, until it has been written.
-    unwritten_header: Option<StreamHeader>,
+    header: StreamHeader,
+    has_begun: bool,
     next_index: u64,
     /// The content so far.
     len: u64,
@@ -46,7 +46,8 @@ impl FrameWriter {
     pub(crate) fn new(settings: &Builder) -> Self {
         Self {
             settings: settings.clone(),
-            unwritten_header: Some(StreamHeader::new(settings)),
+            header: StreamHeader::new(settings),
+            has_begun: false,
             next_index: 0,
             len: 0,
             learner: None,
@@ -56,7 +57,7 @@ impl FrameWriter {
     /// Declares the history that the settings ask for, if any.
     pub(crate) fn with_history(mut self) -> Self {
         let bytes = self.settings.history.unwrap_or(0);
-        self.unwritten_header = self.unwritten_header.map(|header| header.with_history(bytes));
+        self.header = self.header.with_history(bytes);
         self
     }
 
@@ -64,12 +65,12 @@ impl FrameWriter {
     /// bytes as input that is not cut.
     #[inline]
     pub(crate) fn chunk_len(&self) -> usize {
-        self.settings.version().max_len()
+        self.header.version.max_len()
     }
 
     /// Makes room in `workspace` for any content of `len` bytes.
     pub(crate) fn reserve(&self, len: usize, workspace: &mut Workspace) {
-        match self.settings.version() {
+        match self.header.version {
             Version::One => workspace.reserve_for_encoding(len),
             Version::Two => workspace.reserve_for_extended_encoding(len.min(self.chunk_len())),
         }
@@ -90,7 +91,7 @@ impl FrameWriter {
     /// Returns a writer for the next `len` bytes, which another thread can use, and moves past them.
     pub(crate) fn split_off(&mut self, len: usize) -> Self {
         let part = self.clone();
-        self.unwritten_header = None;
+        self.has_begun = true;
         self.next_index += len.div_ceil(MAX_LEN) as u64;
         self.len += len as u64;
         part
@@ -107,8 +108,8 @@ impl FrameWriter {
 
     #[inline]
     fn write_header(&mut self, out: &mut impl Buffer) {
-        if let Some(header) = self.unwritten_header.take() {
-            header.write(out);
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.header.write(out);
         }
     }
 
@@ -121,7 +122,7 @@ impl FrameWriter {
         workspace: &mut Workspace,
         out: &mut impl Buffer,
     ) {
-        match self.settings.version() {
+        match self.header.version {
             Version::One => _ = self.write_block(data, more, workspace, out),
             Version::Two => out.append_with(Self::room_for(data.len()), |out| {
                 self.write_smallest(data, more, workspace, out);
@@ -147,7 +148,12 @@ impl FrameWriter {
             loop {
                 let block;
                 (block, rest) = rest.split_at(rest.len().min(MAX_LEN));
-                let kind = self.write_block(block, more || !rest.is_empty(), workspace, out);
+                let kind = self.write_block(
+                    block,
+                    more || self.header.messages && !rest.is_empty(),
+                    workspace,
+                    out,
+                );
                 changed_table |= kind.changes_table();
                 if rest.is_empty() {
                     break;
@@ -211,8 +217,8 @@ impl FrameWriter {
 impl FrameWriter {
     /// Begins a message stream.
     pub(crate) fn for_messages(settings: &Builder) -> Self {
-        let unwritten_header = Some(StreamHeader::new(settings).for_messages());
-        Self { unwritten_header, ..Self::new(&settings.for_connection()) }.with_history()
+        let header = StreamHeader::new(settings).for_messages();
+        Self { header, ..Self::new(&settings.for_connection()) }.with_history()
     }
 
     /// Appends one message of a message stream.

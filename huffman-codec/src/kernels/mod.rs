@@ -16,6 +16,7 @@ mod lanes;
 mod neon;
 mod portable;
 mod prefetch;
+mod repeats;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod shuffles;
 mod statistics;
@@ -34,6 +35,10 @@ pub(crate) use self::buffer::{Region, Regions};
 pub(crate) use self::lanes::{MERGE_SLACK, ZeroSide};
 use self::prefetch::Lines;
 pub(crate) use self::prefetch::Prefetch;
+pub(crate) use self::repeats::{
+    MIN_MATCH, Match, MatchFinder, SEARCH_LOOKAHEAD, SequenceError, Sequences, count_new_offsets,
+    part_rooms,
+};
 pub(crate) use self::statistics::{
     Counts, HistogramSummary, LagCosts, SAMPLE_WINDOW, SampleWindow, WINDOW_LOOKBACK, log2,
 };
@@ -108,6 +113,7 @@ struct Routines {
     undelta: unsafe fn(planes: &[&[Row]], lag: usize, out: &mut [OutRow]),
     summarize: unsafe fn(counts: &Counts) -> HistogramSummary,
     lag_costs: unsafe fn(windows: [&SampleWindow; 8], costs: &mut LagCosts),
+    repeats: repeats::Routines,
 }
 
 /// The kernels of this build, fastest first.

@@ -308,6 +308,8 @@ fn with_method(
             delta.encode(data, parts, arena, out);
             Kind::Delta
         }
+        // An extended block was tried before, and did not shrink.
+        _ => return parts.write_block(data, PairPolicy::IfSmaller(PairLevels::ALL), arena, out),
     };
     if out.len() - start < data.len() {
         return kind;

@@ -1,23 +1,40 @@
 //! Chooses among the transforms of level 2, which work on longer blocks than those of level 1.
 
 use super::{
+    encoder::ENCODING_SLACK,
     pairs::paired_bits,
     part::PartEncoder,
     probe::{self, Probe},
+    repeats::{MIN_SAMPLED, sample_repeats},
     rng::Rng,
     sample::{Sample, block_sample_size},
 };
 use crate::{
     block::{
-        transform::{Choice, Method},
+        transform::{Choice, Method, repeats},
         workspace::Workspace,
     },
-    kernels::{Arena, Buffer, Kernel, Prefetch},
+    kernels::{Arena, Buffer, Kernel, MatchFinder, Prefetch, SEARCH_LOOKAHEAD},
+    wire::Version,
 };
 
 /// A body below this share of the estimate for level 1 is kept at once. Above it the estimate may
 /// be wrong about which is smaller, so level 1 is tried too, which takes about a fifth longer.
-const SURE_SHARE: f32 = 0.8;
+const SURE_SHARE: f32 = 0.85;
+
+/// Shorter content cannot pay for the counts and kinds of an extended block's parts.
+const MIN_LEN: usize = 48;
+/// Shorter content is copied and padded, so that the search reaches its last bytes too.
+const MAX_PADDED: usize = 8 * 1024;
+/// Matches that cover less than one byte in this many cannot make up for their parts' tables.
+const MAX_MATCH_RARITY: usize = 256;
+
+/// A sample whose matches leave more than this share of its entropy shows no repeats.
+const MAX_SAMPLED_SHARE: f32 = 0.99;
+/// The search also runs if it is expected to lose by up to this factor, since the sample is small.
+const SAMPLE_MARGIN: f32 = 1.1;
+/// Content under this many bits a byte is mostly runs, which the search crosses quickly.
+const RUN_BITS: f32 = 1.0;
 
 /// The arena for samples and for aligning parts.
 const SAMPLE_ROOM: usize = 128 * 1024;
@@ -27,9 +44,10 @@ impl Workspace {
     pub(crate) fn reserve_for_extended_encoding(&mut self, len: usize) {
         self.reserve_for_encoding(len);
         self.reserve(len, Method::extended_encoding_room(len) + SAMPLE_ROOM);
+        self.finder.reserve(len);
         for body in &mut self.bodies {
             body.clear();
-            body.reserve(Method::max_extended_size(len));
+            body.reserve(Method::max_extended_size(len) + ENCODING_SLACK);
         }
     }
 }
@@ -51,20 +69,68 @@ pub(crate) fn encode_extended(
     data: &[u8],
     workspace: &mut Workspace,
 ) -> Option<Confidence> {
-    if choice != Choice::Auto || data.len() < probe::MIN_LEN {
+    let forced = match choice {
+        Choice::Auto => None,
+        Choice::Forced(method) if method.version() == Version::Two => Some(method),
+        Choice::None | Choice::Forced(_) => return None,
+    };
+    if data.len() < MIN_LEN {
         return None;
     }
     workspace.reserve_for_extended_encoding(data.len());
-    let Workspace { lanes: scratch, arena, bodies: [best, _] } = workspace;
+    let Workspace { lanes: scratch, arena, bodies: [best, _], finder } = workspace;
     scratch.prefetch = Prefetch::default();
-    let parts = PartEncoder { kernel, rng: Rng(0), scratch };
-    let level_1 = estimate_level_1(data, &parts, Arena::new(arena));
-    best.append_with(0, |_| ());
-    (!best.is_empty()).then_some(if (best.len() as f32) < SURE_SHARE * level_1 {
-        Confidence::Sure
+    let (mut parts, mut arena) = (PartEncoder { kernel, rng: Rng(0), scratch }, Arena::new(arena));
+    if forced.is_some() {
+        encode_repeats(data, finder, &mut parts, arena, best);
+        return (!best.is_empty()).then_some(Confidence::Sure);
+    }
+    let level_1 = estimate_level_1(data, &parts, arena.scope());
+    if may_have_repeats(data, level_1, &parts, arena.scope()) {
+        encode_repeats(data, finder, &mut parts, arena, best);
+    }
+    let is_sure = data.len() >= MIN_SAMPLED && (best.len() as f32) < SURE_SHARE * level_1;
+    (!best.is_empty()).then_some(if is_sure { Confidence::Sure } else { Confidence::Doubtful })
+}
+
+/// Whether a search might bring `data` below `to_beat` bytes.
+fn may_have_repeats(data: &[u8], to_beat: f32, parts: &PartEncoder<'_>, arena: Arena<'_>) -> bool {
+    if data.len() < MIN_SAMPLED {
+        return true;
+    }
+    let sample = sample_repeats(parts.kernel, data, parts.rng, arena);
+    let to_beat = 8.0 * to_beat / data.len() as f32;
+    // The search keeps about the cube of the share that the sample's small index keeps.
+    let share = sample.with_matches / sample.plain;
+    sample.plain < RUN_BITS
+        || share < MAX_SAMPLED_SHARE
+            && sample.plain * share * share * share < SAMPLE_MARGIN * to_beat
+}
+
+/// Appends a body of repeats, unless the search finds next to none.
+fn encode_repeats(
+    data: &[u8],
+    finder: &mut MatchFinder,
+    parts: &mut PartEncoder<'_>,
+    mut arena: Arena<'_>,
+    body: &mut Vec<u8>,
+) {
+    if data.len() < MAX_PADDED {
+        let mut padded = arena.scope().take(data.len() + SEARCH_LOOKAHEAD);
+        padded.extend(data);
+        padded.repeat(0, SEARCH_LOOKAHEAD);
+        parts.kernel.find_matches(padded.written(), data.len(), finder);
     } else {
-        Confidence::Doubtful
-    })
+        parts.kernel.find_matches(data, data.len(), finder);
+    }
+    let mut covered = 0;
+    let matches = finder.matches();
+    if matches.iter().any(|found| {
+        covered += found.length();
+        covered * MAX_MATCH_RARITY >= data.len()
+    }) {
+        body.append_with(0, |out| repeats::encode(data, matches, parts, arena, out));
+    }
 }
 
 /// About how many bytes level 1 takes for `data`.

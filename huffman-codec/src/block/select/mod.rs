@@ -10,6 +10,7 @@ mod learner;
 mod pairs;
 mod part;
 mod probe;
+mod repeats;
 mod rng;
 mod sample;
 mod table;

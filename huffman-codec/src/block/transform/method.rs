@@ -7,6 +7,7 @@ use super::{
     pairs,
     parts::{PairLevels, PartReader},
     planes::Planes,
+    repeats,
 };
 use crate::{
     error::{Fault, SettingError},
@@ -20,6 +21,7 @@ pub(crate) enum Method {
     Pairs,
     Planes(Planes),
     Delta(Delta),
+    Repeats,
 }
 
 impl Method {
@@ -34,12 +36,14 @@ impl Method {
         Self::Delta(Delta { width: 4, channels: 1, skip: 0 }),
         Self::Delta(Delta { width: 8, channels: 1, skip: 0 }),
         Self::Delta(Delta { width: 2, channels: 2, skip: 0 }),
+        Self::Repeats,
     ];
 
     /// Returns `None` if `text` is not in the form of any transform's name.
     pub(super) fn parse(text: &str) -> Option<Result<Self, SettingError>> {
         (text == pairs::NAME)
             .then_some(Ok(Self::Pairs))
+            .or((text == repeats::NAME).then_some(Ok(Self::Repeats)))
             .or_else(|| Some(Planes::parse(text)?.map(Self::Planes)))
             .or_else(|| Some(Delta::parse(text)?.map(Self::Delta)))
     }
@@ -50,11 +54,13 @@ impl Method {
             Kind::Pairs => Self::Pairs,
             Kind::Planes => Self::Planes(Planes::read(cursor)?),
             Kind::Delta => Self::Delta(Delta::read(cursor)?),
-            Kind::Extended => {
-                let number = cursor.byte()?;
-                return Err(Fault::corrupt("an extended block has an unknown transform")
-                    .with("transform", number));
-            }
+            Kind::Extended => match cursor.byte()? {
+                repeats::NUMBER => Self::Repeats,
+                number => {
+                    let fault = Fault::corrupt("an extended block has an unknown transform");
+                    return Err(fault.with("transform", number));
+                }
+            },
             _ => return Ok(None),
         }))
     }
@@ -74,6 +80,7 @@ impl Method {
             }
             Self::Planes(planes) => planes.decode(len, parts, arena, out),
             Self::Delta(delta) => delta.decode(len, parts, arena, out),
+            Self::Repeats => repeats::decode(len, parts, arena, out),
         }
     }
 
@@ -99,22 +106,23 @@ impl Method {
     pub(crate) fn version(self) -> Version {
         match self {
             Self::Pairs | Self::Planes(_) | Self::Delta(_) => Version::One,
+            Self::Repeats => Version::Two,
         }
     }
 
     /// [`Self::encoding_room`] for the transforms of extended blocks.
     pub(in crate::block) fn extended_encoding_room(len: usize) -> usize {
-        len
+        repeats::encoding_room(len)
     }
 
     /// [`Self::decoding_room`] for the transforms of extended blocks.
     pub(in crate::block) fn extended_decoding_room(len: usize) -> usize {
-        len
+        repeats::decoding_room(len)
     }
 
     /// The room that an extended body may need while it is written, even if it is then given up.
     pub(in crate::block) fn max_extended_size(len: usize) -> usize {
-        len
+        repeats::max_size(len)
     }
 }
 
@@ -124,6 +132,7 @@ impl fmt::Display for Method {
             Self::Pairs => f.write_str(pairs::NAME),
             Self::Planes(planes) => planes.fmt(f),
             Self::Delta(delta) => delta.fmt(f),
+            Self::Repeats => f.write_str(repeats::NAME),
         }
     }
 }

@@ -8,6 +8,7 @@ mod method;
 pub(super) mod pairs;
 pub(super) mod parts;
 pub(super) mod planes;
+pub(super) mod repeats;
 mod setting;
 
 pub(crate) use self::method::Method;

@@ -17,7 +17,11 @@ generic_routines!("avx2", planes: __m256i, sums: __m128i);
 
 pub(super) static ROUTINES: Routines = Routines {
     name: "avx2",
-    detect: || is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt"),
+    detect: || {
+        is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("popcnt")
+            && super::repeats::has_bit_instructions()
+    },
     count_ones: lanes::count_ones,
     merge: lanes::merge,
     unpack: lanes::unpack,
@@ -32,4 +36,5 @@ pub(super) static ROUTINES: Routines = Routines {
     undelta: generic::undelta,
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
+    repeats: super::repeats::routines!("avx2,bmi1,bmi2,lzcnt", avx2),
 };

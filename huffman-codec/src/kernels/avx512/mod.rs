@@ -20,6 +20,7 @@ pub(super) static ROUTINES: Routines = Routines {
             && is_x86_feature_detected!("avx512vbmi2")
             && is_x86_feature_detected!("avx512vpopcntdq")
             && is_x86_feature_detected!("popcnt")
+            && super::repeats::has_bit_instructions()
     },
     count_ones: lanes::count_ones,
     merge: lanes::merge,
@@ -35,4 +36,5 @@ pub(super) static ROUTINES: Routines = Routines {
     undelta: generic::undelta,
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
+    repeats: super::repeats::routines!("avx512f,avx512bw,avx512vl,bmi1,bmi2,lzcnt", avx512),
 };

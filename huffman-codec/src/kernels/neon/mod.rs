@@ -29,4 +29,5 @@ pub(super) static ROUTINES: Routines = Routines {
     undelta: generic::undelta,
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
+    repeats: super::repeats::routines!("neon", portable),
 };

@@ -24,4 +24,5 @@ pub(super) static ROUTINES: Routines = Routines {
     undelta: transforms::undelta,
     summarize: statistics::summarize,
     lag_costs: statistics::lag_costs,
+    repeats: super::repeats::PORTABLE,
 };
