@@ -20,6 +20,10 @@ use crate::{
 /// Short messages share a table, which is replaced when that pays. Long ones are cut into blocks
 /// with tables and transforms of their own. Between messages a codec holds less than 8 KiB.
 ///
+/// At [level 2](Builder::level) a short message may also refer to the ones before it, which makes
+/// typical traffic two to four times smaller. A codec then holds up to 64 KiB. Read
+/// [`Builder::history`] before you send secrets that way.
+///
 /// ```text
 /// | stream header, once | length | size | [table] codewords | checksum | length | size | ...
 ///                       \---------------- one message -----------------/
@@ -99,6 +103,26 @@ impl HuffmanCodec {
     pub fn set_max_frame_length(&mut self, bytes: usize) {
         self.settings.max_frame_length = bytes;
         self.reader.limits.max_message = bytes;
+    }
+
+    /// Whether the messages that are encoded from now on stand alone: they neither refer to earlier
+    /// messages nor can later ones refer to them. Off by default.
+    ///
+    /// With a [history](Builder::history), the size of a message shows what it shares with others.
+    /// Isolate a message that holds a secret if an attacker can both choose other messages and see
+    /// their sizes. The receiver needs no setting.
+    ///
+    /// ```
+    /// # use {bytes::Bytes, futures::SinkExt, huffman_codec::Builder, tokio_util::codec::FramedWrite};
+    /// # futures::executor::block_on(async {
+    /// let mut sink = FramedWrite::new(Vec::new(), Builder::new().level(2).new_codec());
+    /// sink.encoder_mut().set_isolated(true);
+    /// sink.send(Bytes::from("token=4f9a1c")).await?;
+    /// sink.encoder_mut().set_isolated(false);
+    /// # Ok::<(), std::io::Error>(()) }).unwrap();
+    /// ```
+    pub fn set_isolated(&mut self, isolated: bool) {
+        self.writer.isolated = isolated;
     }
 
     fn next_message(&mut self, src: &mut BytesMut) -> Result<Option<BytesMut>, Error> {

@@ -85,7 +85,7 @@ impl Builder {
     ///
     /// The size of a message then shows how much it has in common with earlier ones, even through
     /// encryption. If a connection carries both secrets and text that an attacker can choose, turn
-    /// the history off, or send the secrets with `isolate_next_message`.
+    /// the history off, or send the secrets under `set_isolated`.
     pub fn history(mut self, bytes: usize) -> Self {
         self.history = Some(match bytes {
             0 => 0,

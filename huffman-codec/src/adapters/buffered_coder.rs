@@ -30,6 +30,11 @@ impl<C: Coder> BufferedCoder<C> {
         &self.coder
     }
 
+    #[cfg(feature = "tokio")]
+    pub(super) fn get_mut(&mut self) -> &mut C {
+        &mut self.coder
+    }
+
     pub(super) fn output(&self) -> &[u8] {
         &self.output[self.consumed..]
     }

@@ -34,6 +34,11 @@ impl<C: Coder> WriteLoop<C> {
         Self { coder: BufferedCoder::new(coder), stage: Stage::Open, deferred_error: None }
     }
 
+    #[cfg(feature = "tokio")]
+    pub(super) fn coder_mut(&mut self) -> &mut C {
+        self.coder.get_mut()
+    }
+
     /// Waits until all earlier output is written, so that more input can be taken.
     pub(super) fn poll_ready(&mut self, io: &mut impl PollWrite) -> Poll<io::Result<()>> {
         if self.stage != Stage::Open {

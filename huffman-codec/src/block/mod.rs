@@ -14,8 +14,9 @@ mod workspace;
 pub(crate) use self::decoder::BodyDecoder;
 pub(crate) use self::entropy::{CodeLengths, DecodeTable, EncodeTable};
 pub(crate) use self::select::{
-    BodyEncoder, Confidence, ENCODING_SLACK, Learner, TableMode, encode_extended, reusable_code,
+    BodyEncoder, Confidence, ENCODING_SLACK, HistoryEncoder, Learner, TableMode, encode_extended,
+    reusable_code,
 };
-pub(crate) use self::transform::Method;
 pub use self::transform::Transform;
+pub(crate) use self::transform::{Method, history::HistoryDecoder};
 pub(crate) use self::workspace::Workspace;

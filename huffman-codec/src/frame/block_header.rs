@@ -55,9 +55,13 @@ impl Descriptor {
         if let Some(size) = implied_size(self.kind, self.len) {
             return Ok(size);
         }
-        let field = cursor.take(size_field_width(self.len))?;
-        let size = field.iter().rfold(0, |size, &byte| size << 8 | usize::from(byte));
-        if size > max_body_size(self.len) {
+        let size = if self.kind == Kind::History {
+            cursor.varint(3)? as usize
+        } else {
+            let field = cursor.take(size_field_width(self.len))?;
+            field.iter().rfold(0, |size, &byte| size << 8 | usize::from(byte))
+        };
+        if size > self.len + MAX_GROWTH {
             let fault = Fault::corrupt("a block is too large for its content");
             return Err(fault.with("size", size).with("length", self.len).into());
         }
@@ -66,7 +70,8 @@ impl Descriptor {
 }
 
 /// The bytes in the size field. They follow from the length, so that the encoder can leave room
-/// before it knows the size.
+/// before it knows the size. A history block has a varint instead, as it is often a fraction of its
+/// content.
 #[inline]
 pub(super) fn size_field_width(len: usize) -> usize {
     1 + usize::from(len >= 192) + usize::from(len >= 32 * 1024)

@@ -48,6 +48,12 @@ impl StreamEncoder {
             finished: false,
         }
     }
+
+    /// Whether later blocks neither use the history nor enter it.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn set_isolated(&mut self, isolated: bool) {
+        self.writer.isolated = isolated;
+    }
 }
 
 impl Coder for StreamEncoder {

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::{reader::Block, stream_header::StreamHeader};
 use crate::{
-    block::{BodyDecoder, CodeLengths, DecodeTable, Workspace},
+    block::{BodyDecoder, CodeLengths, DecodeTable, HistoryDecoder, Workspace},
     error::{Error, ErrorKind, Fault},
     kernels::{Kernel, Sink},
     settings::Builder,
     table::Table,
-    wire::{Cursor, ReadError},
+    wire::{Cursor, Kind, ReadError},
 };
 
 /// Holds what blocks leave for later ones. A new one decodes any block that is not
@@ -23,6 +23,8 @@ pub(crate) struct ContentDecoder {
     stream_offset: u64,
     /// The last table that a block brought.
     sent_table: Option<Arc<DecodeTable>>,
+    /// Made for the first block that uses it.
+    history: Option<Box<HistoryDecoder>>,
 }
 
 impl ContentDecoder {
@@ -33,6 +35,7 @@ impl ContentDecoder {
             max_history: settings.max_history,
             stream_offset: 0,
             sent_table: None,
+            history: None,
         }
     }
 
@@ -81,14 +84,39 @@ impl ContentDecoder {
         out: &mut Sink<'_>,
     ) -> Result<(), Fault> {
         if self.stream_offset != block.stream_offset {
-            (self.stream_offset, self.sent_table) = (block.stream_offset, None);
+            (self.stream_offset, self.sent_table, self.history) = (block.stream_offset, None, None);
+        }
+        if block.kind.uses_history() {
+            return self.decode_with_history(block, out);
         }
         let body =
             if block.kind.changes_table() { self.change_table(block.body)? } else { block.body };
-        let shared = || self.shared.as_ref().filter(|it| block.header.table_id == Some(it.id()));
-        let current = self.sent_table.as_deref().or_else(|| Some(&*shared()?.decoding));
+        let current =
+            self.sent_table.as_deref().or_else(|| Some(&*self.shared_table(block)?.decoding));
         BodyDecoder { kernel: self.kernel, workspace }
             .decode(block.kind, block.len, body, current, out)
+    }
+
+    /// The shared table, if the stream of `block` uses it.
+    #[inline]
+    fn shared_table(&self, block: &Block<'_>) -> Option<&Table> {
+        self.shared.as_ref().filter(|table| block.header.table_id == Some(table.id()))
+    }
+
+    fn decode_with_history(&mut self, block: &Block<'_>, out: &mut Sink<'_>) -> Result<(), Fault> {
+        let history = match &mut self.history {
+            Some(history) => history,
+            None => {
+                let shared = self.shared_table(block).map(|table| table.encoding.code());
+                self.history.insert(HistoryDecoder::new(block.header.history(), shared)?)
+            }
+        };
+        if block.kind == Kind::History {
+            return history.decode(block.len, block.body, out);
+        }
+        history.store(block.body);
+        out.extend(block.body);
+        Ok(())
     }
 
     /// Installs the table at the start of `body`, and returns the rest.

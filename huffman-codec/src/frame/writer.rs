@@ -9,7 +9,8 @@ use super::{
 };
 use crate::{
     block::{
-        BodyEncoder, Confidence, ENCODING_SLACK, Learner, TableMode, Workspace, encode_extended,
+        BodyEncoder, Confidence, ENCODING_SLACK, HistoryEncoder, Learner, TableMode, Workspace,
+        encode_extended,
     },
     kernels::{Buffer, Sink},
     settings::Builder,
@@ -28,7 +29,16 @@ pub(crate) const fn max_stream_size(len: usize) -> usize {
     len.saturating_add(len.div_ceil(MAX_LEN) * BLOCK_OVERHEAD + StreamHeader::MAX_SIZE + END_SIZE)
 }
 
-/// A position in a stream that is being written. It holds no content.
+/// From this length a block that the history hardly helps is also tried by itself, since it may be
+/// numbers, or have bytes that the kept tables do not suit.
+const MIN_TRIED_ALONE: usize = 512;
+/// "Hardly" is a body of more than one part in this many of the content.
+const POOR_HISTORY_RATIO: usize = 3;
+/// The block goes by itself only if that saves one part in this many, as later ones then cannot
+/// refer to it.
+const MIN_SAVING_ALONE: usize = 12;
+
+/// A position in a stream that is being written.
 #[derive(Clone)]
 pub(crate) struct FrameWriter {
     settings: Builder,
@@ -37,8 +47,12 @@ pub(crate) struct FrameWriter {
     next_index: u64,
     /// The content so far.
     len: u64,
-    /// Chooses the tables of a message stream. It is made for the first message.
+    /// Chooses the tables of a message stream without a history. It is made on first use.
     learner: Option<Box<Learner>>,
+    /// Made on first use.
+    history: Option<Box<HistoryEncoder>>,
+    /// Whether blocks must neither use nor change the two above.
+    pub(crate) isolated: bool,
 }
 
 impl FrameWriter {
@@ -51,6 +65,8 @@ impl FrameWriter {
             next_index: 0,
             len: 0,
             learner: None,
+            history: None,
+            isolated: false,
         }
     }
 
@@ -125,9 +141,81 @@ impl FrameWriter {
         match self.header.version {
             Version::One => _ = self.write_block(data, more, workspace, out),
             Version::Two => out.append_with(Self::room_for(data.len()), |out| {
-                self.write_smallest(data, more, workspace, out);
+                if self.suits_history(data.len()) {
+                    self.write_with_history(data, more, workspace, out);
+                } else {
+                    self.write_smallest(data, more, workspace, out);
+                }
             }),
         }
+    }
+
+    #[inline]
+    fn suits_history(&self, len: usize) -> bool {
+        let size = self.header.history();
+        size > 0
+            && !self.isolated
+            && (1..=HistoryEncoder::max_len(size)).contains(&len)
+            && self.settings.transform.allows_history(len)
+    }
+
+    /// Appends one short block, which usually refers to the history and enters it. `out` is empty at
+    /// first.
+    #[inline]
+    fn write_with_history(
+        &mut self,
+        data: &[u8],
+        more: bool,
+        workspace: &mut Workspace,
+        out: &mut Sink<'_>,
+    ) {
+        let mut history = self.history.take().unwrap_or_else(|| {
+            let shared = self.settings.table.as_ref().map(|table| table.encoding.code());
+            HistoryEncoder::new(self.header.history(), shared)
+        });
+        if history.backs_off() {
+            self.write_block(data, more, workspace, out);
+        } else {
+            let kind = write_history_block(data, more, out, |out| {
+                history.encode(self.settings.kernel, data, out)
+            });
+            let size = out.len();
+            if data.len() >= MIN_TRIED_ALONE
+                && size > data.len() / POOR_HISTORY_RATIO
+                && self.replace_if_smaller_alone(data, more, workspace, out)
+            {
+                history.discard(size);
+            } else {
+                history.commit(kind, data.len(), size);
+                let crc = self.settings.checksum.then(|| crc32fast::hash(data));
+                self.end_block(data.len(), more, crc, out);
+            }
+        }
+        self.history = Some(history);
+    }
+
+    /// Replaces the block in `out`, which has no checksum yet, with a whole one that stands alone, if
+    /// that is clearly smaller.
+    #[inline(never)]
+    fn replace_if_smaller_alone(
+        &mut self,
+        data: &[u8],
+        more: bool,
+        workspace: &mut Workspace,
+        out: &mut Sink<'_>,
+    ) -> bool {
+        let (start, mut alone) = ((self.next_index, self.len), Vec::new());
+        alone.append_with(Self::room_for(data.len()), |alone| {
+            self.write_smallest(data, more, workspace, alone)
+        });
+        let is_smaller = alone.len() < out.len() - out.len() / MIN_SAVING_ALONE;
+        if is_smaller {
+            out.truncate(0);
+            out.extend(&alone);
+        } else {
+            (self.next_index, self.len) = start;
+        }
+        is_smaller
     }
 
     /// Appends one extended block or the blocks of level 1, whichever is smaller. `out` is empty at
@@ -187,10 +275,15 @@ impl FrameWriter {
         let crc = self.settings.checksum.then(|| crc32fast::hash(data));
         out.append_with(data.len() + ENCODING_SLACK, |out| {
             let settings = &self.settings;
-            let table = match (&mut self.learner, &settings.table) {
-                (Some(learner), _) => TableMode::Learned(learner),
-                (None, Some(table)) => TableMode::Shared(&table.encoding),
-                (None, None) => TableMode::None,
+            let shared = settings.table.as_ref().map(|table| &table.encoding);
+            let learns = self.header.messages && self.header.history() == 0;
+            let table = match shared {
+                _ if learns && !self.isolated => TableMode::Learned(
+                    self.learner.get_or_insert_with(|| Box::new(Learner::new(shared.cloned()))),
+                ),
+                // A table that was learned has taken the place of the shared one.
+                Some(table) if self.learner.is_none() => TableMode::Shared(table),
+                _ => TableMode::None,
             };
             let (kernel, choice, seed) = (settings.kernel, settings.transform.0, crc.unwrap_or(0));
             let mut encoder = BodyEncoder { kernel, choice, seed, workspace };
@@ -225,9 +318,6 @@ impl FrameWriter {
     #[inline]
     pub(crate) fn write_message(&mut self, mut message: &[u8], out: &mut impl Buffer) {
         self.write_header(out);
-        self.learner.get_or_insert_with(|| {
-            Box::new(Learner::new(self.settings.table.as_ref().map(|it| it.encoding.clone())))
-        });
         let mut workspace = Workspace::default();
         loop {
             let chunk;
@@ -244,6 +334,38 @@ impl FrameWriter {
         StreamHeader::new(settings).write_short(out);
         Self::new(settings).write_chunk(message, false, &mut Workspace::default(), out);
     }
+}
+
+/// Writes a block header and the body that `encode` gives, which is of a kind that uses the history.
+/// `out` is empty at first.
+#[inline]
+fn write_history_block(
+    data: &[u8],
+    more: bool,
+    out: &mut Sink<'_>,
+    encode: impl FnOnce(&mut Sink<'_>) -> Kind,
+) -> Kind {
+    out.push_varint(Descriptor::without_kind(data.len(), more));
+    // Most bodies need a size field of one byte. The others are moved.
+    let size_at = out.len();
+    out.push(0);
+    let kind = encode(out);
+    let size = out.len() - size_at - 1;
+    if kind == Kind::HistoryStored {
+        out.truncate(size_at);
+        out.extend(data);
+    } else if size < 0x80 {
+        out.written_mut()[size_at] = size as u8;
+    } else {
+        let body_end = out.len();
+        out.push_varint(size as u64);
+        let width = out.len() - body_end;
+        out.written_mut()[size_at..].rotate_right(width);
+        out.written_mut().copy_within(size_at + width + 1.., size_at + width);
+        out.truncate(size_at + width + size);
+    }
+    out.written_mut()[0] |= kind as u8;
+    kind
 }
 
 /// Writes a block header and the body that `encode` gives, or stores `data` if that is shorter.

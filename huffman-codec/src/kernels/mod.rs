@@ -36,8 +36,8 @@ pub(crate) use self::lanes::{MERGE_SLACK, ZeroSide};
 use self::prefetch::Lines;
 pub(crate) use self::prefetch::Prefetch;
 pub(crate) use self::repeats::{
-    MIN_MATCH, Match, MatchFinder, SEARCH_LOOKAHEAD, SequenceError, Sequences, count_new_offsets,
-    part_rooms,
+    HistorySearch, HistoryTable, MIN_MATCH, Match, MatchFinder, SEARCH_LOOKAHEAD, Sequence,
+    SequenceError, Sequences, count_new_offsets, part_rooms,
 };
 pub(crate) use self::statistics::{
     Counts, HistogramSummary, LagCosts, SAMPLE_WINDOW, SampleWindow, WINDOW_LOOKBACK, log2,

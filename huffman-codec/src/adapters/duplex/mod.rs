@@ -30,8 +30,9 @@ pin_project! {
     ///
     /// As on a plain socket, a write is sent without waiting for a flush. If the connection is
     /// full and takes only part of it, the rest goes out during the next write, flush or read. Each
-    /// write is a block with about 7 bytes of framing, so short writes gain only from a `BufWriter`
-    /// in front or from a shared [`Table`](crate::Table).
+    /// write is a block with about 7 bytes of framing, so at level 1 short writes gain only from a
+    /// `BufWriter` in front or from a shared [`Table`](crate::Table). At [level 2](Builder::level) a
+    /// short write may refer to the ones before it.
     ///
     /// `shutdown` ends this direction and leaves the other open. A connection that is dropped or
     /// lost without it gives the peer `UnexpectedEof`, as with TLS.
@@ -80,6 +81,12 @@ impl<T> Duplex<T> {
             incoming: Incoming::new(settings),
             outgoing: Outgoing::new(settings),
         }
+    }
+
+    /// Whether the writes from now on stand alone: they neither refer to earlier writes nor can later
+    /// ones refer to them. Off by default. [`Builder::history`] says when that matters.
+    pub fn set_isolated(&mut self, isolated: bool) {
+        self.outgoing.set_isolated(isolated);
     }
 }
 

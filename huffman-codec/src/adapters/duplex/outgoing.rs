@@ -47,11 +47,15 @@ impl Outgoing {
     pub(super) fn new(settings: &Builder) -> Self {
         let tasks = Arc::new(Tasks::default());
         Self {
-            write_loop: WriteLoop::new(StreamEncoder::new(settings)),
+            write_loop: WriteLoop::new(StreamEncoder::new(&settings.for_connection())),
             waker: Waker::from(Arc::clone(&tasks)),
             tasks,
             was_writable: false,
         }
+    }
+
+    pub(super) fn set_isolated(&mut self, isolated: bool) {
+        self.write_loop.coder_mut().set_isolated(isolated);
     }
 
     pub(super) fn poll_write(

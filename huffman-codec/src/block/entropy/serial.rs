@@ -20,7 +20,10 @@ pub(in crate::block) const LEN_LIMIT: usize = 512;
 const ROUND: usize = 5;
 
 /// Calls `visit` with each listed byte, or `None` for the escape, its codeword and its length.
-fn for_each_codeword(code: &CodeLengths, mut visit: impl FnMut(Option<u8>, u16, u8)) {
+pub(in crate::block) fn for_each_codeword(
+    code: &CodeLengths,
+    mut visit: impl FnMut(Option<u8>, u16, u8),
+) {
     let listed = code.lengths().len();
     let (mut lengths, mut codewords) = ([0; byte_code::MAX_SYMBOLS], [0; byte_code::MAX_SYMBOLS]);
     lengths[..listed].copy_from_slice(code.lengths());

@@ -46,7 +46,6 @@ pub(crate) struct Learner {
 }
 
 impl Learner {
-    #[cfg_attr(not(feature = "tokio"), expect(dead_code, reason = "only the codec sends messages"))]
     pub(crate) fn new(shared: Option<Arc<EncodeTable>>) -> Self {
         Self {
             current: shared,

@@ -6,6 +6,7 @@
 
 mod encoder;
 mod extended;
+mod history;
 mod learner;
 mod pairs;
 mod part;
@@ -17,5 +18,6 @@ mod table;
 
 pub(crate) use self::encoder::{BodyEncoder, ENCODING_SLACK, TableMode};
 pub(crate) use self::extended::{Confidence, encode_extended};
+pub(crate) use self::history::HistoryEncoder;
 pub(crate) use self::learner::Learner;
 pub(crate) use self::table::reusable_code;

@@ -5,6 +5,9 @@ use std::{fmt, str::FromStr};
 use super::{delta::Delta, method::Method, planes::Planes};
 use crate::{error::SettingError, wire::Version};
 
+/// The shortest block that a forced transform applies to. A shorter one cannot pay for its tables.
+const MIN_FORCED_LEN: usize = 1024;
+
 /// How bytes are rearranged before they are coded. The decoder needs no such setting.
 ///
 /// The default, [`Self::AUTO`], chooses for each block from a sample; it looks for planes and delta
@@ -73,6 +76,16 @@ impl Transform {
         match self.0 {
             Choice::Auto | Choice::None => Version::One,
             Choice::Forced(method) => method.version(),
+        }
+    }
+
+    /// Whether a block of `len` bytes may be coded against a history in place of this transform.
+    #[inline]
+    pub(crate) fn allows_history(self, len: usize) -> bool {
+        match self.0 {
+            Choice::Auto | Choice::Forced(Method::Repeats) => true,
+            Choice::Forced(_) => len < MIN_FORCED_LEN,
+            Choice::None => false,
         }
     }
 

@@ -6,11 +6,13 @@
 pub(super) mod compare;
 pub(super) mod copy;
 mod fields;
+pub(super) mod history_search;
 mod safe_copy;
 pub(super) mod search;
 pub(super) mod split;
 
 pub(crate) use self::fields::{MIN_MATCH, count_new_offsets};
+pub(crate) use self::history_search::{HistorySearch, HistoryTable, Sequence};
 pub(crate) use self::safe_copy::{SequenceError, Sequences};
 pub(crate) use self::search::{Match, MatchFinder, SEARCH_LOOKAHEAD};
 pub(crate) use self::split::{SequenceParts, part_rooms};
@@ -25,6 +27,7 @@ pub(super) struct Routines {
         matches: &[Match],
         parts: SequenceParts<&mut [Out]>,
     ) -> SequenceParts<usize>,
+    pub(super) search_history: unsafe fn(search: HistorySearch<'_>) -> usize,
     /// Decodes sequences until one needs care, and returns how much it wrote.
     pub(super) copy: unsafe fn(sequences: &mut Sequences<'_>, out: &mut [Out]) -> usize,
 }
@@ -32,6 +35,7 @@ pub(super) struct Routines {
 /// The routines for any CPU. The safe loop that finishes every block does all the copying.
 pub(super) const PORTABLE: Routines = Routines {
     search: |data, len, finder| search::search(data, len, finder, compare::portable),
+    search_history: |search| history_search::search(search, compare::portable),
     split: split::split,
     copy: |_, _| 0,
 };
@@ -42,7 +46,7 @@ macro_rules! routines {
     ($features:literal, $compare:ident) => {{
         use $crate::kernels::{
             Out,
-            repeats::{Match, MatchFinder, Routines, SequenceParts, Sequences},
+            repeats::{HistorySearch, Match, MatchFinder, Routines, SequenceParts, Sequences},
         };
 
         #[target_feature(enable = $features)]
@@ -66,7 +70,14 @@ macro_rules! routines {
             $crate::kernels::repeats::copy::copy(sequences, out)
         }
 
-        Routines { search, split, copy }
+        #[target_feature(enable = $features)]
+        fn search_history(search: HistorySearch<'_>) -> usize {
+            $crate::kernels::repeats::history_search::search(search, |a, b| {
+                $crate::kernels::repeats::compare::$compare(a, b)
+            })
+        }
+
+        Routines { search, search_history, split, copy }
     }};
 }
 
@@ -86,6 +97,13 @@ impl Kernel {
     pub(crate) fn find_matches(self, data: &[u8], len: usize, finder: &mut MatchFinder) {
         // SAFETY: a `Kernel` exists only after detection.
         unsafe { (self.0.repeats.search)(data, len, finder) }
+    }
+
+    /// Finds the sequences and literals of one message, and returns how many literals there are.
+    #[inline]
+    pub(crate) fn search_history(self, search: HistorySearch<'_>) -> usize {
+        // SAFETY: a `Kernel` exists only after detection.
+        unsafe { (self.0.repeats.search_history)(search) }
     }
 
     /// Appends the parts for `data` and its `matches`. Each needs the room that [`part_rooms`] gives.
