@@ -16,6 +16,7 @@ mod lanes;
 mod neon;
 mod portable;
 mod prefetch;
+pub(crate) mod records;
 mod repeats;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod shuffles;
@@ -113,6 +114,7 @@ struct Routines {
     undelta: unsafe fn(planes: &[&[Row]], lag: usize, out: &mut [OutRow]),
     summarize: unsafe fn(counts: &Counts) -> HistogramSummary,
     lag_costs: unsafe fn(windows: [&SampleWindow; 8], costs: &mut LagCosts),
+    records: records::Routines,
     repeats: repeats::Routines,
 }
 

@@ -37,7 +37,8 @@ pub(super) trait Accumulate: Interleave {
     unsafe fn unzigzag<const WIDTH: usize>(self) -> Self;
 }
 
-const NOTHING: u8 = 0x80;
+/// A shuffle index that gives zero.
+pub(super) const NOTHING: u8 = 0x80;
 
 /// # Safety
 ///
@@ -218,6 +219,8 @@ macro_rules! generic_routines {
                 Counts, HistogramSummary, LagCosts, Out, OutRow, Row, SampleWindow, portable,
                 statistics, vector,
             };
+
+            $crate::kernels::records::routines!($features, $sums);
 
             #[target_feature(enable = $features)]
             pub(in $crate::kernels) unsafe fn split(rows: &[Row], planes: &mut [&mut [OutRow]]) {

@@ -1,10 +1,13 @@
 //! Chooses among the transforms of level 2, which work on longer blocks than those of level 1.
 
+use std::mem;
+
 use super::{
     encoder::ENCODING_SLACK,
     pairs::paired_bits,
     part::PartEncoder,
     probe::{self, Probe},
+    records,
     repeats::{MIN_SAMPLED, sample_repeats},
     rng::Rng,
     sample::{Sample, block_sample_size},
@@ -43,7 +46,8 @@ impl Workspace {
     /// Makes room to encode any extended block of `len` bytes.
     pub(crate) fn reserve_for_extended_encoding(&mut self, len: usize) {
         self.reserve_for_encoding(len);
-        self.reserve(len, Method::extended_encoding_room(len) + SAMPLE_ROOM);
+        let room = Method::extended_encoding_room(len).max(records::search_room(len));
+        self.reserve(len, room + SAMPLE_ROOM);
         self.finder.reserve(len);
         for body in &mut self.bodies {
             body.clear();
@@ -78,16 +82,28 @@ pub(crate) fn encode_extended(
         return None;
     }
     workspace.reserve_for_extended_encoding(data.len());
-    let Workspace { lanes: scratch, arena, bodies: [best, _], finder } = workspace;
+    let Workspace { lanes: scratch, arena, bodies: [best, other], finder } = workspace;
     scratch.prefetch = Prefetch::default();
     let (mut parts, mut arena) = (PartEncoder { kernel, rng: Rng(0), scratch }, Arena::new(arena));
-    if forced.is_some() {
-        encode_repeats(data, finder, &mut parts, arena, best);
+    if let Some(method) = forced {
+        if let Method::Records(forced) = method {
+            let layout = records::complete(kernel, data, forced, arena.scope())?;
+            best.append_with(0, |out| layout.encode(data, &mut parts, arena, out));
+        } else {
+            encode_repeats(data, finder, &mut parts, arena, best);
+        }
         return (!best.is_empty()).then_some(Confidence::Sure);
     }
     let level_1 = estimate_level_1(data, &parts, arena.scope());
-    if may_have_repeats(data, level_1, &parts, arena.scope()) {
-        encode_repeats(data, finder, &mut parts, arena, best);
+    if let Some(found) = records::find(kernel, data, level_1, arena.scope()) {
+        best.append_with(0, |out| found.layout.encode(data, &mut parts, arena.scope(), out));
+    }
+    let to_beat = if best.is_empty() { level_1 } else { level_1.min(best.len() as f32) };
+    if may_have_repeats(data, to_beat, &parts, arena.scope()) {
+        encode_repeats(data, finder, &mut parts, arena, other);
+        if best.is_empty() || (1..best.len()).contains(&other.len()) {
+            mem::swap(best, other);
+        }
     }
     let is_sure = data.len() >= MIN_SAMPLED && (best.len() as f32) < SURE_SHARE * level_1;
     (!best.is_empty()).then_some(if is_sure { Confidence::Sure } else { Confidence::Doubtful })

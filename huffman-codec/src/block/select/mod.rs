@@ -11,6 +11,7 @@ mod learner;
 mod pairs;
 mod part;
 mod probe;
+mod records;
 mod repeats;
 mod rng;
 mod sample;

@@ -7,6 +7,7 @@ use super::{
     pairs,
     parts::{PairLevels, PartReader},
     planes::Planes,
+    records::{self, Records},
     repeats,
 };
 use crate::{
@@ -22,6 +23,7 @@ pub(crate) enum Method {
     Planes(Planes),
     Delta(Delta),
     Repeats,
+    Records(Records),
 }
 
 impl Method {
@@ -37,6 +39,7 @@ impl Method {
         Self::Delta(Delta { width: 8, channels: 1, skip: 0 }),
         Self::Delta(Delta { width: 2, channels: 2, skip: 0 }),
         Self::Repeats,
+        Self::Records(Records::ANY),
     ];
 
     /// Returns `None` if `text` is not in the form of any transform's name.
@@ -46,6 +49,7 @@ impl Method {
             .or((text == repeats::NAME).then_some(Ok(Self::Repeats)))
             .or_else(|| Some(Planes::parse(text)?.map(Self::Planes)))
             .or_else(|| Some(Delta::parse(text)?.map(Self::Delta)))
+            .or_else(|| Some(Records::parse(text)?.map(Self::Records)))
     }
 
     /// Reads the parameters at the start of a body, or returns `None` if `kind` is no transform.
@@ -56,6 +60,7 @@ impl Method {
             Kind::Delta => Self::Delta(Delta::read(cursor)?),
             Kind::Extended => match cursor.byte()? {
                 repeats::NUMBER => Self::Repeats,
+                records::NUMBER => Self::Records(Records::peek(cursor)?),
                 number => {
                     let fault = Fault::corrupt("an extended block has an unknown transform");
                     return Err(fault.with("transform", number));
@@ -81,6 +86,7 @@ impl Method {
             Self::Planes(planes) => planes.decode(len, parts, arena, out),
             Self::Delta(delta) => delta.decode(len, parts, arena, out),
             Self::Repeats => repeats::decode(len, parts, arena, out),
+            Self::Records(_) => records::decode(len, parts, arena, out),
         }
     }
 
@@ -89,6 +95,22 @@ impl Method {
         match self {
             Self::Delta(delta) => Self::Delta(Delta { skip: 0, ..delta }),
             other => other,
+        }
+    }
+
+    /// What the transform takes the content to be, in plain words.
+    pub(super) fn description(self) -> String {
+        match self {
+            Self::Pairs => "common bytes, coded two at a time".to_owned(),
+            Self::Planes(Planes { width }) => format!("{}-bit values, as byte planes", 8 * width),
+            Self::Delta(Delta { width, channels: 1, .. }) => {
+                format!("{}-bit values, as differences", 8 * width)
+            }
+            Self::Delta(Delta { width, channels, .. }) => {
+                format!("{channels} channels of {}-bit values, as differences", 8 * width)
+            }
+            Self::Repeats => "repeated strings".to_owned(),
+            Self::Records(records) => records.description(),
         }
     }
 
@@ -106,23 +128,23 @@ impl Method {
     pub(crate) fn version(self) -> Version {
         match self {
             Self::Pairs | Self::Planes(_) | Self::Delta(_) => Version::One,
-            Self::Repeats => Version::Two,
+            Self::Repeats | Self::Records(_) => Version::Two,
         }
     }
 
     /// [`Self::encoding_room`] for the transforms of extended blocks.
     pub(in crate::block) fn extended_encoding_room(len: usize) -> usize {
-        repeats::encoding_room(len)
+        repeats::encoding_room(len).max(records::encoding_room(len))
     }
 
     /// [`Self::decoding_room`] for the transforms of extended blocks.
     pub(in crate::block) fn extended_decoding_room(len: usize) -> usize {
-        repeats::decoding_room(len)
+        repeats::decoding_room(len).max(records::decoding_room(len))
     }
 
     /// The room that an extended body may need while it is written, even if it is then given up.
     pub(in crate::block) fn max_extended_size(len: usize) -> usize {
-        repeats::max_size(len)
+        repeats::max_size(len).max(records::max_size(len))
     }
 }
 
@@ -133,6 +155,7 @@ impl fmt::Display for Method {
             Self::Planes(planes) => planes.fmt(f),
             Self::Delta(delta) => delta.fmt(f),
             Self::Repeats => f.write_str(repeats::NAME),
+            Self::Records(records) => records.fmt(f),
         }
     }
 }

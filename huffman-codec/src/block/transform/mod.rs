@@ -9,9 +9,11 @@ mod method;
 pub(super) mod pairs;
 pub(super) mod parts;
 pub(super) mod planes;
+pub(super) mod records;
 pub(super) mod repeats;
 mod setting;
 
 pub(crate) use self::method::Method;
 pub(crate) use self::setting::Choice;
+pub(super) use self::setting::MIN_FORCED_LEN;
 pub use self::setting::Transform;

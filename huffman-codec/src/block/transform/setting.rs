@@ -6,7 +6,7 @@ use super::{delta::Delta, method::Method, planes::Planes};
 use crate::{error::SettingError, wire::Version};
 
 /// The shortest block that a forced transform applies to. A shorter one cannot pay for its tables.
-const MIN_FORCED_LEN: usize = 1024;
+pub(in crate::block) const MIN_FORCED_LEN: usize = 1024;
 
 /// How bytes are rearranged before they are coded. The decoder needs no such setting.
 ///
@@ -16,6 +16,18 @@ const MIN_FORCED_LEN: usize = 1024;
 ///
 /// The text forms are `auto`, `none`, `pairs`, `planes2`, `planes4`, `planes8`, `delta1`, `delta2`,
 /// `delta4` and `delta8`, and for interleaved channels such as 16-bit stereo, `delta2x2`.
+///
+/// These forms write version 2 of the format, as level 2 does. What they leave open, such as where
+/// the first record starts and how each field is predicted, is found for each block:
+///
+/// | Form | Meaning |
+/// |---|---|
+/// | `records` | Records of any layout. |
+/// | `records34` | Records of that many bytes, up to 256. |
+/// | `i8`, `i16le`, `i24be`, `i32le`, `i64be` | Integers, signed or not. `u` may stand for `i`, and `le` may be left out. |
+/// | `f32le`, `f64be`, `f64le.2` | Floats, with their decimal places if those are known. |
+/// | `i16lex2`, `f32lex3` | Interleaved channels of one type. |
+/// | `i8x3+row`, `records+row` | Also predicted from the row above, if one is found. |
 ///
 /// ```
 /// use huffman_codec::{Builder, Transform};
@@ -64,6 +76,23 @@ impl Transform {
     /// `width` is not 1, 2, 4 or 8, or `width * channels` is not from 1 to 16.
     pub fn delta(width: usize, channels: usize) -> Result<Self, SettingError> {
         Delta::new(width, channels).map(Method::Delta).map(Self::of)
+    }
+
+    /// Says in plain words what this transform takes the content to be. The wording may change.
+    ///
+    /// ```
+    /// use huffman_codec::Transform;
+    ///
+    /// let prices: Transform = "f64le.4".parse()?;
+    /// assert_eq!(prices.description(), "64-bit floats with 4 decimal places");
+    /// # Ok::<(), huffman_codec::SettingError>(())
+    /// ```
+    pub fn description(&self) -> String {
+        match self.0 {
+            Choice::Auto => "whatever suits each block".to_owned(),
+            Choice::None => "bytes as they are".to_owned(),
+            Choice::Forced(method) => method.description(),
+        }
     }
 
     /// The setting that forces `method`.

@@ -36,5 +36,6 @@ pub(super) static ROUTINES: Routines = Routines {
     undelta: generic::undelta,
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
+    records: generic::RECORDS,
     repeats: super::repeats::routines!("avx2,bmi1,bmi2,lzcnt", avx2),
 };

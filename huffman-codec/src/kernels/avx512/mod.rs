@@ -36,5 +36,6 @@ pub(super) static ROUTINES: Routines = Routines {
     undelta: generic::undelta,
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
+    records: generic::RECORDS,
     repeats: super::repeats::routines!("avx512f,avx512bw,avx512vl,bmi1,bmi2,lzcnt", avx512),
 };

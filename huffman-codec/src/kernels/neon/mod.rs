@@ -29,5 +29,6 @@ pub(super) static ROUTINES: Routines = Routines {
     undelta: generic::undelta,
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
+    records: generic::RECORDS,
     repeats: super::repeats::routines!("neon", portable),
 };

@@ -24,5 +24,6 @@ pub(super) static ROUTINES: Routines = Routines {
     undelta: transforms::undelta,
     summarize: statistics::summarize,
     lag_costs: statistics::lag_costs,
+    records: super::records::portable::ROUTINES,
     repeats: super::repeats::PORTABLE,
 };

@@ -1,0 +1,228 @@
+//! Cuts a record into fields.
+//!
+//! Each plausible field at each offset gets a cost in bits, from the sizes of its residuals in a
+//! small sample. The cheapest sequence of fields that covers the record is then a shortest path. A
+//! block may begin anywhere in a record, so the path is tried from each of the first offsets.
+
+use std::{array, mem};
+
+use super::{
+    numbers::{find_places, find_scale},
+    sample::{Integers, Meter, Sample},
+};
+use crate::{
+    block::transform::records::{Column, Field, Layout, MAX_STRIDE, NumberType, WIDTHS},
+    kernels::Arena,
+};
+
+/// The highest order that is tried here. It is enough to show which bytes belong together.
+const MAX_ORDER: u8 = 2;
+/// The bits that each field is charged. Among equals this prefers wide fields, which survive a carry
+/// that the sample did not see.
+const FIELD_BITS: f32 = 0.3;
+/// The bits that big-endian order, a scale or decimals must save, so that ties go to the simplest.
+const TIE_BITS: f32 = 0.1;
+/// A byte whose differences cost less than this is taken as constant.
+const CONSTANT_BITS: f32 = 0.05;
+/// The top byte of a number changes less than this share of its busiest byte.
+const MAX_TOP_SHARE: f32 = 0.97;
+/// No byte of a number costs more than this factor times the varying one below it, plus these bits.
+const MAX_RISE_FACTOR: f32 = 1.5;
+const MAX_RISE_BITS: f32 = 0.5;
+/// A common factor is looked for in wide fields that cost more than this. A large one spreads small
+/// differences over many bytes, which then do not look like one number without it.
+const MIN_SCALED_BITS: f32 = 6.0;
+
+/// The best reading of the bytes at some offset as a field of some width.
+#[derive(Clone, Copy)]
+struct Candidate {
+    bits: f32,
+    big_endian: bool,
+    places: Option<u8>,
+}
+
+const NO_CANDIDATE: Candidate = Candidate { bits: f32::INFINITY, big_endian: false, places: None };
+
+/// The fields of a record. They have neither scales nor predictions yet.
+pub(super) struct Fields {
+    pub(super) layout: Layout,
+    /// About what a record costs.
+    pub(super) bits: f32,
+}
+
+pub(super) struct Cutter<'a, 'arena> {
+    meter: &'a mut Meter<'arena>,
+    sample: &'a Sample<'a>,
+    integers: Integers<'a>,
+    previous: Integers<'a>,
+}
+
+impl<'a, 'arena> Cutter<'a, 'arena> {
+    pub(super) fn new(
+        meter: &'a mut Meter<'arena>,
+        sample: &'a Sample<'a>,
+        mut arena: Arena<'a>,
+    ) -> Self {
+        let (integers, previous) = (Integers::new(&mut arena), Integers::new(&mut arena));
+        Self { meter, sample, integers, previous }
+    }
+
+    /// The cheapest fields, which all have the type `number` if that is given.
+    pub(super) fn cut(mut self, number: Option<NumberType>) -> Fields {
+        let stride = self.sample.stride;
+        let mut candidates = [[NO_CANDIDATE; WIDTHS.len()]; MAX_STRIDE];
+        let candidates = &mut candidates[..stride];
+        match number {
+            Some(number) => self.price_type(number, candidates),
+            None => self.price_all(candidates),
+        }
+        let paths = (0..stride.min(8)).map(|start| (start, shortest_path(candidates, start).0));
+        let (start, bits) = paths.fold((0, f32::INFINITY), |a, b| if b.1 < a.1 { b } else { a });
+
+        let (choices, mut layout) = (shortest_path(candidates, start).1, Layout::new(start, 0));
+        while layout.stride() < stride {
+            let choice = usize::from(choices[layout.stride()]);
+            let Candidate { big_endian, places, .. } =
+                candidates[(start + layout.stride()) % stride][choice];
+            let field = Field { places, ..Field::integer(WIDTHS[choice], big_endian) };
+            layout.push(Column { field, prediction: None });
+        }
+        self.start_at_first_channel(Fields { layout, bits })
+    }
+
+    fn price_type(&mut self, number: NumberType, candidates: &mut [[Candidate; WIDTHS.len()]]) {
+        let field = Field::integer(number.width.into(), number.big_endian);
+        let choice = WIDTHS.iter().take_while(|&&width| width < field.width()).count();
+        for (offset, candidates) in candidates.iter_mut().enumerate() {
+            let found = || find_places(self.sample.values(offset, field), field.width());
+            let places = number.places.or_else(|| number.float.then(found)?);
+            candidates[choice] = self.price(offset, Field { places, ..field });
+        }
+    }
+
+    fn price_all(&mut self, candidates: &mut [[Candidate; WIDTHS.len()]]) {
+        let stride = self.sample.stride;
+        let mut byte_bits = [0.0; MAX_STRIDE + 8];
+        for (offset, candidates) in candidates.iter_mut().enumerate() {
+            self.meter.load(self.sample, offset, Field::integer(1, false), &mut self.integers);
+            byte_bits[offset] = self.meter.rough_bits(&self.integers, 1);
+            let bits = match byte_bits[offset] {
+                steady @ ..2.0 => steady,
+                _ => self.meter.best_order(&self.integers, MAX_ORDER, 0.0).1,
+            };
+            candidates[0] = Candidate { bits, ..NO_CANDIDATE };
+        }
+        (stride..stride + 8).for_each(|offset| byte_bits[offset] = byte_bits[offset - stride]);
+
+        for (offset, candidates) in candidates.iter_mut().enumerate() {
+            for (best, width) in
+                candidates.iter_mut().zip(WIDTHS).skip(1).filter(|it| it.1 <= stride)
+            {
+                for big_endian in [false, true] {
+                    let field = Field::integer(width, big_endian);
+                    let bits: [f32; 8] = array::from_fn(|rank| {
+                        byte_bits[offset
+                            + if big_endian { (width - 1).saturating_sub(rank) } else { rank }]
+                    });
+                    let mut offer = |candidate: Candidate| {
+                        *best = if candidate.bits < best.bits { candidate } else { *best };
+                    };
+                    if looks_like_a_number(&bits[..width]) {
+                        offer(self.price(offset, field));
+                    }
+                    // The sign and the exponent of a float change no more than its next byte.
+                    if width >= 4
+                        && bits[width - 1] <= bits[width - 2]
+                        && bits[..width - 1].iter().any(|&bits| bits >= CONSTANT_BITS)
+                        && let places @ Some(_) =
+                            find_places(self.sample.values(offset, field), width)
+                    {
+                        offer(self.price(offset, Field { places, ..field }));
+                    }
+                }
+            }
+        }
+    }
+
+    fn price(&mut self, offset: usize, field: Field) -> Candidate {
+        let mut bits = self.rough_bits(offset, field);
+        if field.width() >= 4
+            && bits > MIN_SCALED_BITS
+            && let scale @ Some(_) = find_scale(&self.integers)
+        {
+            bits = bits.min(self.rough_bits(offset, Field { scale, ..field }) + TIE_BITS);
+        }
+        let Field { big_endian, places, .. } = field;
+        bits += TIE_BITS * f32::from(u8::from(big_endian) + u8::from(places.is_some()));
+        Candidate { bits, big_endian, places }
+    }
+
+    fn rough_bits(&mut self, offset: usize, field: Field) -> f32 {
+        self.meter.load(self.sample, offset, field, &mut self.integers);
+        self.meter.best_order(&self.integers, MAX_ORDER, 0.0).1 + self.integers.exception_bits
+    }
+
+    /// If all fields have one width, they may be channels that predict one another. Then the record
+    /// should start at the one that gains least from the one before, and the others' gains count.
+    fn start_at_first_channel(&mut self, Fields { layout, bits }: Fields) -> Fields {
+        let (columns, stride) = (layout.columns(), layout.stride());
+        let width = columns[0].field.width();
+        if columns.len() == 1 || columns.iter().any(|column| column.field.width() != width) {
+            return Fields { layout, bits };
+        }
+        let (mut total, mut least) = (0.0, (f32::INFINITY, 0));
+        self.meter.load(self.sample, layout.skip, columns[0].field, &mut self.previous);
+        for index in 1..=columns.len() {
+            let (offset, field) =
+                (layout.skip + index * width, columns[index % columns.len()].field);
+            // The sample has the start of the next record only.
+            let offset =
+                if offset + width > stride + stride.min(16) { offset - stride } else { offset };
+            self.meter.load(self.sample, offset, field, &mut self.integers);
+            let alone = self.meter.best_order(&self.integers, MAX_ORDER, 0.0).1;
+            self.meter.subtract(&mut self.previous, &self.integers);
+            let gain = (alone - self.meter.best_order(&self.previous, MAX_ORDER, 0.0).1).max(0.0);
+            mem::swap(&mut self.integers, &mut self.previous);
+            total += gain;
+            least = if gain <= least.0 { (gain, index % columns.len()) } else { least };
+        }
+        let mut turned = Layout::new((layout.skip + least.1 * width) % stride, 0);
+        columns[least.1..]
+            .iter()
+            .chain(&columns[..least.1])
+            .for_each(|&column| turned.push(column));
+        Fields { layout: turned, bits: bits - (total - least.0) }
+    }
+}
+
+/// Whether bytes whose differences cost these `bits`, lowest byte first, may be one integer. This
+/// spares most candidates the time of pricing.
+fn looks_like_a_number(bits: &[f32]) -> bool {
+    // Low bytes are constant where there is a common factor, which is only sought in wide fields.
+    let constant = bits.iter().take_while(|&&bits| bits < CONSTANT_BITS).count();
+    let (varying, busiest) = (&bits[constant..], bits.iter().copied().fold(0.0, f32::max));
+    (constant == 0 || bits.len() >= 4 && varying.len() >= 3)
+        && bits[bits.len() - 1] < MAX_TOP_SHARE * busiest
+        && varying.windows(2).all(|pair| pair[1] <= MAX_RISE_FACTOR * pair[0] + MAX_RISE_BITS)
+}
+
+/// The least cost of a record that begins at `start`, and for each offset from there, the index of
+/// the width to take.
+fn shortest_path(
+    candidates: &[[Candidate; WIDTHS.len()]],
+    start: usize,
+) -> (f32, [u8; MAX_STRIDE]) {
+    let (stride, mut choices) = (candidates.len(), [0; MAX_STRIDE]);
+    let mut to_end = [f32::INFINITY; MAX_STRIDE + 8];
+    to_end[stride] = 0.0;
+    for at in (0..stride).rev() {
+        let offset = if start + at < stride { start + at } else { start + at - stride };
+        for ((choice, candidate), width) in (0..).zip(&candidates[offset]).zip(WIDTHS) {
+            let bits = candidate.bits + FIELD_BITS + to_end[at + width];
+            if bits < to_end[at] {
+                (to_end[at], choices[at]) = (bits, choice);
+            }
+        }
+    }
+    (to_end[0], choices)
+}

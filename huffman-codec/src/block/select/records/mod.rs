@@ -1,0 +1,165 @@
+//! Finds out from samples whether a block holds records, and their layout.
+//!
+//! 1. [`stride`]: the lags at which bytes are alike give a few strides. Text and noise stop here.
+//! 2. [`fields`]: a small sample cuts a record of each stride into fields, and the cheapest wins.
+//! 3. [`stride`] again: smooth data is searched for rows.
+//! 4. [`columns`]: a larger sample gives each field its scale and prediction, and the block's size.
+
+mod columns;
+mod fields;
+mod numbers;
+mod sample;
+mod stride;
+
+use self::{
+    columns::Chooser,
+    fields::{Cutter, Fields},
+    sample::{Integers, MAX_RUNS, Meter, Sample},
+    stride::{Lags, find_row},
+};
+use super::rng::Rng;
+use crate::{
+    block::transform::{
+        MIN_FORCED_LEN,
+        records::{Field, Layout, Records},
+    },
+    kernels::{Arena, Kernel, MAX_LAG, records::RUN},
+};
+
+/// The arena for two samples of the widest records, and for the integers of a few columns.
+const SEARCH_ROOM: usize = 320 * 1024;
+
+/// In a shorter block, the search and the tables of the columns would cost more than they gain.
+const MIN_LEN: usize = 4 * 1024;
+/// Records take more time than level 1, so they must come below this share of its size.
+const MIN_GAIN: f32 = 0.95;
+/// The same where level 1 could code the records in much the same way. The two estimates come from
+/// different samples, and may differ by nearly this much for no reason.
+const MIN_GAIN_WITHOUT_CAUSE: f32 = 0.75;
+/// A longer stride has more tables and fewer records for each, so it must come below this share of
+/// the cost of a shorter one.
+const MIN_GAIN_OVER_SHORTER: f32 = 0.97;
+/// About what the tables of one byte of a record take, in bits.
+const TABLE_BITS: f32 = 400.0;
+
+/// The runs of the small sample, and the bytes that the larger one aims at.
+const SMALL_RUNS: usize = 12;
+const LARGE_SAMPLE_BYTES: usize = 12 * 1024;
+
+/// A layout, and what the samples predict for it.
+pub(super) struct Finding {
+    pub(super) layout: Layout,
+    /// The size of the body in bytes.
+    pub(super) size: f32,
+    /// Its size as a share of that with plain differences of the same fields. Both come from one
+    /// sample, so this is more exact than a comparison with another estimate.
+    share_of_delta: f32,
+}
+
+/// The arena that the search needs for `len` bytes.
+pub(super) fn search_room(len: usize) -> usize {
+    if len < MIN_FORCED_LEN { 0 } else { SEARCH_ROOM }
+}
+
+/// The layout of `data`, if it has records that clearly take less than the `level_1` bytes of level 1.
+pub(super) fn find(kernel: Kernel, data: &[u8], level_1: f32, arena: Arena<'_>) -> Option<Finding> {
+    if data.len() < MIN_LEN {
+        return None;
+    }
+    let lags = Lags::measure(kernel, data, Rng(0));
+    let finding = search(kernel, data, &lags, lags.strides(), Records::ANY, arena)?;
+    let is_new = !level_1_has_fields(&finding.layout) || finding.share_of_delta < MIN_GAIN;
+    (finding.size < level_1 * if is_new { MIN_GAIN } else { MIN_GAIN_WITHOUT_CAUSE })
+        .then_some(finding)
+}
+
+/// The best layout that agrees with `forced`, unless `data` has too few records to sample.
+pub(super) fn complete(
+    kernel: Kernel,
+    data: &[u8],
+    forced: Records,
+    arena: Arena<'_>,
+) -> Option<Layout> {
+    if data.len() < MIN_FORCED_LEN {
+        return None;
+    }
+    let lags = Lags::measure(kernel, data, Rng(0));
+    let found = lags.strides().filter(|_| forced.stride.is_none());
+    let given = forced.stride.map(usize::from).or(lags.strides().next().is_none().then_some(1));
+    Some(search(kernel, data, &lags, found.chain(given), forced, arena)?.layout)
+}
+
+/// Whether planes or a delta can split the records into the same fields.
+fn level_1_has_fields(layout: &Layout) -> bool {
+    let first = layout.columns()[0];
+    layout.stride() <= MAX_LAG
+        && first.field.width().is_power_of_two()
+        && (first.prediction.is_some() || matches!(layout.stride(), 1 | 2 | 4 | 8))
+        && layout.columns().iter().all(|column| {
+            column.field == first.field
+                && !(column.field.big_endian || column.field.has_exceptions())
+                && column.prediction.is_some() == first.prediction.is_some()
+        })
+}
+
+fn search(
+    kernel: Kernel,
+    data: &[u8],
+    lags: &Lags,
+    strides: impl Iterator<Item = usize>,
+    forced: Records,
+    mut arena: Arena<'_>,
+) -> Option<Finding> {
+    let mut arena = arena.scope();
+    let mut meter = Meter::new(kernel, &mut arena);
+    let (mut best, mut to_beat) = (None, f32::INFINITY);
+    for stride in strides.filter(|stride| data.len() / stride > RUN) {
+        let mut arena = arena.scope();
+        let sample = Sample::new(kernel, data, stride, SMALL_RUNS, Rng(1), &mut arena);
+        let Fields { layout, bits } = Cutter::new(&mut meter, &sample, arena).cut(forced.number);
+        let bits_per_byte =
+            (bits + TABLE_BITS * (stride * stride) as f32 / data.len() as f32) / stride as f32;
+        if bits_per_byte < to_beat {
+            (best, to_beat) = (Some(layout), MIN_GAIN_OVER_SHORTER * bits_per_byte);
+        }
+    }
+    let fields = best?;
+    let (stride, count) = (fields.stride(), (data.len() - fields.skip) / fields.stride());
+    let records = &data[fields.skip..][..count * stride];
+
+    let has_rows = forced.rows || stride <= MAX_LAG && lags.is_smooth(stride);
+    let position = has_rows.then(|| telling_byte(&mut meter, records, &fields, arena.scope()));
+    let row = position.and_then(|it| find_row(kernel, records, stride, it, Rng(2))).unwrap_or(0);
+
+    let runs =
+        (LARGE_SAMPLE_BYTES / RUN / stride).min(count / RUN).clamp(SMALL_RUNS, MAX_RUNS) / 4 * 4;
+    let mut sample = |records| Sample::new(kernel, records, stride, runs, Rng(3), &mut arena);
+    let above = (row > 0).then(|| sample(&records[..(count - row) * stride]));
+    let sample = sample(&records[row * stride..]);
+    Some(
+        Chooser::new(&mut meter, &sample, above.as_ref(), count, arena)
+            .choose(&fields, row, forced),
+    )
+}
+
+/// The position of the byte in a record that shows rows best: the busiest that is not noise.
+fn telling_byte(
+    meter: &mut Meter<'_>,
+    records: &[u8],
+    fields: &Layout,
+    mut arena: Arena<'_>,
+) -> usize {
+    /// Differences of more bits than this often wrap around in a byte.
+    const NOISE_BITS: f32 = 7.5;
+    let mut arena = arena.scope();
+    let sample =
+        Sample::new(meter.kernel, records, fields.stride(), SMALL_RUNS, Rng(1), &mut arena);
+    let mut integers = Integers::new(&mut arena);
+    let mut rank = |position: &usize| {
+        meter.load(&sample, *position, Field::integer(1, false), &mut integers);
+        let bits = meter.rough_bits(&integers, 1);
+        // Positive floats order as their bits do.
+        if bits < NOISE_BITS { bits.to_bits() } else { 0 }
+    };
+    (0..fields.stride()).max_by_key(&mut rank).unwrap_or(0)
+}

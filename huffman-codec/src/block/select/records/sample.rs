@@ -1,0 +1,246 @@
+//! A sample of records, and what a column of it would cost.
+
+use crate::{
+    block::{
+        select::{
+            rng::Rng,
+            sample::{count, source_bits},
+        },
+        transform::records::{Field, LOOKBACK, MAX_STRIDE, little_endian, take_planes},
+    },
+    kernels::{
+        Arena, Kernel, ROW, Sink,
+        records::{MAX_ORDER, RUN, Step},
+    },
+};
+
+/// The most runs in a sample.
+pub(super) const MAX_RUNS: usize = 48;
+/// The bytes of the widest integers of a sample.
+const MAX_WORDS: usize = MAX_RUNS * RUN * 8;
+
+/// The records of a run that are judged. Those before only predict, and the last has no next record.
+const JUDGED: std::ops::Range<usize> = MAX_ORDER..RUN - 1;
+
+/// The bytes of the next record that a field may reach into.
+const OVERHANG: usize = 16;
+
+/// The bits that say where an exception is.
+const MARK_BITS: f32 = 6.0;
+/// The bytes that a plane's table and padding take: these, and so many for each listed byte.
+const TABLE_BYTES: f32 = 12.0;
+const TABLE_BYTES_PER_SYMBOL: f32 = 0.6;
+
+/// Runs of consecutive records from all over a block, as byte planes.
+pub(super) struct Sample<'a> {
+    pub(super) stride: usize,
+    /// The planes of each record, and then the first ones again for the record after it.
+    planes: [Sink<'a>; MAX_STRIDE + OVERHANG],
+}
+
+impl<'a> Sample<'a> {
+    /// Takes `runs` runs from `records`, which has at least one. The same length and generator give
+    /// the same places.
+    pub(super) fn new(
+        kernel: Kernel,
+        records: &[u8],
+        stride: usize,
+        runs: usize,
+        mut rng: Rng,
+        arena: &mut Arena<'a>,
+    ) -> Self {
+        let overhang = stride.min(OVERHANG);
+        let mut planes = take_planes(stride + overhang, runs * RUN + ROW, arena);
+        // A row of records more, so that the transposition has no ragged end among the real ones.
+        let (mut scope, padding) =
+            (arena.scope(), ROW.div_ceil(stride) * usize::from(stride < RUN));
+        let mut gathered = scope.take((runs * RUN + padding) * stride);
+        let places = records.len() / stride - RUN + 1;
+        for run in 0..runs {
+            let start = (run * places + rng.below(places)) / runs;
+            gathered.extend(&records[start * stride..][..RUN * stride]);
+        }
+        gathered.repeat(0, padding * stride);
+        let (own, next) = planes.split_at_mut(stride);
+        kernel.split_records(gathered.written(), own);
+        own.iter_mut().for_each(|plane| plane.truncate(runs * RUN));
+        for (next, own) in next.iter_mut().zip(&own[..overhang]) {
+            next.extend(&own.written()[1..]);
+            next.push(0);
+        }
+        Self { stride, planes }
+    }
+
+    pub(super) fn plane(&self, position: usize) -> &[u8] {
+        self.planes[position].written()
+    }
+
+    /// A few values from each run, of the field at `offset`, whose scale and places are ignored.
+    pub(super) fn values(&self, offset: usize, field: Field) -> impl Iterator<Item = u64> {
+        let (planes, len) = (&self.planes[offset..][..field.width()], self.plane(0).len());
+        let indexes = [JUDGED.start, JUDGED.end - 1].map(|first| (first..len).step_by(RUN));
+        indexes.into_iter().flatten().map(move |index| {
+            let push =
+                |value: u64, plane: &Sink<'_>| value << 8 | u64::from(plane.written()[index]);
+            if field.big_endian {
+                planes.iter().fold(0, push)
+            } else {
+                planes.iter().rfold(0, push)
+            }
+        })
+    }
+}
+
+/// The integers of one column of a sample.
+pub(super) struct Integers<'a> {
+    field: Field,
+    /// They follow `LOOKBACK` zeros.
+    words: Sink<'a>,
+    /// What the exceptions cost, in bits for each record.
+    pub(super) exception_bits: f32,
+}
+
+impl<'a> Integers<'a> {
+    pub(super) fn new(arena: &mut Arena<'a>) -> Self {
+        let mut words = arena.take(LOOKBACK + MAX_WORDS);
+        words.repeat(0, LOOKBACK);
+        Self { field: Field::integer(1, false), words, exception_bits: 0.0 }
+    }
+
+    fn bytes(&self) -> &[u8] {
+        &self.words.written()[LOOKBACK..]
+    }
+
+    fn judged(&self) -> f32 {
+        (self.bytes().len() / self.field.word() / RUN * JUDGED.len()) as f32
+    }
+
+    pub(super) fn runs(&self) -> usize {
+        self.bytes().len() / self.field.word() / RUN
+    }
+
+    /// The judged integers of one run, as signed numbers.
+    pub(super) fn run(&self, run: usize) -> impl Iterator<Item = i64> + Clone {
+        let (word, unused) = (self.field.word(), 64 - 8 * self.field.width());
+        let words = &self.bytes()[(run * RUN + JUDGED.start) * word..][..JUDGED.len() * word];
+        words.chunks_exact(word).map(move |it| (little_endian(it) << unused) as i64 >> unused)
+    }
+
+    pub(super) fn copy_from(&mut self, other: &Integers<'_>) {
+        self.words.truncate(LOOKBACK);
+        self.words.extend(other.bytes());
+        (self.field, self.exception_bits) = (other.field, other.exception_bits);
+    }
+}
+
+/// Measures columns of samples.
+pub(super) struct Meter<'a> {
+    pub(super) kernel: Kernel,
+    scratch: Sink<'a>,
+    residuals: Sink<'a>,
+}
+
+impl<'a> Meter<'a> {
+    pub(super) fn new(kernel: Kernel, arena: &mut Arena<'a>) -> Self {
+        Self { kernel, scratch: arena.take(2 * MAX_WORDS), residuals: arena.take(MAX_WORDS) }
+    }
+
+    /// Makes `integers` those of the field at `offset`.
+    pub(super) fn load(
+        &mut self,
+        sample: &Sample<'_>,
+        offset: usize,
+        field: Field,
+        integers: &mut Integers<'_>,
+    ) {
+        integers.field = field;
+        integers.words.truncate(LOOKBACK);
+        field.join_values(self.kernel, |at| sample.plane(offset + at), &mut integers.words);
+        // An exception that repeats, such as a NaN for missing data, costs little but its mark.
+        let (mut bits, mut last) = (0.0, None);
+        let words = integers.words.written_mut();
+        field.to_integers(self.kernel, words, LOOKBACK, &mut self.scratch, |index, value| {
+            if JUDGED.contains(&(index % RUN)) {
+                let is_new = last.replace(little_endian(value)) != last;
+                bits += MARK_BITS + if is_new { 8.0 * value.len() as f32 } else { 0.0 };
+            }
+        });
+        integers.exception_bits = bits / integers.judged();
+    }
+
+    pub(super) fn subtract(&self, integers: &mut Integers<'_>, other: &Integers<'_>) {
+        let words = &mut integers.words.written_mut()[LOOKBACK..];
+        self.kernel.apply(Step::Subtract(other.bytes()), integers.field.word(), words);
+    }
+
+    fn take_residuals(&mut self, integers: &Integers<'_>, order: u8) {
+        let len = integers.bytes().len();
+        self.residuals.repeat(0, len.saturating_sub(self.residuals.len()));
+        let residuals = &mut self.residuals.written_mut()[..len];
+        self.kernel.residuals(
+            integers.words.written(),
+            integers.field.width(),
+            order.into(),
+            residuals,
+        );
+    }
+
+    /// The bits for each record that the sizes of the residuals suggest. This is quick and compares
+    /// predictions well, but cannot see that some large residuals are common.
+    pub(super) fn rough_bits(&mut self, integers: &Integers<'_>, order: u8) -> f32 {
+        self.take_residuals(integers, order);
+        let residuals = &self.residuals.written()[..integers.bytes().len()];
+        let sums = self.kernel.magnitudes(residuals, integers.field.word());
+        sums[JUDGED].iter().sum::<u32>() as f32 / 256.0 / integers.judged()
+    }
+
+    /// The order up to `max_order` with the fewest rough bits, and those bits. Each order takes
+    /// another pass to decode, so it must save `min_saving` bits.
+    pub(super) fn best_order(
+        &mut self,
+        integers: &Integers<'_>,
+        max_order: u8,
+        min_saving: f32,
+    ) -> (u8, f32) {
+        let mut best = (1, self.rough_bits(integers, 1));
+        while best.0 < max_order && best.1 > min_saving {
+            let bits = self.rough_bits(integers, best.0 + 1);
+            if bits > best.1 - min_saving {
+                break;
+            }
+            best = (best.0 + 1, bits);
+        }
+        if best.0 == 1 && best.1 > min_saving {
+            let bits = self.rough_bits(integers, 0);
+            best = if bits < best.1 { (0, bits) } else { best };
+        }
+        best
+    }
+
+    /// The bytes that the residuals of `count` such integers take, going by their entropy.
+    pub(super) fn size(&mut self, integers: &Integers<'_>, order: u8, count: usize) -> f32 {
+        self.take_residuals(integers, order);
+        let (len, word) = (integers.bytes().len(), integers.field.word());
+        self.scratch.truncate(0);
+        match word {
+            1 => self.scratch.extend(&self.residuals.written()[..len]),
+            _ => self.kernel.split(&self.residuals.written()[..len], word, &mut self.scratch),
+        }
+        let planes = self.scratch.written().chunks_exact(len / word).take(integers.field.width());
+        planes.map(|plane| self.plane_size(plane, count)).sum()
+    }
+
+    /// The bytes that a plane of `len` bytes takes, going by the entropy of its `sample`.
+    pub(super) fn plane_size(&self, sample: &[u8], len: usize) -> f32 {
+        let mut judged = [[0; JUDGED.end - JUDGED.start]; MAX_RUNS];
+        let runs = sample.as_chunks::<RUN>().0;
+        judged.iter_mut().zip(runs).for_each(|(judged, run)| judged.copy_from_slice(&run[JUDGED]));
+        let judged = judged[..runs.len()].as_flattened();
+        if judged[1..] == judged[..judged.len() - 1] {
+            return TABLE_BYTES;
+        }
+        let summary = self.kernel.summarize(&count(judged));
+        let table = TABLE_BYTES + TABLE_BYTES_PER_SYMBOL * summary.present as f32;
+        (source_bits(summary) / (8 * summary.total) as f32 * len as f32 + table).min(len as f32)
+    }
+}

@@ -1,0 +1,174 @@
+//! Finds the distances at which bytes are alike: the stride of records, and the length of a row.
+//!
+//! The *cost* of a lag is the mean, over some probed bytes, of a rough logarithm of the difference
+//! from the byte that far back: 0 for equal bytes, 7 for a difference of one, and 46 for noise.
+
+use std::array;
+
+use crate::{
+    block::{
+        select::rng::Rng,
+        transform::records::{MAX_STRIDE, MIN_ROW},
+    },
+    kernels::{Kernel, ROW, records::PROBE_GROUP},
+};
+
+/// Probes come in windows of consecutive bytes, which share the cache lines that they look back at.
+const WINDOW: usize = 4 * PROBE_GROUP;
+/// There is a window for this many bytes, within the bounds below. With more, sums would overflow.
+const BYTES_PER_WINDOW: usize = 1024;
+const MIN_WINDOWS: usize = 8;
+const MAX_WINDOWS: usize = 32;
+/// Two lags differ by more than chance if their costs differ by this share, at `MAX_WINDOWS`. The
+/// best lag of text stays within it of the mean, and one steady byte in eight does not.
+const CHANCE_SHARE: f32 = 0.06;
+/// A period must show at this many of its multiples.
+const DIPS: usize = 4;
+/// Values are smooth if the next record costs less than this share of distant ones.
+const SMOOTH_SHARE: f32 = 0.92;
+/// A block must hold this many records, or the tables of its columns would take all the gain.
+const MIN_RECORDS: usize = 32;
+
+/// The cost of each lag up to the longest stride.
+pub(super) struct Lags {
+    /// By falling lag.
+    costs: [u16; MAX_STRIDE],
+    /// The share by which costs differ by chance.
+    chance: f32,
+    max_stride: usize,
+}
+
+impl Lags {
+    /// `data` has at least 1 KiB.
+    pub(super) fn measure(kernel: Kernel, data: &[u8], mut rng: Rng) -> Self {
+        let windows = (data.len() / BYTES_PER_WINDOW).clamp(MIN_WINDOWS, MAX_WINDOWS);
+        let (mut costs, stretch) = ([0; MAX_STRIDE], (data.len() - MAX_STRIDE - WINDOW) / windows);
+        for window in 0..windows {
+            let start = MAX_STRIDE + window * stretch + rng.below(stretch);
+            for group in (start..start + WINDOW).step_by(PROBE_GROUP) {
+                kernel.long_lag_costs(data, array::from_fn(|index| group + index), &mut costs);
+            }
+        }
+        let chance = CHANCE_SHARE * (MAX_WINDOWS as f32 / windows as f32).sqrt();
+        Self { costs, chance, max_stride: (data.len() / MIN_RECORDS).min(MAX_STRIDE) }
+    }
+
+    fn cost(&self, lag: usize) -> f32 {
+        self.costs[MAX_STRIDE - lag].into()
+    }
+
+    /// Whether neighbouring records of this stride are more alike than distant ones.
+    pub(super) fn is_smooth(&self, stride: usize) -> bool {
+        let distant = (MAX_STRIDE / 2 / stride + 1..=MAX_STRIDE / stride).map(|it| it * stride);
+        let count = distant.clone().count() as f32;
+        self.cost(stride) * count < SMOOTH_SHARE * distant.map(|lag| self.cost(lag)).sum::<f32>()
+    }
+
+    /// The first multiple of `lag` at which the costs dip again and again, or zero. The bytes within
+    /// a value can be more alike than the values are, as in the recurring digits of a decimal float.
+    fn period_above(&self, lag: usize) -> usize {
+        let dips = |at: usize| self.cost(at) < (1.0 - self.chance) * self.cost(at - lag);
+        let mut periods = (2 * lag..=self.max_stride.min(MAX_STRIDE / DIPS)).step_by(lag);
+        periods.find(|period| (1..=DIPS).all(|times| dips(times * period))).unwrap_or(0)
+    }
+
+    /// The strides that are worth a closer look, shortest first. There are none if no lag stands out.
+    pub(super) fn strides(&self) -> impl Iterator<Item = usize> + use<> {
+        let mean =
+            self.costs.iter().map(|&it| u32::from(it)).sum::<u32>() as f32 / MAX_STRIDE as f32;
+        let best =
+            (1..=self.max_stride).min_by_key(|&lag| self.costs[MAX_STRIDE - lag]).unwrap_or(1);
+        let mut strides = [0; 5];
+        if self.cost(best) < (1.0 - self.chance) * mean {
+            let divisor_below = |limit: f32| {
+                let divides = |lag: usize| self.cost(lag) <= limit && best.is_multiple_of(lag);
+                (1..best).find(|&lag| divides(lag)).unwrap_or(best)
+            };
+            // Every multiple of the stride is cheap, and which is the cheapest may be chance. It may
+            // also be a row or the period of a tone, and then the stride is the first deep dip.
+            let halfway = (self.cost(best) + mean) / 2.0;
+            let likeliest = divisor_below(halfway.min(self.cost(best) * (1.0 + self.chance)));
+            let first_dip = divisor_below(halfway);
+            strides[..3].copy_from_slice(&[first_dip, likeliest, self.period_above(likeliest)]);
+            // Channels that are alike, as in stereo or RGB, look like one smooth channel.
+            if first_dip <= 4 && self.is_smooth(first_dip) {
+                for (slot, channels) in strides[3..].iter_mut().zip([2, 3]) {
+                    let (stride, shorter) = (channels * first_dip, (channels - 1) * first_dip);
+                    let rises = self.cost(stride) > self.cost(shorter) * (1.0 + 2.0 * self.chance);
+                    *slot = if rises { 0 } else { stride };
+                }
+            }
+        }
+        strides.sort_unstable();
+        (0..strides.len())
+            .filter(move |&at| strides[at] != at.checked_sub(1).map_or(0, |before| strides[before]))
+            .map(move |at| strides[at])
+    }
+}
+
+/// The longest row that is looked for, in bytes and in records. The time is in proportion to it.
+const MAX_ROW_BYTES: usize = 16 * 1024 + ROW;
+const MAX_ROW_RECORDS: usize = 8 * 1024 + ROW;
+/// A block must hold this many rows.
+const MIN_ROWS: usize = 8;
+/// The groups of probes for a row, and how many records lie between the probes of one.
+const ROW_GROUPS: usize = 10;
+const ROW_PROBE_GAP: usize = 23;
+/// A flat place is like any other flat place, so each probe moves on by up to this many records to
+/// find a byte that changes. A group without any is drawn again, up to so many times in all.
+const MAX_PROBE_SHIFT: usize = 16;
+const MAX_DRAWS: usize = 4 * ROW_GROUPS;
+/// The places at which the best lags are then compared as predictors.
+const ROW_CHECKS: usize = 192;
+
+/// The likeliest number of records in a row, going by byte `position` of each record.
+pub(super) fn find_row(
+    kernel: Kernel,
+    records: &[u8],
+    stride: usize,
+    position: usize,
+    mut rng: Rng,
+) -> Option<usize> {
+    let lags =
+        (records.len() / MIN_ROWS).min(MAX_ROW_BYTES).min(MAX_ROW_RECORDS * stride) / ROW * ROW;
+    let (max_row, span) = (lags / stride, PROBE_GROUP * ROW_PROBE_GAP);
+    let first = max_row + 4;
+    let choices =
+        (records.len() / stride).checked_sub(first + span).filter(|_| max_row > MIN_ROW)?;
+    let byte = |record: usize| records[record * stride + position];
+
+    let (mut costs, mut groups) = ([0; MAX_ROW_BYTES], 0);
+    let costs = &mut costs[..lags];
+    let mut busy = [0; ROW_GROUPS];
+    for _ in 0..MAX_DRAWS {
+        let (start, mut changes) = (first + rng.below(choices), 0);
+        let probes = array::from_fn(|index| {
+            let from = start + index * ROW_PROBE_GAP;
+            let change = (from..from + MAX_PROBE_SHIFT).find(|&at| byte(at) != byte(at - 1));
+            changes += usize::from(change.is_some());
+            change.unwrap_or(from) * stride + position
+        });
+        if changes > PROBE_GROUP / 2 && groups < ROW_GROUPS {
+            kernel.long_lag_costs(records, probes, costs);
+            (busy[groups], groups) = (start, groups + 1);
+        }
+        if groups == ROW_GROUPS {
+            break;
+        }
+    }
+    // The lowest cost, and among equals the shortest row.
+    let rank = |row: usize| u32::from(costs[lags - row * stride]) << 16 | row as u32;
+    let best = ((MIN_ROW..=max_row).map(rank).min()? & 0xFFFF) as usize;
+
+    // Near a row, all lags are cheap. Only the row itself also repeats the changes between records.
+    let change = |record: usize| byte(record).wrapping_sub(byte(record - 1));
+    let error = |row: usize| -> u32 {
+        let places = busy[..groups]
+            .iter()
+            .flat_map(|&start| (start..start + span).step_by(span * ROW_GROUPS / ROW_CHECKS));
+        let distance = |at| (change(at).wrapping_sub(change(at - row)) as i8).unsigned_abs();
+        places.map(|at| (2 * u32::from(distance(at)) + 1).ilog2()).sum()
+    };
+    let rows = [best / 2, best, best - 1, best + 1, best - 2, best + 2];
+    rows.into_iter().filter(|&row| row >= MIN_ROW && groups > 0).min_by_key(|&row| error(row))
+}
