@@ -2,6 +2,7 @@
 
 #[path = "../data/mod.rs"]
 mod data;
+mod levels;
 #[cfg(feature = "tokio")]
 mod messages;
 mod round_trip;

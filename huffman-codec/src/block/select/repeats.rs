@@ -13,12 +13,20 @@ use crate::kernels::{Arena, Kernel};
 /// A shorter block is searched without this test, which would take a fair part of that time.
 pub(super) const MIN_SAMPLED: usize = 32 * 1024;
 
-/// The positions in the index. More would find rarer repeats, but each is a cache miss.
-const INDEXED: usize = 1024;
+/// The gap between indexed positions. A smaller one would find rarer repeats, but each position is a
+/// cache miss. It is prime, so that it meets every field of a record in turn.
+const GAP: usize = 509;
+/// The index has room for the longest block's positions and a run's, without many collisions.
 const SLOT_BITS: u32 = 12;
-/// The runs that are looked up, and their length.
-const RUNS: usize = 4;
+/// The length of a run that is looked up.
 const RUN_LEN: usize = 512;
+/// There is a run for this many bytes, and at least two. They take a tenth as long as level 1.
+const BYTES_PER_RUN: usize = 128 * 1024;
+/// The golden ratio, which spreads keys evenly.
+const HASH_MULTIPLIER: u64 = 0x9E37_79B1_85EB_CA87;
+/// A slot holds a position in these low bits, and more bits of the hash above them. Most misses
+/// then show without a look at the data.
+const POSITION_BITS: u32 = 20;
 /// The bytes that a hash covers, as in the search.
 const HASHED_BYTES: u32 = 6;
 /// About what a sequence costs: a token, a length and an offset.
@@ -44,24 +52,23 @@ pub(super) fn sample_repeats(
     mut arena: Arena<'_>,
 ) -> RepeatSample {
     let word = |at: usize| u64::from_le_bytes(data[at..][..8].try_into().expect("eight bytes"));
-    let key = |at: usize| word(at) << (64 - 8 * HASHED_BYTES);
-    let slot = |key: u64| (key.wrapping_mul(0x9E37_79B1_85EB_CA87) >> (64 - SLOT_BITS)) as usize;
-    // A slot has 12 more bits of the key above the position, which spares most misses a load.
-    let entry = |key: u64, at: usize| {
-        (key.wrapping_mul(0x9E37_79B1_85EB_CA87) >> 20) as u32 & !0xF_FFFF | at as u32
+    // The slot of a position, and the bits of its hash that go above the position there.
+    let hash = |at: usize| {
+        let hash = word(at).wrapping_mul(HASH_MULTIPLIER << (64 - 8 * HASHED_BYTES));
+        let tag = (hash >> (32 - SLOT_BITS)) as u32 >> POSITION_BITS << POSITION_BITS;
+        ((hash >> (64 - SLOT_BITS)) as usize, tag)
     };
-
-    let (mut index, usable) = ([0u32; 1 << SLOT_BITS], data.len() - 8);
-    // An odd gap meets every field of a record in turn.
-    for at in (0..usable).step_by(usable / INDEXED - 1 | 1) {
-        index[slot(key(at))] = entry(key(at), at);
+    let (mut index, usable) = ([u32::MAX; 1 << SLOT_BITS], data.len() - 8);
+    for at in (0..usable).step_by(GAP) {
+        let (slot, tag) = hash(at);
+        index[slot] = tag | at as u32;
     }
 
-    let stretch = usable / RUNS;
-    let starts: [usize; RUNS] =
-        std::array::from_fn(|run| run * stretch + rng.below(stretch - RUN_LEN));
-    let (mut bytes, mut literals) = (arena.take(RUNS * RUN_LEN), arena.take(RUNS * RUN_LEN));
-    starts.iter().for_each(|&start| bytes.extend(&data[start..][..RUN_LEN]));
+    let runs = (data.len() / BYTES_PER_RUN).max(2);
+    let stretch = usable / runs;
+    let starts = (0..runs).map(move |run| run * stretch + rng.below(stretch - RUN_LEN));
+    let (mut bytes, mut literals) = (arena.take(runs * RUN_LEN), arena.take(runs * RUN_LEN));
+    starts.clone().for_each(|start| bytes.extend(&data[start..][..RUN_LEN]));
     let plain = source_bits(kernel.summarize(&count(bytes.written()))) / bytes.len() as f32;
     let min_length =
         ((SEQUENCE_BITS / plain.max(MIN_BITS_PER_BYTE)) as usize).max(HASHED_BYTES as usize);
@@ -70,8 +77,8 @@ pub(super) fn sample_repeats(
     for start in starts {
         let (mut at, mut anchor, end) = (start, start, start + RUN_LEN);
         while at < end {
-            let (key, here) = (key(at), at);
-            let found = std::mem::replace(&mut index[slot(key)], entry(key, at)) ^ entry(key, 0);
+            let ((slot, tag), here) = (hash(at), at);
+            let found = std::mem::replace(&mut index[slot], tag | at as u32) ^ tag;
             at += 1;
             if found as usize >= usable || found as usize == here {
                 continue;

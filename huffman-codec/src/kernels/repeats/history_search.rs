@@ -1,14 +1,15 @@
 //! The search for the matches of one short message, in itself and in the messages before it.
 //!
-//! It differs from [`search`](super::search) in what it can afford. Its table is kept by every open
-//! connection, so slots are few and have 16 bits. And a message has few bytes to search, so it takes
-//! smaller steps and shorter matches.
-
-#![forbid(unsafe_code)]
+//! It takes the same steps as [`search`](super::search). But its table is kept by every open
+//! connection, so slots are few and have 16 bits, with no room for more of the hash. The bytes that a
+//! slot points to are compared at once instead, which is cheap as the history stays in the cache.
 
 use std::hint::select_unpredictable as select;
 
-use super::fields::MIN_MATCH;
+use super::{
+    fields::MIN_MATCH,
+    search::{ACCELERATION_BITS, Candidate, REPEAT_LOOKAHEAD, STEP},
+};
 use crate::kernels::{ROW, Row};
 
 /// The slots take 8 KiB. Half as many would make messages 2% larger, and twice as many 1% smaller.
@@ -19,8 +20,6 @@ const HASHED_BYTES: u32 = 5;
 const HASH_MULTIPLIER: u64 = 0x9E37_79B1_85EB_CA87 << (64 - 8 * HASHED_BYTES);
 /// A match at the last offset saves about a byte and a half, so it may be this much shorter.
 const REPEAT_BONUS: usize = 3;
-/// Steps grow by a byte for each 2^6 bytes since the last match, which crosses noise quickly.
-const ACCELERATION_BITS: u32 = 6;
 
 /// For each hash, the latest position in the stream, modulo 2^16. A slot is only a hint: what it
 /// points to is compared before it is used.
@@ -45,6 +44,8 @@ pub(crate) struct HistorySearch<'a> {
     /// The largest offset.
     pub(crate) reach: usize,
     pub(crate) last_offset: usize,
+    /// The shortest match at a new offset, which is at least `MIN_MATCH`.
+    pub(crate) min_length: usize,
     pub(crate) table: &'a mut HistoryTable,
     /// Gets the sequences, in place of what it held.
     pub(crate) sequences: &'a mut Vec<Sequence>,
@@ -62,11 +63,29 @@ pub(in crate::kernels) fn search(
     search: HistorySearch<'_>,
     common_prefix: impl Fn(&Row, &Row) -> usize,
 ) -> usize {
-    let HistorySearch { bytes, start, origin, reach, mut last_offset, table, sequences, literals } =
-        search;
-    let end = bytes.len() - HistorySearch::PADDING;
-    let row = |at: usize| -> &Row { bytes[at..at + ROW].try_into().expect("its length") };
-    let word = |at: usize| u64::from_le_bytes(bytes[at..at + 8].try_into().expect("its length"));
+    let HistorySearch {
+        bytes,
+        start,
+        origin,
+        reach,
+        mut last_offset,
+        min_length,
+        table,
+        sequences,
+        literals,
+    } = search;
+    let end = bytes.len().checked_sub(HistorySearch::PADDING).expect("the message is padded");
+    // The first byte of a stream has nothing before it. From here on `last_offset <= at`.
+    let (mut at, mut anchor, mut literal_count) = (start.max(1), start, 0);
+    assert!(last_offset <= at);
+
+    // No position below is past `end`, and no offset is more than its position.
+    let row = |at: usize| -> &Row {
+        debug_assert!(at + ROW <= bytes.len());
+        // SAFETY: the padding has a row after each such position.
+        unsafe { &*bytes.as_ptr().add(at).cast() }
+    };
+    let word = |at: usize| u64::from_le_bytes(*row(at).first_chunk().expect("a row has a word"));
     // Enters a position, and returns the offset of the last one with its hash.
     let mut insert = |at: usize| {
         let slot =
@@ -76,33 +95,46 @@ pub(in crate::kernels) fn search(
     };
 
     sequences.clear();
-    // The first byte of a stream has nothing before it.
-    let (mut at, mut anchor, mut literal_count) = (start.max(1), start, 0);
     while at + MIN_MATCH <= end {
-        let measure = |position: usize, offset: usize| {
-            let offset = select(offset.wrapping_sub(1) < reach.min(position), offset, last_offset);
-            (
-                position,
-                offset,
-                common_prefix(row(position), row(position - offset)).min(end - position),
-            )
-        };
-        let longer = |a: (usize, usize, usize), bonus: usize, b: (usize, usize, usize)| {
-            let wins = select(a.2 >= MIN_MATCH, a.2 + bonus, 0) >= b.2;
-            (select(wins, a.0, b.0), select(wins, a.1, b.1), select(wins, a.2, b.2))
-        };
-        let hit = longer(measure(at, insert(at)), 0, measure(at + 1, insert(at + 1)));
-        let (mut position, offset, mut length) =
-            longer(measure(at + 2, last_offset), REPEAT_BONUS, hit);
-        if length < MIN_MATCH {
-            at += 2 + ((at - anchor) >> ACCELERATION_BITS);
+        let repeat = Candidate { position: at + REPEAT_LOOKAHEAD, offset: last_offset, length: 0 };
+        let (mut offsets, mut differences) = ([0; STEP], [0; STEP]);
+        for index in 0..STEP {
+            let offset = insert(at + index);
+            offsets[index] = select(offset.wrapping_sub(1) < reach.min(at), offset, last_offset);
+            differences[index] = (word(at + index) ^ word(at + index - offsets[index])) as u32;
+        }
+        let repeat_difference =
+            (word(repeat.position) ^ word(repeat.position - last_offset)) as u32;
+        if differences.into_iter().fold(repeat_difference, u32::min) != 0 {
+            at += STEP + ((at - anchor) >> ACCELERATION_BITS);
             continue;
         }
+
+        // The candidates are the first hit, the last hit and the last offset.
+        let hit_or = |index: usize, other: Candidate| {
+            Candidate { position: at + index, offset: offsets[index], ..other }
+                .or_else(differences[index] == 0, other)
+        };
+        let measure = |it: Candidate| Candidate {
+            length: common_prefix(row(it.position), row(it.position - it.offset)),
+            ..it
+        };
+        let first = measure(hit_or(0, hit_or(1, hit_or(2, repeat))));
+        let last = measure(hit_or(3, hit_or(2, hit_or(1, repeat))));
+        let (best, repeat) = (last.or_else(last.length > first.length, first), measure(repeat));
+        let repeat_worth = select(repeat_difference == 0, repeat.length + REPEAT_BONUS, 0);
+        let Candidate { mut position, offset, mut length } =
+            repeat.or_else(repeat_worth >= best.length, best);
+
         let mut equal = length;
-        while equal == ROW {
-            let from = position + length;
-            equal = common_prefix(row(from), row(from - offset)).min(end - from);
+        while equal == ROW && position + length < end {
+            equal = common_prefix(row(position + length), row(position + length - offset));
             length += equal;
+        }
+        length = length.min(end - position);
+        if length < select(offset == last_offset, MIN_MATCH, min_length) {
+            at += STEP;
+            continue;
         }
         if position >= offset + 8 {
             let equal =

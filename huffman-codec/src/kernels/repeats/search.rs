@@ -19,14 +19,14 @@ const HASHED_BYTES: u32 = 6;
 /// The table has at most 2^14 slots. Twice as many give 1% in size, but leave the first-level cache.
 const MAX_TABLE_BITS: u32 = 14;
 /// The positions that one step looks up.
-const STEP: usize = 4;
+pub(super) const STEP: usize = 4;
 /// The last offset is tried this far into a step. A repeat usually resumes after a byte or two that
 /// differ, and growing the match backwards recovers the rest.
-const REPEAT_LOOKAHEAD: usize = 2;
+pub(super) const REPEAT_LOOKAHEAD: usize = 2;
 /// A match at the last offset saves about two bytes of offset, so it may be this much shorter.
 const REPEAT_BONUS: usize = 4;
 /// Steps grow by a byte for each 2^6 bytes since the last match, which crosses noise quickly.
-const ACCELERATION_BITS: u32 = 6;
+pub(super) const ACCELERATION_BITS: u32 = 6;
 /// At this many extra bytes they start small again, so that repeats after long noise are not missed.
 const MAX_ACCELERATION: usize = 128;
 /// The golden ratio, which spreads keys evenly. The shift drops the bytes that are not hashed.
@@ -117,16 +117,16 @@ pub(in crate::kernels) fn search(
 
 /// A possible match, before or after it is measured.
 #[derive(Clone, Copy)]
-struct Candidate {
-    position: usize,
-    offset: usize,
-    length: usize,
+pub(super) struct Candidate {
+    pub(super) position: usize,
+    pub(super) offset: usize,
+    pub(super) length: usize,
 }
 
 impl Candidate {
     /// `self` if `condition` holds and otherwise `other`, without a branch.
     #[inline(always)]
-    fn or_else(self, condition: bool, other: Self) -> Self {
+    pub(super) fn or_else(self, condition: bool, other: Self) -> Self {
         Self {
             position: select(condition, self.position, other.position),
             offset: select(condition, self.offset, other.offset),

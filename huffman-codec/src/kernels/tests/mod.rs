@@ -2,6 +2,7 @@
 //! and have only the slack that the routine asks for.
 
 mod guarded;
+mod repeats;
 mod routines;
 mod streams;
 

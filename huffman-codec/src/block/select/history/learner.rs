@@ -10,13 +10,17 @@ use crate::block::{
     entropy::{CodeLengths, code_lengths::LengthCounts},
     transform::history::{Codewords, FIELDS, Field, FieldCounts},
 };
+use crate::kernels::MIN_MATCH;
 
 /// The bytes of output before the first review.
 const FIRST_INTERVAL: usize = 64;
 /// The interval grows by one part in this many after each review.
 const GROWTH_RARITY: usize = 5;
 /// It grows up to this. A review takes about as long as coding ten messages.
-const STEADY_INTERVAL: usize = 2048;
+const STEADY_INTERVAL: usize = 4096;
+
+/// About what a sequence with a new offset costs. A match must replace literals that cost as much.
+const SEQUENCE_BITS: u32 = 19;
 
 #[derive(Clone)]
 pub(super) struct FieldLearner {
@@ -27,6 +31,7 @@ pub(super) struct FieldLearner {
     interval: usize,
     /// The bytes of output since the last review.
     written: usize,
+    min_match_length: usize,
 }
 
 impl FieldLearner {
@@ -37,6 +42,7 @@ impl FieldLearner {
             next_field: 0,
             interval: FIRST_INTERVAL,
             written: 0,
+            min_match_length: MIN_MATCH,
         }
     }
 
@@ -44,6 +50,12 @@ impl FieldLearner {
     #[inline]
     pub(super) fn state(&mut self) -> (&mut FieldCounts, Option<&(Field, CodeLengths)>) {
         (&mut self.counts, self.unsent.as_ref())
+    }
+
+    /// The shortest match at a new offset that pays, given what recent literals have cost.
+    #[inline]
+    pub(super) fn min_match_length(&self) -> usize {
+        self.min_match_length
     }
 
     #[inline]
@@ -71,10 +83,15 @@ impl FieldLearner {
 
         let counts = self.counts[field as usize].map(u32::from);
         let Some(code) = table_for(&counts, field.max_codeword_length()) else { return };
-        let cost = code.cost(&counts, counts.iter().sum()) + 8 * code.approximate_size() as u32;
+        let total = counts.iter().sum();
+        let cost = code.cost(&counts, total) + 8 * code.approximate_size() as u32;
         if cost < codewords.cost(field, &counts) {
             codewords.set_table(field, &code);
             self.unsent = Some((field, code));
+        }
+        if field == Field::Literal {
+            let length = (SEQUENCE_BITS * total).div_ceil(codewords.cost(field, &counts));
+            self.min_match_length = MIN_MATCH.max(length as usize);
         }
         // Old traffic fades by a quarter at each review.
         self.counts[field as usize].iter_mut().for_each(|count| *count -= *count / 4);

@@ -4,7 +4,7 @@
 mod learner;
 
 use self::learner::FieldLearner;
-use super::rng::Rng;
+use super::{rng::Rng, sample::count};
 use crate::{
     block::{
         entropy::CodeLengths,
@@ -24,6 +24,16 @@ const BACK_OFF_BLOCKS: u32 = 8;
 const BACK_OFF_BYTES: usize = 4 * 1024;
 /// Then only one block in this many is searched, until one shrinks again.
 const BACK_OFF_RARITY: usize = 8;
+
+/// From this length a block can pay for a table of its own, which may suit it better than the kept ones.
+const MIN_TRIED_ALONE: usize = 512;
+/// From this length it may also be an array of numbers, for a transform to find.
+const MIN_NUMERIC_LEN: usize = 4 * 1024;
+/// That is tried if the history leaves more than one part in this many of it, and doubles the time.
+const POOR_RATIO: usize = 4;
+/// A block goes by itself only if that saves one part in this many, as later ones then cannot refer
+/// to it.
+const MIN_SAVING_ALONE: usize = 16;
 
 /// Room for this many sequences is kept between blocks. Most messages have a dozen.
 const KEPT_SEQUENCES: usize = 128;
@@ -66,6 +76,22 @@ impl HistoryEncoder {
         size.clamp(MIN_LEN_LIMIT, MAX_ENCODED_LEN)
     }
 
+    /// Whether `data` is worth coding without the history too, given the `size` that it took with.
+    #[inline]
+    pub(crate) fn may_be_smaller_alone(kernel: Kernel, data: &[u8], size: usize) -> bool {
+        // Hardly any table takes less than a bit a byte.
+        if data.len() < MIN_TRIED_ALONE || size < data.len() / 8 {
+            return false;
+        }
+        data.len() >= MIN_NUMERIC_LEN && size > data.len() / POOR_RATIO
+            || kernel.summarize(&count(data)).bits < 8.0 * Self::size_to_beat(size) as f32
+    }
+
+    /// What a block must come below by itself, if it took `size` bytes with the history.
+    pub(crate) fn size_to_beat(size: usize) -> usize {
+        size - size / MIN_SAVING_ALONE
+    }
+
     /// Whether to leave the next block out, because recent ones did not shrink.
     #[inline]
     pub(crate) fn backs_off(&mut self) -> bool {
@@ -90,6 +116,7 @@ impl HistoryEncoder {
             origin,
             reach,
             last_offset: self.codewords.last_offset,
+            min_length: self.learner.min_match_length(),
             table: &mut self.table,
             sequences: &mut self.sequences,
             literals,

@@ -2,44 +2,37 @@
 //!
 //! Both ends move a word at a time, with no branch that depends on the data.
 
-use crate::kernels::Sink;
-
-pub(super) struct BitWriter<'a, 'out> {
-    out: &'a mut Sink<'out>,
+pub(super) struct BitWriter<'a> {
+    bytes: &'a mut [u8],
     /// The latest bits, the last one lowest.
     recent: u64,
-    /// How many of them are not yet in a whole byte of `out`.
-    pending: u32,
+    position: usize,
+    /// The whole bytes that have been stored.
+    stored: usize,
 }
 
-impl<'a, 'out> BitWriter<'a, 'out> {
+impl<'a> BitWriter<'a> {
     #[inline]
-    pub(super) fn new(out: &'a mut Sink<'out>) -> Self {
-        Self { out, recent: 0, pending: 0 }
+    pub(super) fn new(bytes: &'a mut [u8]) -> Self {
+        Self { bytes, recent: 0, position: 0, stored: 0 }
     }
 
     /// Adds the `count` bits of `bits`. At most 56 may be added between two flushes.
     #[inline]
     pub(super) fn put(&mut self, bits: u64, count: u32) {
         self.recent = self.recent.wrapping_shl(count) | bits;
-        self.pending += count;
+        self.position += count as usize;
     }
 
-    /// Writes the whole bytes, and returns the length of the output. It needs a word of room.
+    /// Stores the bits so far, padded with zeros, and returns how many bytes they take. Returns
+    /// `None` if there is no room for another word.
     #[inline]
-    pub(super) fn flush(&mut self) -> usize {
-        let end = self.out.len() + self.pending as usize / 8;
-        self.out.extend(&self.recent.wrapping_shl(self.pending.wrapping_neg()).to_be_bytes());
-        self.out.truncate(end);
-        self.pending %= 8;
-        end
-    }
-
-    /// Pads the last byte with zeros, and returns the length of the output.
-    #[inline]
-    pub(super) fn finish(mut self) -> usize {
-        self.put(0, self.pending.wrapping_neg() % 8);
-        self.flush()
+    pub(super) fn flush(&mut self) -> Option<usize> {
+        let aligned =
+            self.recent.wrapping_shl((8 * self.stored).wrapping_sub(self.position) as u32);
+        self.bytes.get_mut(self.stored..self.stored + 8)?.copy_from_slice(&aligned.to_be_bytes());
+        self.stored = self.position / 8;
+        Some(self.position.div_ceil(8))
     }
 }
 
@@ -50,8 +43,6 @@ pub(super) struct BitReader<'a> {
     /// The next bits, the first one highest.
     bits: u64,
     position: usize,
-    /// The position up to which `bits` holds the input.
-    loaded: usize,
 }
 
 impl<'a> BitReader<'a> {
@@ -61,27 +52,19 @@ impl<'a> BitReader<'a> {
     /// Starts at bit `position` of `bytes`, which are at least eight.
     #[inline]
     pub(super) fn new(bytes: &'a [u8], position: usize) -> Self {
-        Self { bytes, bits: 0, position, loaded: 0 }
+        assert!(bytes.len() >= 8);
+        Self { bytes, bits: 0, position }
     }
 
     #[inline]
     pub(super) fn refill(&mut self) {
         // Near the end, load the last word and shift further.
         let at = (self.position / 8).min(self.bytes.len() - 8);
-        let word = u64::from_be_bytes(*self.bytes[at..].first_chunk().expect("a word is left"));
+        let word = u64::from_be_bytes(self.bytes[at..at + 8].try_into().expect("a word"));
         self.bits = word.wrapping_shl((self.position - 8 * at) as u32);
-        self.loaded = self.position + Self::REFILL_BITS;
     }
 
-    /// Refills unless `count` bits are there.
-    #[inline]
-    pub(super) fn ensure(&mut self, count: usize) {
-        if self.position + count > self.loaded {
-            self.refill();
-        }
-    }
-
-    /// The next `count` bits, which are from 1 to 63.
+    /// The next `count` bits. For a count of zero the result is arbitrary.
     #[inline]
     pub(super) fn peek(&self, count: u8) -> usize {
         self.bits.wrapping_shr(u32::from(count).wrapping_neg()) as usize
@@ -101,6 +84,6 @@ impl<'a> BitReader<'a> {
     /// Goes back `count` bits. A refill must follow.
     #[inline]
     pub(super) fn rewind(&mut self, count: usize) {
-        (self.position, self.loaded) = (self.position - count, 0);
+        self.position -= count;
     }
 }

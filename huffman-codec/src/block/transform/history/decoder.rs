@@ -2,11 +2,12 @@
 
 use super::{
     bits::BitReader,
-    fields::{FIELDS, FIRST_OFFSET, Field, LITERAL_BITS, NEW_TABLE, NUMBER_BITS, meaning_of},
+    fields::{FIELDS, FIRST_OFFSET, Field, LITERAL_BITS, NEW_TABLE},
+    lookup::{LiteralTable, MAX_NUMBER_BITS, NumberTable},
     window::Window,
 };
 use crate::{
-    block::entropy::{CodeLengths, serial::for_each_codeword},
+    block::entropy::CodeLengths,
     error::Fault,
     kernels::{MIN_MATCH, Sink},
     wire::Cursor,
@@ -17,76 +18,14 @@ use crate::{
 const COPY: usize = 64;
 /// The literals that are decoded from one refill.
 const ROUND: usize = BitReader::REFILL_BITS / LITERAL_BITS as usize;
-/// The most bits that a listed number takes: its codeword and 14 extra bits.
-const MAX_NUMBER_BITS: usize = NUMBER_BITS as usize + 14;
-
-/// A lookup table for the next bits, of which there are as many as index `SIZE` entries.
-#[derive(Clone)]
-struct LookupTable<const SIZE: usize> {
-    /// The bits to skip, and the symbol. They are zero bits for the escape.
-    entries: [(u8, u8); SIZE],
-    escape_length: u8,
-}
-
-impl<const SIZE: usize> LookupTable<SIZE> {
-    const BITS: u8 = SIZE.ilog2() as u8;
-
-    /// At first every symbol is written as its own eight bits.
-    fn plain() -> Self {
-        Self {
-            entries: std::array::from_fn(|bits| (8, (bits >> (Self::BITS - 8)) as u8)),
-            escape_length: 0,
-        }
-    }
-
-    fn set(&mut self, code: &CodeLengths) -> Result<(), Fault> {
-        if code.longest() > Self::BITS {
-            let fault = Fault::corrupt("a table of the history has a codeword that is too long");
-            return Err(fault.with("length", code.longest()).with("limit", Self::BITS));
-        }
-        self.escape_length = code.escape().unwrap_or(0);
-        for_each_codeword(code, |symbol, codeword, length| {
-            let span = 1 << (Self::BITS - length);
-            self.entries[usize::from(codeword) * span..][..span]
-                .fill(symbol.map_or((0, 0), |it| (length, it)));
-        });
-        Ok(())
-    }
-
-    /// Reads a symbol, for which `bits` must have a codeword's worth. After an escape it is full.
-    #[inline(always)]
-    fn read(&self, bits: &mut BitReader<'_>) -> u8 {
-        let (length, symbol) = self.entries[bits.peek(Self::BITS) % SIZE];
-        if length == 0 {
-            std::hint::cold_path();
-            bits.skip(self.escape_length);
-            bits.refill();
-            let symbol = bits.peek(8) as u8;
-            bits.skip(8);
-            bits.refill();
-            return symbol;
-        }
-        bits.skip(length);
-        symbol
-    }
-
-    #[inline(always)]
-    fn read_number(&self, bits: &mut BitReader<'_>) -> usize {
-        bits.ensure(MAX_NUMBER_BITS);
-        let (leading, extra_bits) = meaning_of(self.read(bits));
-        let extra = bits.peek(extra_bits + 1) >> 1;
-        bits.skip(extra_bits);
-        usize::from(leading) << extra_bits | extra
-    }
-}
 
 /// What a decoder keeps of a stream that has a history.
 #[derive(Clone)]
 pub(crate) struct HistoryDecoder {
     window: Window,
-    literals: LookupTable<{ 1 << LITERAL_BITS }>,
+    literals: LiteralTable,
     /// For the fields after the literals.
-    numbers: [LookupTable<{ 1 << NUMBER_BITS }>; FIELDS - 1],
+    numbers: [NumberTable; FIELDS - 1],
     last_offset: usize,
 }
 
@@ -95,8 +34,8 @@ impl HistoryDecoder {
     pub(crate) fn new(size: usize, shared: Option<&CodeLengths>) -> Result<Box<Self>, Fault> {
         let mut decoder = Box::new(Self {
             window: Window::new(size),
-            literals: LookupTable::plain(),
-            numbers: std::array::from_fn(|_| LookupTable::plain()),
+            literals: LiteralTable::plain(),
+            numbers: std::array::from_fn(|_| NumberTable::plain()),
             last_offset: FIRST_OFFSET,
         });
         shared.map_or(Ok(()), |code| decoder.literals.set(code))?;
@@ -168,6 +107,7 @@ impl HistoryDecoder {
     ) -> Result<(), Fault> {
         let numbers = &self.numbers;
         let table = |field: Field| &numbers[field as usize - 1];
+        bits.refill();
         let literal_count = table(Field::LiteralCount).read_number(bits);
         let mut matched_left = len.checked_sub(literal_count).ok_or_else(|| {
             Fault::corrupt("a history block has more literals than content")
@@ -185,8 +125,12 @@ impl HistoryDecoder {
 
         while matched_left > 0 {
             bits.refill();
+            let start_bit = bits.position();
             let run = table(Field::Run).read_number(bits);
             let length = table(Field::Length).read_number(bits) + MIN_MATCH;
+            if bits.position() - start_bit > BitReader::REFILL_BITS - MAX_NUMBER_BITS {
+                bits.refill();
+            }
             let coded = table(Field::Offset).read_number(bits);
             let offset = std::hint::select_unpredictable(coded == 0, self.last_offset, coded);
             if run > literal_end - literal
@@ -220,18 +164,13 @@ impl HistoryDecoder {
 
 /// Decodes `count` literals to the start of `out`, and may write up to a round more.
 #[inline]
-fn read_literals(
-    table: &LookupTable<{ 1 << LITERAL_BITS }>,
-    bits: &mut BitReader<'_>,
-    count: usize,
-    out: &mut [u8],
-) {
+fn read_literals(table: &LiteralTable, bits: &mut BitReader<'_>, count: usize, out: &mut [u8]) {
     // The last round is decoded whole and then taken back in part, which saves a branch.
     let mut ends = [bits.position(); ROUND];
     for round in &mut out.as_chunks_mut::<ROUND>().0[..count.div_ceil(ROUND)] {
         bits.refill();
         for (literal, end) in round.iter_mut().zip(&mut ends) {
-            (*literal, *end) = (table.read(bits), bits.position());
+            (*literal, *end) = (table.read_literal(bits), bits.position());
         }
     }
     bits.rewind(bits.position() - ends[(count + ROUND - 1) % ROUND]);

@@ -1,8 +1,10 @@
 //! Writes the body of a history block, given its matches and tables.
 
+use std::hint::select_unpredictable;
+
 use super::{
     bits::BitWriter,
-    fields::{FIELDS, FIRST_OFFSET, Field, NEW_TABLE, symbol_of},
+    fields::{BUCKETS, FIELDS, FIRST_OFFSET, Field, NEW_TABLE, symbol_of},
 };
 use crate::{
     block::entropy::{CodeLengths, serial::for_each_codeword},
@@ -56,13 +58,13 @@ impl Codewords {
     }
 }
 
-struct FieldWriter<'a, 'out> {
-    bits: BitWriter<'a, 'out>,
+struct FieldWriter<'a> {
+    bits: BitWriter<'a>,
     codewords: &'a Codewords,
     counts: &'a mut FieldCounts,
 }
 
-impl FieldWriter<'_, '_> {
+impl FieldWriter<'_> {
     #[inline(always)]
     fn symbol(&mut self, field: Field, symbol: u8) {
         let entry = self.codewords.entries[field as usize][usize::from(symbol)];
@@ -72,10 +74,37 @@ impl FieldWriter<'_, '_> {
     }
 
     #[inline(always)]
-    fn number(&mut self, field: Field, number: usize) {
-        let (symbol, extra_bits) = symbol_of(number);
+    fn number(&mut self, field: Field, number: u16) {
+        let symbol = symbol_of(number);
+        let bucket = &BUCKETS[usize::from(symbol)];
         self.symbol(field, symbol);
-        self.bits.put(number as u64 & !(u64::MAX << extra_bits), extra_bits);
+        self.bits.put(u64::from(number & bucket.mask), u32::from(bucket.extra_bits));
+    }
+
+    /// Writes all fields, and returns their size, unless the room runs out.
+    #[inline]
+    fn fields(mut self, literals: &[u8], sequences: &[Sequence]) -> Option<usize> {
+        self.number(Field::LiteralCount, literals.len() as u16);
+        // Two literals take at most 38 bits.
+        let (twos, last) = literals.as_chunks::<2>();
+        for &[first, second] in twos {
+            self.bits.flush()?;
+            self.symbol(Field::Literal, first);
+            self.symbol(Field::Literal, second);
+        }
+        self.bits.flush()?;
+        last.iter().for_each(|&literal| self.symbol(Field::Literal, literal));
+
+        let mut last_offset = self.codewords.last_offset as u16;
+        for &Sequence { run, length, offset } in sequences {
+            self.bits.flush()?;
+            self.number(Field::Run, run);
+            self.number(Field::Length, length - MIN_MATCH as u16);
+            self.bits.flush()?;
+            self.number(Field::Offset, select_unpredictable(offset == last_offset, 0, offset));
+            last_offset = offset;
+        }
+        self.bits.flush()
     }
 }
 
@@ -83,7 +112,7 @@ impl FieldWriter<'_, '_> {
 /// `codewords` already has.
 ///
 /// Returns false if the bit stream would not be shorter than `limit` bytes. `out` needs room for
-/// that much, for the table, and for two words.
+/// that much, for the table, and for a word.
 #[inline]
 pub(in crate::block) fn encode(
     literals: &[u8],
@@ -97,37 +126,11 @@ pub(in crate::block) fn encode(
         out.push(NEW_TABLE | *field as u8);
         code.write(out);
     }
-    let end = out.len() + limit;
-    let mut writer = FieldWriter { bits: BitWriter::new(out), codewords, counts };
+    let start = out.len();
+    let mut bits = BitWriter::new(out.repeat(0, limit + 8));
     // Without a table, the first bit is the clear flag.
-    writer.bits.put(0, u32::from(new_table.is_none()));
-    writer.number(Field::LiteralCount, literals.len());
-
-    let (twos, last) = literals.as_chunks::<2>();
-    for &[first, second] in twos {
-        if writer.bits.flush() >= end {
-            return false;
-        }
-        writer.symbol(Field::Literal, first);
-        writer.symbol(Field::Literal, second);
-    }
-    writer.bits.flush();
-    last.iter().for_each(|&literal| writer.symbol(Field::Literal, literal));
-
-    let mut last_offset = codewords.last_offset;
-    for sequence in sequences {
-        if writer.bits.flush() >= end {
-            return false;
-        }
-        writer.number(Field::Run, usize::from(sequence.run));
-        writer.number(Field::Length, usize::from(sequence.length) - MIN_MATCH);
-        writer.bits.flush();
-        let offset = usize::from(sequence.offset);
-        writer.number(
-            Field::Offset,
-            std::hint::select_unpredictable(offset == last_offset, 0, offset),
-        );
-        last_offset = offset;
-    }
-    writer.bits.finish() < end
+    bits.put(0, u32::from(new_table.is_none()));
+    let size = FieldWriter { bits, codewords, counts }.fields(literals, sequences).unwrap_or(limit);
+    out.truncate(start + size);
+    size < limit
 }

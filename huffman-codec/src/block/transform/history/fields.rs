@@ -36,18 +36,33 @@ impl Field {
     }
 }
 
-/// The symbol of a number below 2^19, and how many of its low bits follow as they are.
-///
-/// Numbers below 32 are their own symbols. A larger one keeps its five leading bits in the symbol.
-#[inline]
-pub(super) fn symbol_of(number: usize) -> (u8, u32) {
-    let extra_bits = (number | 16).ilog2() - 4;
-    ((16 * extra_bits as usize + (number >> extra_bits)) as u8, extra_bits)
+/// A symbol of a number stands for `base` plus the value of so many extra bits.
+#[derive(Clone, Copy)]
+pub(super) struct Bucket {
+    pub(super) base: u32,
+    /// The largest value of the extra bits.
+    pub(super) mask: u16,
+    pub(super) extra_bits: u8,
 }
 
-/// Reverses [`symbol_of`]: the leading bits of the number, and how many more follow.
+/// Numbers below 32 are their own symbols. A larger one keeps its five leading bits in the symbol.
+pub(super) static BUCKETS: [Bucket; 256] = {
+    let mut buckets = [Bucket { base: 0, mask: 0, extra_bits: 0 }; 256];
+    let mut symbol = 0u32;
+    while symbol < 256 {
+        let extra_bits = (symbol / 16).saturating_sub(1);
+        let (base, mask) = ((symbol - 16 * extra_bits) << extra_bits, (1 << extra_bits) - 1);
+        buckets[symbol as usize] = Bucket { base, mask, extra_bits: extra_bits as u8 };
+        symbol += 1;
+    }
+    buckets
+};
+
+/// The symbol whose bucket holds `number`.
 #[inline]
-pub(super) fn meaning_of(symbol: u8) -> (u8, u8) {
-    let extra_bits = (symbol / 16).saturating_sub(1);
-    (symbol - 16 * extra_bits, extra_bits)
+pub(super) fn symbol_of(number: u16) -> u8 {
+    // From 16 on, that is the exponent of its float and the first four bits of the mantissa.
+    let leading = |number: f32| (number.to_bits() >> (f32::MANTISSA_DIGITS - 5)) as u8;
+    let symbol = leading(number.into()).wrapping_sub(leading(8.0));
+    std::hint::select_unpredictable(number < 16, number as u8, symbol)
 }

@@ -12,6 +12,7 @@ mod bits;
 mod decoder;
 mod encoder;
 mod fields;
+mod lookup;
 mod window;
 
 pub(crate) use self::decoder::HistoryDecoder;

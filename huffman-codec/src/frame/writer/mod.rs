@@ -1,0 +1,210 @@
+//! Writes a stream: its header, its blocks with their framing, and its end marker.
+
+mod framing;
+mod level_2;
+
+use self::framing::write_header_and_body;
+use super::{
+    block_header::{END_LENGTH_MASK, END_MARKER, checksum_mask, index_step, max_body_size},
+    stream_header::StreamHeader,
+};
+use crate::{
+    block::{BodyEncoder, ENCODING_SLACK, HistoryEncoder, Learner, TableMode, Workspace},
+    kernels::{Buffer, Sink},
+    settings::Builder,
+    wire::{Kind, MAX_LEN, Version},
+};
+
+/// The most that framing adds to a block of a byte stream: the descriptor and the checksum. A block
+/// with a size field is stored instead unless it saves that field too.
+const BLOCK_OVERHEAD: usize = 4 + 4;
+
+/// The most bytes in an end marker.
+const END_SIZE: usize = 1 + 9;
+
+/// The most that a byte stream of `len` bytes takes.
+pub(crate) const fn max_stream_size(len: usize) -> usize {
+    len.saturating_add(len.div_ceil(MAX_LEN) * BLOCK_OVERHEAD + StreamHeader::MAX_SIZE + END_SIZE)
+}
+
+/// A position in a stream that is being written.
+#[derive(Clone)]
+pub(crate) struct FrameWriter {
+    settings: Builder,
+    header: StreamHeader,
+    has_begun: bool,
+    next_index: u64,
+    /// The content so far.
+    len: u64,
+    /// Chooses the tables of a message stream without a history. It is made on first use.
+    learner: Option<Box<Learner>>,
+    /// Made on first use.
+    history: Option<Box<HistoryEncoder>>,
+    /// Whether blocks must neither use nor change the two above.
+    pub(crate) isolated: bool,
+}
+
+impl FrameWriter {
+    /// Begins a byte stream.
+    pub(crate) fn new(settings: &Builder) -> Self {
+        Self {
+            settings: settings.clone(),
+            header: StreamHeader::new(settings),
+            has_begun: false,
+            next_index: 0,
+            len: 0,
+            learner: None,
+            history: None,
+            isolated: false,
+        }
+    }
+
+    /// Declares the history that the settings ask for, if any.
+    pub(crate) fn with_history(mut self) -> Self {
+        let bytes = self.settings.history.unwrap_or(0);
+        self.header = self.header.with_history(bytes);
+        self
+    }
+
+    /// The content that is coded at a time. Input that is cut at multiples of this gives the same
+    /// bytes as input that is not cut.
+    #[inline]
+    pub(crate) fn chunk_len(&self) -> usize {
+        self.header.version.max_len()
+    }
+
+    /// Makes room in `workspace` for any content of `len` bytes.
+    pub(crate) fn reserve(&self, len: usize, workspace: &mut Workspace) {
+        match self.header.version {
+            Version::One => workspace.reserve_for_encoding(len),
+            Version::Two => workspace.reserve_for_extended_encoding(len.min(self.chunk_len())),
+        }
+    }
+
+    /// The room that a whole stream of `len` bytes needs in a buffer that cannot grow.
+    pub(crate) fn room_for(len: usize) -> usize {
+        max_stream_size(len) + ENCODING_SLACK
+    }
+
+    /// Appends `data` as blocks of a byte stream.
+    pub(crate) fn write(&mut self, data: &[u8], workspace: &mut Workspace, out: &mut impl Buffer) {
+        self.write_header(out);
+        data.chunks(self.chunk_len())
+            .for_each(|chunk| self.write_chunk(chunk, false, workspace, out));
+    }
+
+    /// Returns a writer for the next `len` bytes, which another thread can use, and moves past them.
+    pub(crate) fn split_off(&mut self, len: usize) -> Self {
+        let part = self.clone();
+        self.has_begun = true;
+        self.next_index += len.div_ceil(MAX_LEN) as u64;
+        self.len += len as u64;
+        part
+    }
+
+    /// Ends a byte stream.
+    pub(crate) fn finish(&mut self, out: &mut impl Buffer) {
+        self.write_header(out);
+        out.append_with(END_SIZE, |out| {
+            out.push(END_MARKER);
+            out.push_varint(self.len & END_LENGTH_MASK);
+        });
+    }
+
+    #[inline]
+    fn write_header(&mut self, out: &mut impl Buffer) {
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.header.write(out);
+        }
+    }
+
+    /// Appends up to [`Self::chunk_len`] bytes. `more` says that the message goes on after them.
+    #[inline]
+    fn write_chunk(
+        &mut self,
+        data: &[u8],
+        more: bool,
+        workspace: &mut Workspace,
+        out: &mut impl Buffer,
+    ) {
+        match self.header.version {
+            Version::One => _ = self.write_block(data, more, workspace, out),
+            Version::Two => out.append_with(Self::room_for(data.len()), |out| {
+                self.write_level_2(data, more, workspace, out);
+            }),
+        }
+    }
+
+    /// Appends one block of level 1. `more` says that the next belongs to the same message.
+    #[inline]
+    fn write_block(
+        &mut self,
+        data: &[u8],
+        more: bool,
+        workspace: &mut Workspace,
+        out: &mut impl Buffer,
+    ) -> Kind {
+        // The checksum comes first because it also brings the block into the cache.
+        let crc = self.settings.checksum.then(|| crc32fast::hash(data));
+        out.append_with(data.len() + ENCODING_SLACK, |out| {
+            let settings = &self.settings;
+            let shared = settings.table.as_ref().map(|table| &table.encoding);
+            let learns = self.header.messages && self.header.history() == 0;
+            let table = match shared {
+                _ if learns && !self.isolated => TableMode::Learned(
+                    self.learner.get_or_insert_with(|| Box::new(Learner::new(shared.cloned()))),
+                ),
+                // A table that was learned has taken the place of the shared one.
+                Some(table) if self.learner.is_none() => TableMode::Shared(table),
+                _ => TableMode::None,
+            };
+            let (kernel, choice, seed) = (settings.kernel, settings.transform.0, crc.unwrap_or(0));
+            let mut encoder = BodyEncoder { kernel, choice, seed, workspace };
+            let kind = write_header_and_body(data, more, out, |out| {
+                encoder.encode(data, table, max_body_size(data.len()), out)
+            });
+            self.end_block(data.len(), more, crc, out);
+            kind
+        })
+    }
+
+    /// Appends the checksum of a block whose content has `len` bytes and this CRC.
+    #[inline]
+    fn end_block(&mut self, len: usize, more: bool, crc: Option<u32>, out: &mut Sink<'_>) {
+        if let Some(crc) = crc {
+            out.extend(&(crc ^ checksum_mask(self.next_index, more)).to_le_bytes());
+        }
+        self.next_index += index_step(len);
+        self.len += len as u64;
+    }
+}
+
+#[cfg(feature = "tokio")]
+impl FrameWriter {
+    /// Begins a message stream.
+    pub(crate) fn for_messages(settings: &Builder) -> Self {
+        let header = StreamHeader::new(settings).for_messages();
+        Self { header, ..Self::new(&settings.for_connection()) }.with_history()
+    }
+
+    /// Appends one message of a message stream.
+    #[inline]
+    pub(crate) fn write_message(&mut self, mut message: &[u8], out: &mut impl Buffer) {
+        self.write_header(out);
+        let mut workspace = Workspace::default();
+        loop {
+            let chunk;
+            (chunk, message) = message.split_at(message.len().min(self.chunk_len()));
+            self.write_chunk(chunk, !message.is_empty(), &mut workspace, out);
+            if message.is_empty() {
+                return;
+            }
+        }
+    }
+
+    /// Appends a datagram for a `message` of at most one block.
+    pub(crate) fn write_datagram(settings: &Builder, message: &[u8], out: &mut impl Buffer) {
+        StreamHeader::new(settings).write_short(out);
+        Self::new(settings).write_chunk(message, false, &mut Workspace::default(), out);
+    }
+}

@@ -1,0 +1,149 @@
+use rand::{Rng, SeedableRng, rngs::SmallRng};
+
+use super::guarded::{Edge, Guarded};
+use crate::kernels::{
+    HistorySearch, Kernel, MatchFinder, SequenceError, Sequences, Sink, part_rooms,
+};
+
+/// Noise and copies of earlier bytes, with lengths and offsets of every magnitude.
+fn repetitive(len: usize, rng: &mut SmallRng) -> Vec<u8> {
+    let mut up_to_bits = |bits: u32| {
+        let bits = rng.random_range(0..=bits);
+        rng.random_range(0..1usize << bits)
+    };
+    let mut data = vec![0];
+    while data.len() < len {
+        (0..up_to_bits(7)).for_each(|_| data.push(up_to_bits(8) as u8));
+        let offset = 1 + up_to_bits(19) % data.len();
+        (0..up_to_bits(10)).for_each(|_| data.push(data[data.len() - offset]));
+    }
+    data.truncate(len);
+    data
+}
+
+/// The six parts of `data`, with every buffer at a guard page.
+fn parts_of(kernel: Kernel, data: &[u8], edge: Edge) -> [Vec<u8>; 6] {
+    let (data, mut finder) = (Guarded::new(data, edge), MatchFinder::default());
+    kernel.find_matches(&data, data.len(), &mut finder);
+    let mut rooms = part_rooms(data.len(), finder.matches().len())
+        .map(|room| Guarded::new(&vec![0; room], edge));
+    let mut parts = rooms.each_mut().map(|room| Sink::over(room));
+    kernel.split_matches(&data, finder.matches(), &mut parts);
+    parts.map(|part| part.written().to_vec())
+}
+
+/// Decodes `parts`, with every buffer at a guard page.
+fn content_of(
+    kernel: Kernel,
+    parts: &[Vec<u8>; 6],
+    len: usize,
+    edge: Edge,
+) -> Result<Vec<u8>, SequenceError> {
+    let [tokens, lengths, low, middle, extras, literals] = parts;
+    let mut offsets =
+        Vec::from_iter(low.iter().zip(middle).flat_map(|(&low, &middle)| [low, middle]));
+    offsets.extend([0; Sequences::OFFSET_PADDING]);
+    let literals = [&literals[..], &[0; Sequences::LITERAL_PADDING]].concat();
+    let [tokens, lengths, offsets, extras, literals] =
+        [tokens, lengths, &offsets, extras, &literals].map(|part| Guarded::new(part, edge));
+    let mut room = Guarded::new(&vec![0; len], edge);
+    let mut out = Sink::over(&mut room);
+    kernel.copy_sequences(
+        Sequences::new(&tokens, &lengths, &offsets, &extras, &literals),
+        len,
+        &mut out,
+    )?;
+    Ok(out.written().to_vec())
+}
+
+#[test]
+fn every_kernel_finds_the_same_sequences_and_copies_them_back() {
+    let mut rng = SmallRng::seed_from_u64(1);
+    let (mut total, mut literals) = (0, 0);
+    for len in (0..200).chain([1000, 5000, 70_000, 256 * 1024, 256 * 1024 + 1, 512 * 1024]) {
+        let data = repetitive(len, &mut rng);
+        let expected = parts_of(Kernel::default(), &data, Edge::End);
+        for kernel in Kernel::available() {
+            for edge in [Edge::Start, Edge::End] {
+                assert!(parts_of(kernel, &data, edge) == expected, "{kernel}, {len}");
+                assert!(
+                    content_of(kernel, &expected, len, edge).unwrap() == data,
+                    "{kernel}, {len}"
+                );
+            }
+        }
+        (total, literals) = (total + len, literals + expected[5].len());
+    }
+    assert!(literals < total / 3, "{literals} literals in {total} bytes");
+}
+
+#[test]
+fn every_kernel_gives_the_same_verdict_on_damaged_sequences() {
+    let mut rng = SmallRng::seed_from_u64(2);
+    let mut verdicts = std::collections::HashSet::new();
+    for round in 0..1500 {
+        let len = rng.random_range(300..4000);
+        let mut parts = parts_of(Kernel::default(), &repetitive(len, &mut rng), Edge::End);
+        let (index, bit) = (rng.random_range(0..5), rng.random_range(0..8));
+        let at = rng.random_range(0..parts[index].len().max(1));
+        // The high bits of a token decide how many offsets there are, which a caller counts.
+        let bit = if index == 0 { bit % 5 } else { bit };
+        parts[index].iter_mut().skip(at).take(1).for_each(|byte| *byte ^= 1 << bit);
+
+        let edge = [Edge::Start, Edge::End][round % 2];
+        let results =
+            Vec::from_iter(Kernel::available().map(|it| content_of(it, &parts, len, edge)));
+        assert!(results.iter().all(|result| *result == results[0]), "round {round}");
+        verdicts.insert(results[0].as_ref().err().map(std::mem::discriminant));
+    }
+    assert_eq!(verdicts.len(), 7, "some error, or success, never came up");
+}
+
+#[test]
+fn the_history_search_stays_within_its_window_whatever_its_table_holds() {
+    let mut rng = SmallRng::seed_from_u64(3);
+    let mut matched = 0;
+    for round in 0..600 {
+        let (start, len) =
+            (rng.random_range(0..3000) * (round % 4).min(1), rng.random_range(1..400));
+        let (reach, origin) = (1024, rng.random::<u32>() as usize);
+        let data = repetitive(start + len + HistorySearch::PADDING, &mut rng);
+        let table = std::array::from_fn(|_| origin.wrapping_add(rng.random_range(0..4000)) as u16);
+        let last_offset = rng.random_range(1..=start.clamp(1, reach));
+
+        let search = |kernel: Kernel| {
+            let edge = [Edge::Start, Edge::End][round % 2];
+            let mut literals = Guarded::new(&vec![0; len + HistorySearch::PADDING], edge);
+            let mut sequences = Vec::new();
+            let count = kernel.search_history(HistorySearch {
+                bytes: &Guarded::new(&data, edge),
+                start,
+                origin,
+                reach,
+                last_offset,
+                min_length: 4,
+                table: &mut { table },
+                sequences: &mut sequences,
+                literals: &mut literals,
+            });
+            (sequences, literals[..count].to_vec())
+        };
+        let (sequences, literals) = search(Kernel::default());
+        assert!(
+            Kernel::available()
+                .all(|kernel| search(kernel) == (sequences.clone(), literals.clone()))
+        );
+
+        let (mut decoded, mut literals) = (data[..start].to_vec(), literals.into_iter());
+        for sequence in sequences {
+            let offset = usize::from(sequence.offset);
+            assert!((1..=reach).contains(&offset) && sequence.length >= 4);
+            decoded.extend(literals.by_ref().take(sequence.run.into()));
+            (0..sequence.length).for_each(|_| decoded.push(decoded[decoded.len() - offset]));
+            matched += usize::from(sequence.length);
+        }
+        decoded.extend(literals);
+        assert!(decoded == data[..start + len], "round {round}");
+    }
+    assert!(matched > 20_000, "{matched}");
+}
