@@ -41,7 +41,7 @@ pub(crate) struct CodecArgs {
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub(crate) max_output: Option<u64>,
 
-    /// Use these CPU instructions: auto, portable, avx2, avx512 or neon
+    /// Use these CPU instructions: auto, portable, sse4, avx2, avx512 or neon
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub(crate) kernel: Kernel,
 }

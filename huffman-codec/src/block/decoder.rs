@@ -83,9 +83,9 @@ impl BodyDecoder<'_> {
             self.workspace.reserve_for_decoding(len, version);
         }
         let Workspace { lanes: scratch, arena, .. } = self.workspace;
-        // This block's output, and then the next block's input.
-        scratch.prefetch = Prefetch::new([
-            (out.next_address(), len),
+        // The output of this block and the next, and then the next block's input.
+        scratch.prefetch.aim([
+            (out.next_address(), (2 * len).min(out.room())),
             (cursor.0.as_ptr_range().end, cursor.0.len()),
         ]);
         let mut parts = PartDecoder { kernel: self.kernel, scratch, cursor };

@@ -63,10 +63,11 @@ impl ContentDecoder {
         out: &mut Sink<'_>,
     ) -> Result<(), Error> {
         let start = out.len();
+        if block.crc.is_some() {
+            self.kernel.expect_crc(block.len, out);
+        }
         let fault = match self.decode_body(block, workspace, out) {
-            Ok(())
-                if block.crc.is_none_or(|crc| crc == crc32fast::hash(&out.written()[start..])) =>
-            {
+            Ok(()) if block.crc.is_none_or(|crc| crc == self.kernel.crc_since(start, out)) => {
                 return Ok(());
             }
             Ok(()) => Fault::new(ErrorKind::ChecksumMismatch),

@@ -2,10 +2,10 @@
 
 use std::mem::MaybeUninit;
 
-use super::{Kernel, OutRow, Prefetch, ROW, Row, Sink, UNPACK_SLACK, padded};
+use super::{Extras, Kernel, Lines, OutRow, Prefetch, ROW, Row, Sink, UNPACK_SLACK, padded};
 
-/// The bytes that a source of a merge must have beyond those it gives: a row for the foreign bits
-/// after the end of the bitmap, and a row for the widest load.
+/// The readable bytes that a source of a merge needs after its symbols. The bitmap's last word may
+/// hold bits of the next lane, which take up to a row, and a load may reach a row beyond those.
 pub(crate) const MERGE_SLACK: usize = 2 * ROW;
 
 /// Where a merge finds the symbols for its zero bits.
@@ -67,13 +67,17 @@ impl Kernel {
         if let ZeroSide::Bytes(zeros) = zeros {
             assert!(zeros.len() >= bitmap.zeros() + MERGE_SLACK);
         }
-        let (words, rows) = (bitmap.bytes.as_chunks().0, out.spare().as_chunks_mut().0);
-        let count = bitmap.len.div_ceil(ROW).min(words.len()).min(rows.len());
+        let words = bitmap.bytes.as_chunks().0;
+        // A partial last row is written whole if there is room, unless its junk would be checksummed.
+        let wanted =
+            if out.running_crc.is_some() { bitmap.len / ROW } else { bitmap.len.div_ceil(ROW) };
+        let count = wanted.min(words.len()).min(out.room() / ROW);
         let ahead = prefetch.take(count, ones.as_ptr());
         // SAFETY: detected. The words hold the counted bits and less than a row of others, so the
         // slack asserted above leaves a row over.
-        let used =
-            unsafe { (self.0.merge)(&words[..count], zeros, ones, &mut rows[..count], ahead) };
+        let used = self.write_rows(count, ahead, out, |rows, extras| unsafe {
+            (self.0.merge)(&words[..count], zeros, ones, rows, extras)
+        });
         let done = bitmap.len.min(count * ROW);
         // SAFETY: the routine wrote `count` rows.
         unsafe { out.advance(done) };
@@ -86,7 +90,9 @@ impl Kernel {
             let word = first_word(&bitmap.bytes[done / 8..]);
             let mut row = [0; ROW];
             // SAFETY: as above, for the next word of the same bitmap.
-            unsafe { (self.0.merge)(&[word], zeros, &ones[used..], as_out(&mut row), ahead) };
+            unsafe {
+                (self.0.merge)(&[word], zeros, &ones[used..], as_out(&mut row), Extras::default())
+            };
             out.extend(&row[..bitmap.len - done]);
         }
     }
@@ -99,6 +105,7 @@ impl Kernel {
         width: usize,
         symbols: &[u8; 128],
         len: usize,
+        prefetch: &mut Prefetch,
         out: &mut Sink<'_>,
     ) {
         assert!((1..=7).contains(&width));
@@ -109,8 +116,9 @@ impl Kernel {
             count = packed.len().saturating_sub(UNPACK_SLACK) / row_size;
         }
         if count > 0 {
+            let ahead = prefetch.take(count, packed.as_ptr());
             // SAFETY: detected; the width is asserted, and `count` leaves the slack.
-            unsafe { (self.0.unpack)(packed, width, symbols, &mut rows[..count]) };
+            unsafe { (self.0.unpack)(packed, width, symbols, &mut rows[..count], ahead) };
             // SAFETY: the routine wrote `count` rows.
             unsafe { out.advance(len.min(count * ROW)) };
         }
@@ -119,7 +127,7 @@ impl Kernel {
             let packed: [u8; ROW + UNPACK_SLACK] = padded(&rest[..rest.len().min(row_size)], 0);
             let mut row = [0; ROW];
             // SAFETY: detected; the width is asserted, and the copy has the slack.
-            unsafe { (self.0.unpack)(&packed, width, symbols, as_out(&mut row)) };
+            unsafe { (self.0.unpack)(&packed, width, symbols, as_out(&mut row), Lines::default()) };
             out.extend(&row[..ROW.min(len - index * ROW)]);
         }
     }

@@ -1,8 +1,8 @@
 //! The hot loops: one module for each instruction set, behind the safe methods of [`Kernel`].
 //!
 //! A routine works on whole rows of 64 bytes. The methods in [`lanes`] and [`transforms`] check its
-//! preconditions and feed it any ragged end through a padded copy, so every instruction set sees
-//! the same rows and no decision about the input is made in here.
+//! preconditions, and pass a partial last row through a padded copy. So every instruction set sees
+//! the same rows, and no routine has to judge whether input is valid.
 
 #![allow(unsafe_code)]
 
@@ -11,6 +11,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod buffer;
+mod checksum;
 mod lanes;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
@@ -19,7 +20,9 @@ mod prefetch;
 pub(crate) mod records;
 mod repeats;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
-mod shuffles;
+mod shuffle_based;
+#[cfg(target_arch = "x86_64")]
+mod sse4;
 mod statistics;
 #[cfg(test)]
 mod tests;
@@ -57,6 +60,17 @@ type OutRow = [Out; ROW];
 /// How far past its last row `unpack` may read.
 const UNPACK_SLACK: usize = 16;
 
+/// What a routine that may write a block's content does beside its own work.
+#[derive(Default)]
+struct Extras<'a> {
+    /// What to prefetch.
+    #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
+    ahead: Lines,
+    /// What to fold each row of output into. Only a kernel with `folds_crc` is given one.
+    #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
+    residue: Option<&'a mut checksum::Residue>,
+}
+
 /// One instruction set's routines. [`portable`] says what each does, in plain Rust.
 ///
 /// # Safety
@@ -74,10 +88,16 @@ struct Routines {
         zeros: ZeroSide<'_>,
         ones: &[u8],
         out: &mut [OutRow],
-        ahead: Lines,
+        extras: Extras<'_>,
     ) -> usize,
     /// `width` is 1 to 7, and `packed` has `UNPACK_SLACK` bytes more than the rows need.
-    unpack: unsafe fn(packed: &[u8], width: usize, symbols: &[u8; 128], out: &mut [OutRow]),
+    unpack: unsafe fn(
+        packed: &[u8],
+        width: usize,
+        symbols: &[u8; 128],
+        out: &mut [OutRow],
+        ahead: Lines,
+    ),
     /// `out` is as long as `rows`.
     translate: unsafe fn(rows: &[Row], table: &[u8; 256], out: &mut [OutRow]),
     /// `zeros` and `words` are as long as `rows`.
@@ -93,7 +113,7 @@ struct Routines {
     /// `pairs` has one entry for each row, and `escapes` is as long as all the rows.
     pair: unsafe fn(
         rows: &[Row],
-        nibbles: &[u8; 256],
+        alphabet: &PairAlphabet,
         pairs: &mut [[Out; ROW / 2]],
         escapes: &mut [Out],
     ) -> usize,
@@ -103,15 +123,18 @@ struct Routines {
         alphabet: &[u8; 16],
         escapes: &[u8],
         out: &mut [OutRow],
-        ahead: Lines,
+        extras: Extras<'_>,
     ) -> Option<usize>,
     /// There are 2, 4 or 8 planes of equal length, which add up to `rows`.
     split: unsafe fn(rows: &[Row], planes: &mut [&mut [OutRow]]),
     /// There are 2, 4 or 8 planes of equal length, which add up to `out`.
-    join: unsafe fn(planes: &[&[Row]], out: &mut [OutRow]),
+    join: unsafe fn(planes: &[&[Row]], out: &mut [OutRow], extras: Extras<'_>),
     delta: unsafe fn(values: &[u8], earlier: &[u8], width: usize, out: &mut [Out]),
     /// As for `join`, or there is one plane. `lag` is a multiple of their number, up to `MAX_LAG`.
-    undelta: unsafe fn(planes: &[&[Row]], lag: usize, out: &mut [OutRow]),
+    undelta: unsafe fn(planes: &[&[Row]], lag: usize, out: &mut [OutRow], extras: Extras<'_>),
+    extend_crc: unsafe fn(crc: u32, bytes: &[u8]) -> u32,
+    /// Whether the routines that take [`Extras`] fold their output into its residue.
+    folds_crc: bool,
     summarize: unsafe fn(counts: &Counts) -> HistogramSummary,
     lag_costs: unsafe fn(windows: [&SampleWindow; 8], costs: &mut LagCosts),
     records: records::Routines,
@@ -124,18 +147,20 @@ static BUILT: &[&Routines] = &[
     &avx512::ROUTINES,
     #[cfg(target_arch = "x86_64")]
     &avx2::ROUTINES,
+    #[cfg(target_arch = "x86_64")]
+    &sse4::ROUTINES,
     #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
     &neon::ROUTINES,
     &portable::ROUTINES,
 ];
 
-const NAMES: [&str; 4] = ["avx512", "avx2", "neon", "portable"];
+const NAMES: [&str; 5] = ["avx512", "avx2", "sse4", "neon", "portable"];
 
 /// A set of hot loops that this CPU can run.
 ///
 /// All kernels write the same bytes and refuse the same input; only their speed differs. A value
 /// exists only after its instructions were detected, so any value is safe to use. The default is
-/// the fastest. Parse `auto`, `portable`, `avx2`, `avx512` or `neon` to get another.
+/// the fastest. Parse `auto`, `portable`, `sse4`, `avx2`, `avx512` or `neon` to get another.
 ///
 /// ```
 /// use huffman_codec::{Builder, Kernel};

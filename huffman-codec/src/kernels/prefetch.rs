@@ -1,49 +1,72 @@
-//! Memory that will be needed soon.
+//! Software prefetching, spread over the work on a block.
 //!
 //! A block's input is read from main memory in one burst, and its output is written in another.
-//! Between them the routines work in the cache. They prefetch one line for each row that they
-//! process, so that the next burst finds its memory already there.
-
-#![forbid(unsafe_code)]
+//! Between them the routines work in the cache, and main memory would be idle. So they prefetch for
+//! the next burst as they go. The pace matters: a routine handles rows faster than memory delivers
+//! cache lines, and a CPU drops the prefetches that it has no room for.
 
 use std::ops::Range;
 
 use super::ROW;
 
+/// The pace is this many eighths of what would just have sufficed for the last block, so that a
+/// block with a little less work also finishes its ranges.
+const PACE_EIGHTHS: usize = 9;
+
 /// Two ranges of addresses, to be fetched in order. They are only hints, and are never read.
 #[derive(Default)]
-pub(crate) struct Prefetch([Range<usize>; 2]);
+pub(crate) struct Prefetch {
+    ranges: [Range<usize>; 2],
+    /// The bytes to advance for each row that a routine handles. At most one cache line.
+    step: usize,
+    /// The rows that routines have handled since the ranges were set.
+    rows: usize,
+}
 
 impl Prefetch {
-    /// Each range is given as its start and its length.
+    /// Sets the ranges for a new block, each as its start and its length. What was fetched for the
+    /// last block is not fetched again.
     #[inline]
-    pub(crate) fn new(ranges: [(*const u8, usize); 2]) -> Self {
-        Self(ranges.map(|(start, len)| start.addr()..start.addr().saturating_add(len)))
+    pub(crate) fn aim(&mut self, ranges: [(*const u8, usize); 2]) {
+        for (range, (start, len)) in self.ranges.iter_mut().zip(ranges) {
+            let wanted = start.addr()..start.addr().saturating_add(len);
+            *range = if wanted.contains(&range.start) { range.start..wanted.end } else { wanted };
+        }
+        let bytes = self.ranges[0].len().saturating_add(self.ranges[1].len());
+        let rows = std::mem::take(&mut self.rows).max(1);
+        self.step = (bytes / 8).saturating_mul(PACE_EIGHTHS).div_ceil(rows).min(ROW);
     }
 
-    /// The next `rows` lines, or if all is fetched, the ones at `cached`.
+    /// What to fetch during the next `rows` rows. If all is fetched, that is the line at `cached`.
     #[inline]
     pub(super) fn take(&mut self, rows: usize, cached: *const u8) -> Lines {
-        let Some(range) = self.0.iter_mut().find(|range| range.start < range.end) else {
-            return Lines(cached.addr());
+        self.rows = self.rows.wrapping_add(rows);
+        let Some(range) = self.ranges.iter_mut().find(|range| range.start < range.end) else {
+            return Lines { next: cached.addr(), step: 0 };
         };
-        let lines = Lines(range.start);
-        range.start = range.start.saturating_add(rows * ROW);
+        let lines = Lines { next: range.start, step: self.step };
+        range.start = range.start.saturating_add(rows * self.step);
         lines
     }
 }
 
-/// Consecutive cache lines.
+/// The addresses that one call of a routine prefetches.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Lines(#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))] usize);
+pub(super) struct Lines {
+    next: usize,
+    step: usize,
+}
 
-#[cfg(target_arch = "x86_64")]
 impl Lines {
-    /// Asks for the line at this offset in bytes.
-    #[inline]
-    #[target_feature(enable = "sse")]
-    pub(super) fn fetch(self, offset: usize) {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(self.0.wrapping_add(offset)));
+    /// Asks for the next address. A routine calls this once for each row.
+    #[inline(always)]
+    pub(super) fn fetch(&mut self) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 CPU has SSE, and a prefetch of any address is harmless.
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(self.next));
+        }
+        self.next = self.next.wrapping_add(self.step);
     }
 }

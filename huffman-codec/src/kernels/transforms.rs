@@ -3,8 +3,8 @@
 use std::{array, mem::MaybeUninit};
 
 use super::{
-    Counts, HistogramSummary, Kernel, LagCosts, OutRow, Prefetch, ROW, Row, SampleWindow, Sink,
-    lanes::as_out, padded,
+    Counts, Extras, HistogramSummary, Kernel, LagCosts, OutRow, Prefetch, ROW, Row, SampleWindow,
+    Sink, lanes::as_out, padded,
 };
 
 /// The farthest that a delta looks back, in bytes. It is what a 16-byte shuffle can reach.
@@ -16,6 +16,16 @@ pub(crate) const ESCAPE_NIBBLE: u8 = 15;
 /// The bytes that the other nibbles stand for.
 pub(crate) type PairAlphabet = [u8; ESCAPE_NIBBLE as usize];
 
+/// The nibble of each byte. If the alphabet has a byte twice, its first place counts.
+#[inline]
+pub(super) fn nibble_table(alphabet: &PairAlphabet) -> [u8; 256] {
+    let mut nibbles = [ESCAPE_NIBBLE; 256];
+    for (nibble, &byte) in alphabet.iter().enumerate().rev() {
+        nibbles[usize::from(byte)] = nibble as u8;
+    }
+    nibbles
+}
+
 impl Kernel {
     /// Appends one byte to `pairs` for every two of `bytes`, whose number is even, and the bytes
     /// outside `alphabet` to `escapes`. That needs room for all of `bytes`.
@@ -26,35 +36,33 @@ impl Kernel {
         pairs: &mut Sink<'_>,
         escapes: &mut Sink<'_>,
     ) {
-        let mut nibbles = [ESCAPE_NIBBLE; 256];
-        for (nibble, &byte) in (0..).zip(alphabet) {
-            nibbles[usize::from(byte)] = nibble;
-        }
         let (rows, rest) = bytes.as_chunks();
         let pair_room = &mut pairs.spare().as_chunks_mut().0[..rows.len()];
         let escape_room = &mut escapes.spare()[..rows.len() * ROW];
         // SAFETY: detected, and both outputs were cut to size.
-        let escaped = unsafe { (self.0.pair)(rows, &nibbles, pair_room, escape_room) };
+        let escaped = unsafe { (self.0.pair)(rows, alphabet, pair_room, escape_room) };
         // SAFETY: the routine wrote half a row of pairs for each row, and the escapes it counted.
         unsafe {
             pairs.advance(rows.len() * ROW / 2);
             escapes.advance(escaped);
         }
-        for two in rest.as_chunks::<2>().0 {
-            let [low, high] = two.map(|byte| {
-                let nibble = nibbles[usize::from(byte)];
-                if nibble == ESCAPE_NIBBLE {
-                    escapes.push(byte);
-                }
-                nibble
-            });
-            pairs.push(high << 4 | low);
+        if !rest.is_empty() {
+            // The padding is in the alphabet, so it adds no escapes.
+            let (row, mut half, mut escapes_of_row) =
+                ([padded(rest, alphabet[0])], [0; ROW], [0; ROW]);
+            let half_room = &mut as_out(&mut half)[0].as_chunks_mut().0[..1];
+            // SAFETY: detected, and both outputs have the size for one row.
+            let escaped = unsafe {
+                (self.0.pair)(&row, alphabet, half_room, &mut as_out(&mut escapes_of_row)[0])
+            };
+            pairs.extend(&half[..rest.len() / 2]);
+            escapes.extend(&escapes_of_row[..escaped]);
         }
     }
 
     /// Reverses [`Self::pair`], and returns how many escapes that took.
     ///
-    /// Returns `None` if a row begins with less than a row of `escapes` left, so the caller pads.
+    /// `escapes` must end with a row of padding. Returns `None` if they run out even so.
     pub(crate) fn unpair(
         self,
         pairs: &[u8],
@@ -65,17 +73,24 @@ impl Kernel {
     ) -> Option<usize> {
         let alphabet = padded(alphabet, 0);
         let (halves, rest) = pairs.as_chunks();
-        let rows = &mut out.spare().as_chunks_mut().0[..halves.len()];
         let ahead = prefetch.take(halves.len(), pairs.as_ptr());
         // SAFETY: detected, and the lengths are equal.
-        let mut used = unsafe { (self.0.unpair)(halves, &alphabet, escapes, rows, ahead) }?;
+        let mut used = self.write_rows(halves.len(), ahead, out, |rows, extras| unsafe {
+            (self.0.unpair)(halves, &alphabet, escapes, rows, extras)
+        })?;
         // SAFETY: the routine succeeded, so it wrote these rows.
         unsafe { out.advance(halves.len() * ROW) };
         if !rest.is_empty() {
             let (half, mut row) = ([padded(rest, 0)], [0; ROW]);
             // SAFETY: detected, and the lengths are equal.
             used += unsafe {
-                (self.0.unpair)(&half, &alphabet, &escapes[used..], as_out(&mut row), ahead)
+                (self.0.unpair)(
+                    &half,
+                    &alphabet,
+                    &escapes[used..],
+                    as_out(&mut row),
+                    Extras::default(),
+                )
             }?;
             out.extend(&row[..2 * rest.len()]);
         }
@@ -104,21 +119,33 @@ impl Kernel {
 
     /// Reverses [`Self::split`], and unless `lag` is zero, [`Self::delta`] before it.
     pub(crate) fn join(self, planes: &[&[u8]], lag: usize, out: &mut Sink<'_>) {
+        self.join_prefetching(planes, lag, &mut Prefetch::default(), out);
+    }
+
+    /// [`Self::join`] for a whole block, which is long enough to prefetch during.
+    pub(crate) fn join_prefetching(
+        self,
+        planes: &[&[u8]],
+        lag: usize,
+        prefetch: &mut Prefetch,
+        out: &mut Sink<'_>,
+    ) {
         let (width, len, start) = (planes.len(), planes[0].len(), out.len());
         assert!(if lag == 0 { matches!(width, 2 | 4 | 8) } else { is_delta(width, lag) });
         assert!(planes.iter().all(|plane| plane.len() == len));
         let rows: [&[Row]; 8] =
             array::from_fn(|position| planes[position & (width - 1)].as_chunks().0);
-        let room = &mut out.spare().as_chunks_mut().0[..len / ROW * width];
-        // SAFETY: detected; the planes and the lag are asserted, and `room` was cut to their sum,
-        // all of which either routine writes.
-        unsafe {
+        let count = len / ROW * width;
+        let ahead = prefetch.take(count, planes[0].as_ptr());
+        // SAFETY: detected; the planes and the lag are asserted, and `room` is as long as their sum.
+        self.write_rows(count, ahead, out, |room, extras| unsafe {
             match lag {
-                0 => (self.0.join)(&rows[..width], room),
-                _ => (self.0.undelta)(&rows[..width], lag, room),
+                0 => (self.0.join)(&rows[..width], room, extras),
+                _ => (self.0.undelta)(&rows[..width], lag, room, extras),
             }
-            out.advance(len / ROW * width * ROW);
-        }
+        });
+        // SAFETY: either routine writes all of its room.
+        unsafe { out.advance(count * ROW) };
         for index in len / ROW * ROW..len {
             let mut value =
                 planes.iter().rfold(0, |value, plane| value << 8 | u64::from(plane[index]));

@@ -3,7 +3,7 @@
 //! Everything here is inlined into a function that enables the type's instructions. Closures would
 //! not inherit those, so the loops are spelled out.
 
-use super::{OutRow, ROW, Row};
+use super::{Extras, OutRow, ROW, Row, checksum::Residue};
 
 /// A register of bytes.
 ///
@@ -37,7 +37,29 @@ pub(super) trait Accumulate: Interleave {
     unsafe fn unzigzag<const WIDTH: usize>(self) -> Self;
 }
 
-/// A shuffle index that gives zero.
+/// Folds the vectors of a routine's output into the residue of their CRC, if there is one.
+///
+/// # Safety
+///
+/// As for [`Vector`].
+pub(super) trait Fold<'a, V> {
+    unsafe fn new(residue: Option<&'a mut Residue>) -> Self;
+    unsafe fn push(&mut self, vector: V);
+    /// Writes the residue back.
+    unsafe fn finish(self);
+}
+
+/// For the kernels that are never given a residue.
+impl<V> Fold<'_, V> for () {
+    #[inline(always)]
+    unsafe fn new(_: Option<&mut Residue>) {}
+    #[inline(always)]
+    unsafe fn push(&mut self, _: V) {}
+    #[inline(always)]
+    unsafe fn finish(self) {}
+}
+
+/// The shuffle index that gives zero.
 pub(super) const NOTHING: u8 = 0x80;
 
 /// # Safety
@@ -89,13 +111,17 @@ unsafe fn split_into<V: Interleave, const WIDTH: usize>(
 ///
 /// As for `Routines::join`, on a CPU that has `V`.
 #[inline(always)]
-pub(super) unsafe fn join<V: Interleave>(planes: &[&[Row]], out: &mut [OutRow]) {
+pub(super) unsafe fn join<'a, V: Interleave, F: Fold<'a, V>>(
+    planes: &[&[Row]],
+    out: &mut [OutRow],
+    extras: Extras<'a>,
+) {
     // SAFETY: the caller's promise, with the number of planes as the width.
     unsafe {
         match planes.len() {
-            2 => join_from::<V, 2>(planes, Unchanged, out),
-            4 => join_from::<V, 4>(planes, Unchanged, out),
-            _ => join_from::<V, 8>(planes, Unchanged, out),
+            2 => join_from::<V, F, 2>(planes, Unchanged, out, extras),
+            4 => join_from::<V, F, 4>(planes, Unchanged, out, extras),
+            _ => join_from::<V, F, 8>(planes, Unchanged, out, extras),
         }
     }
 }
@@ -104,25 +130,33 @@ pub(super) unsafe fn join<V: Interleave>(planes: &[&[Row]], out: &mut [OutRow]) 
 ///
 /// As for `Routines::undelta`, on a CPU that has `V`.
 #[inline(always)]
-pub(super) unsafe fn undelta<V: Accumulate>(planes: &[&[Row]], lag: usize, out: &mut [OutRow]) {
+pub(super) unsafe fn undelta<'a, V: Accumulate, F: Fold<'a, V>>(
+    planes: &[&[Row]],
+    lag: usize,
+    out: &mut [OutRow],
+    extras: Extras<'a>,
+) {
     // SAFETY: the caller's promise, with the number of planes as the width.
     unsafe {
         let sums = RunningSums::<V>::new(lag);
         match planes.len() {
-            1 => join_from::<V, 1>(planes, sums, out),
-            2 => join_from::<V, 2>(planes, sums, out),
-            4 => join_from::<V, 4>(planes, sums, out),
-            _ => join_from::<V, 8>(planes, sums, out),
+            1 => join_from::<V, F, 1>(planes, sums, out, extras),
+            2 => join_from::<V, F, 2>(planes, sums, out, extras),
+            4 => join_from::<V, F, 4>(planes, sums, out, extras),
+            _ => join_from::<V, F, 8>(planes, sums, out, extras),
         }
     }
 }
 
 #[inline(always)]
-unsafe fn join_from<V: Interleave, const WIDTH: usize>(
+unsafe fn join_from<'a, V: Interleave, F: Fold<'a, V>, const WIDTH: usize>(
     planes: &[&[Row]],
     mut finish: impl Finish<V>,
     out: &mut [OutRow],
+    Extras { mut ahead, residue }: Extras<'a>,
 ) {
+    // SAFETY: the caller has detected `V`.
+    let mut crc = unsafe { F::new(residue) };
     let from: [*const u8; WIDTH] = std::array::from_fn(|plane| planes[plane].as_ptr().cast());
     let to = out.as_mut_ptr().cast::<u8>();
     for step in 0..out.len() * ROW / WIDTH / V::BYTES {
@@ -139,10 +173,18 @@ unsafe fn join_from<V: Interleave, const WIDTH: usize>(
                 }
             }
             for (index, &vector) in vectors.iter().enumerate() {
-                finish.apply::<WIDTH>(vector).store(to.add((step * WIDTH + index) * V::BYTES));
+                let at = (step * WIDTH + index) * V::BYTES;
+                if at.is_multiple_of(ROW) {
+                    ahead.fetch();
+                }
+                let vector = finish.apply::<WIDTH>(vector);
+                vector.store(to.add(at));
+                crc.push(vector);
             }
         }
     }
+    // SAFETY: the caller has detected `V`.
+    unsafe { crc.finish() };
 }
 
 /// What is done to each joined vector, in order, before it is stored.
@@ -213,11 +255,14 @@ impl<V: Accumulate> Finish<V> for RunningSums<V> {
 /// Defines the routines that differ between instruction sets only in how they are compiled.
 macro_rules! generic_routines {
     ($features:literal, planes: $planes:ty, sums: $sums:ty) => {
+        generic_routines!($features, planes: $planes, sums: $sums, crc: ());
+    };
+    ($features:literal, planes: $planes:ty, sums: $sums:ty, crc: $crc:ty) => {
         mod generic {
             use super::*;
             use $crate::kernels::{
-                Counts, HistogramSummary, LagCosts, Out, OutRow, Row, SampleWindow, portable,
-                statistics, vector,
+                Counts, Extras, HistogramSummary, LagCosts, Out, OutRow, Row, SampleWindow,
+                portable, statistics, vector,
             };
 
             $crate::kernels::records::routines!($features, $sums);
@@ -229,9 +274,13 @@ macro_rules! generic_routines {
             }
 
             #[target_feature(enable = $features)]
-            pub(in $crate::kernels) unsafe fn join(planes: &[&[Row]], out: &mut [OutRow]) {
+            pub(in $crate::kernels) unsafe fn join(
+                planes: &[&[Row]],
+                out: &mut [OutRow],
+                extras: Extras<'_>,
+            ) {
                 // SAFETY: the caller's promise, and the features are those of the vector type.
-                unsafe { vector::join::<$planes>(planes, out) }
+                unsafe { vector::join::<$planes, $crc>(planes, out, extras) }
             }
 
             #[target_feature(enable = $features)]
@@ -239,9 +288,10 @@ macro_rules! generic_routines {
                 planes: &[&[Row]],
                 lag: usize,
                 out: &mut [OutRow],
+                extras: Extras<'_>,
             ) {
                 // SAFETY: the caller's promise, and the features are those of the vector type.
-                unsafe { vector::undelta::<$sums>(planes, lag, out) }
+                unsafe { vector::undelta::<$sums, $crc>(planes, lag, out, extras) }
             }
 
             #[target_feature(enable = $features)]

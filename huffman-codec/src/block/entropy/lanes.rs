@@ -239,7 +239,9 @@ impl LaneReader<'_, '_> {
             Node::Group { width, offset, .. } => {
                 let width = usize::from(width);
                 let packed = self.cursor.take_open_ended((len * width).div_ceil(8))?;
-                target.fill(|out| kernel.unpack(packed, width, self.tree.group(offset), len, out));
+                target.fill(|out| {
+                    kernel.unpack(packed, width, self.tree.group(offset), len, self.prefetch, out)
+                });
             }
             Node::Escape { .. } => {
                 let bytes = self.cursor.take(len)?;

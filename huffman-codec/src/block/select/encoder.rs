@@ -18,7 +18,7 @@ use crate::{
         transform::{Choice, Method, parts::PairLevels},
         workspace::Workspace,
     },
-    kernels::{Arena, Kernel, Prefetch, Sink},
+    kernels::{Arena, Kernel, Sink},
     wire::{Kind, MAX_GROWTH, MAX_LEN},
 };
 
@@ -134,9 +134,11 @@ impl BodyEncoder<'_> {
             Choice::Forced(Method::Pairs) => PairPolicy::Always,
             Choice::Auto | Choice::Forced(_) => PairPolicy::IfSmaller(PairLevels::ALL),
         };
-        // The likely output, and what follows the block in memory, which is usually the next one.
-        self.workspace.lanes.prefetch =
-            Prefetch::new([(out, data.len() / 2), (data.as_ptr_range().end, data.len())]);
+        // The output, and what follows the block in memory, which is usually the next one.
+        self.workspace
+            .lanes
+            .prefetch
+            .aim([(out, data.len()), (data.as_ptr_range().end, data.len())]);
         let mut parts = PartEncoder {
             kernel: self.kernel,
             rng: Rng(self.seed),

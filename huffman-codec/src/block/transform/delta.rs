@@ -108,7 +108,7 @@ impl Delta {
         })?;
         out.extend(parts.cursor().take(self.skip)?);
         let planes = read_planes(rest / self.width, self.width, parts, &mut arena.scope())?;
-        parts.kernel().join(&planes[..self.width], self.lag(), out);
+        parts.kernel().join_prefetching(&planes[..self.width], self.lag(), parts.prefetch(), out);
         out.extend(parts.cursor().take(rest % self.width)?);
         Ok(())
     }

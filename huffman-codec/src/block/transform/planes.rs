@@ -78,7 +78,7 @@ impl Planes {
         out: &mut Sink<'_>,
     ) -> Result<(), Fault> {
         let planes = read_planes(len / self.width, self.width, parts, &mut arena.scope())?;
-        parts.kernel().join(&planes[..self.width], 0, out);
+        parts.kernel().join_prefetching(&planes[..self.width], 0, parts.prefetch(), out);
         out.extend(parts.cursor().take(len % self.width)?);
         Ok(())
     }

@@ -61,7 +61,7 @@ impl FrameWriter {
                 history.discard(size);
             } else {
                 history.commit(kind, data.len(), size);
-                let crc = self.settings.checksum.then(|| crc32fast::hash(data));
+                let crc = self.settings.checksum.then(|| self.settings.kernel.crc(data));
                 self.end_block(data.len(), more, crc, out);
             }
         }
@@ -123,7 +123,7 @@ impl FrameWriter {
             out.truncate(0);
             (self.next_index, self.len) = start;
         }
-        let crc = self.settings.checksum.then(|| crc32fast::hash(data));
+        let crc = self.settings.checksum.then(|| self.settings.kernel.crc(data));
         write_header_and_body(data, more, out, |out| {
             out.extend(workspace.extended_body());
             Kind::Extended

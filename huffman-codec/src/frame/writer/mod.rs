@@ -145,7 +145,7 @@ impl FrameWriter {
         out: &mut impl Buffer,
     ) -> Kind {
         // The checksum comes first because it also brings the block into the cache.
-        let crc = self.settings.checksum.then(|| crc32fast::hash(data));
+        let crc = self.settings.checksum.then(|| self.settings.kernel.crc(data));
         out.append_with(data.len() + ENCODING_SLACK, |out| {
             let settings = &self.settings;
             let shared = settings.table.as_ref().map(|table| &table.encoding);

@@ -1,9 +1,5 @@
 //! The kernel for AVX2: Intel Haswell, AMD Zen and later. A row is two registers.
-//!
-//! There is no byte compress or expand, so shuffle controls come from tables.
 
-mod lanes;
-mod pairs;
 mod register;
 
 use std::arch::{
@@ -11,9 +7,15 @@ use std::arch::{
     x86_64::{__m128i, __m256i},
 };
 
-use super::{Routines, vector::generic_routines};
+use super::{
+    Routines, checksum,
+    shuffle_based::{shuffle_routines, x86::leaf_routines},
+    vector::generic_routines,
+};
 
 generic_routines!("avx2", planes: __m256i, sums: __m128i);
+shuffle_routines!("avx2,popcnt", __m256i);
+leaf_routines!("avx2", __m256i);
 
 pub(super) static ROUTINES: Routines = Routines {
     name: "avx2",
@@ -22,18 +24,20 @@ pub(super) static ROUTINES: Routines = Routines {
             && is_x86_feature_detected!("popcnt")
             && super::repeats::has_bit_instructions()
     },
-    count_ones: lanes::count_ones,
-    merge: lanes::merge,
-    unpack: lanes::unpack,
-    translate: lanes::translate,
-    partition: lanes::partition,
-    pack: lanes::pack,
-    pair: pairs::pair,
-    unpair: pairs::unpair,
+    count_ones: shuffled::count_ones,
+    merge: shuffled::merge,
+    unpack: leaves::unpack,
+    translate: leaves::translate,
+    partition: shuffled::partition,
+    pack: leaves::pack,
+    pair: shuffled::pair,
+    unpair: shuffled::unpair,
     split: generic::split,
     join: generic::join,
     delta: generic::delta,
     undelta: generic::undelta,
+    extend_crc: checksum::extend_crc,
+    folds_crc: false,
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
     records: generic::RECORDS,

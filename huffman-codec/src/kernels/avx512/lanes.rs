@@ -2,8 +2,15 @@
 
 use std::arch::x86_64::*;
 
-use super::register::{ByteTable, IDENTITY, load, opaque, row, store};
-use crate::kernels::{Lines, Out, OutRow, ROW, Row, Word, ZeroSide, vector::Vector};
+use super::{
+    checksum::RowFold,
+    register::{ByteTable, IDENTITY, load, load_mask, opaque, row, store},
+};
+use crate::kernels::{
+    Extras, Lines, Out, OutRow, ROW, Row, Word, ZeroSide,
+    checksum::Residue,
+    vector::{Fold, Vector},
+};
 
 #[target_feature(enable = "avx512f,avx512vpopcntdq")]
 pub(super) fn count_ones(words: &[Word]) -> usize {
@@ -18,46 +25,65 @@ pub(super) fn count_ones(words: &[Word]) -> usize {
     _mm512_reduce_add_epi64(sums) as usize
 }
 
-#[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,vpclmulqdq,popcnt")]
 pub(super) unsafe fn merge(
     words: &[Word],
     zeros: ZeroSide<'_>,
     ones: &[u8],
     out: &mut [OutRow],
-    ahead: Lines,
+    Extras { ahead, residue }: Extras<'_>,
 ) -> usize {
-    let mut used = 0;
-    match zeros {
-        ZeroSide::Constant(byte) => {
-            let constant = _mm512_set1_epi8(byte as i8);
-            for (index, (word, row)) in words.iter().zip(out).enumerate() {
-                ahead.fetch(index * ROW);
-                let mask = u64::from_le_bytes(*word);
-                // SAFETY: the source has a row more than the words take from it.
-                let ones = opaque(unsafe { __m512i::load(ones.as_ptr().add(used)) });
-                store(row, _mm512_mask_expand_epi8(constant, mask, ones));
-                used += mask.count_ones() as usize;
+    use ZeroSide::{Bytes, Constant};
+    // SAFETY: the caller's promise. Each arm compiles to a loop for its own case.
+    unsafe {
+        match (zeros, residue) {
+            (Constant(byte), None) => merge_rows(words, Constant(byte), ones, out, ahead, None),
+            (Bytes(bytes), None) => merge_rows(words, Bytes(bytes), ones, out, ahead, None),
+            (Constant(byte), Some(crc)) => {
+                merge_rows(words, Constant(byte), ones, out, ahead, Some(crc))
             }
-        }
-        ZeroSide::Bytes(zeros) => {
-            for (index, (word, row)) in words.iter().zip(out).enumerate() {
-                ahead.fetch(index * ROW);
-                let mask = u64::from_le_bytes(*word);
-                // SAFETY: each source has a row more than the words take from it.
-                let (zeros, ones) = unsafe {
-                    (
-                        __m512i::load(zeros.as_ptr().add(index * ROW - used)),
-                        __m512i::load(ones.as_ptr().add(used)),
-                    )
-                };
-                let (zeros, ones) = (opaque(zeros), opaque(ones));
-                let merged = _mm512_mask_expand_epi8(zeros, !mask, zeros);
-                store(row, _mm512_mask_expand_epi8(merged, mask, ones));
-                used += mask.count_ones() as usize;
+            (Bytes(bytes), Some(crc)) => {
+                merge_rows(words, Bytes(bytes), ones, out, ahead, Some(crc))
             }
         }
     }
-    used
+}
+
+/// The speed of this loop is that of its loads, each of which crosses a cache line.
+#[inline(always)]
+unsafe fn merge_rows(
+    words: &[Word],
+    zeros: ZeroSide<'_>,
+    ones: &[u8],
+    out: &mut [OutRow],
+    mut ahead: Lines,
+    residue: Option<&mut Residue>,
+) -> usize {
+    // SAFETY: the caller has the features of `merge`. Each source has a row more than the words
+    // take from it.
+    unsafe {
+        let (mut crc, mut next_one) = (RowFold::new(residue), ones.as_ptr());
+        let mut next_zero =
+            if let ZeroSide::Bytes(zeros) = zeros { zeros.as_ptr() } else { next_one };
+        for (word, row) in words.iter().zip(out) {
+            ahead.fetch();
+            let (mask, count) = (load_mask(word), u64::from_le_bytes(*word).count_ones() as usize);
+            let zeros = match zeros {
+                ZeroSide::Constant(byte) => _mm512_set1_epi8(byte as i8),
+                ZeroSide::Bytes(_) => {
+                    let zeros = opaque(__m512i::load(next_zero));
+                    next_zero = next_zero.add(ROW - count);
+                    _mm512_mask_expand_epi8(zeros, !mask, zeros)
+                }
+            };
+            let merged = _mm512_mask_expand_epi8(zeros, mask, opaque(__m512i::load(next_one)));
+            next_one = next_one.add(count);
+            store(row, merged);
+            crc.push(merged);
+        }
+        crc.finish();
+        next_one.offset_from_unsigned(ones.as_ptr())
+    }
 }
 
 /// A table with a row for each width from 0 to 7.
@@ -80,10 +106,16 @@ static OFFSETS: [Row; 8] = by_width!(|width, i| i % 8 * width);
 static GATHER: [Row; 8] = by_width!(|width, i| (i / width * 8 + i % width) % ROW);
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
-pub(super) unsafe fn unpack(packed: &[u8], width: usize, symbols: &[u8; 128], out: &mut [OutRow]) {
+pub(super) unsafe fn unpack(
+    packed: &[u8],
+    width: usize,
+    symbols: &[u8; 128],
+    out: &mut [OutRow],
+    mut ahead: Lines,
+) {
     let (scatter, offsets) = (load(&SCATTER[width]), load(&OFFSETS[width]));
     let readable = !(u64::MAX << (8 * width));
-    // Each index arrives with foreign bits above it.
+    // Each byte gets its index in the low bits, and bits of the next indexes above them.
     let indexes = |row: usize| {
         // SAFETY: the mask selects the `8 * width` bytes of this row, which the caller promises.
         let bytes = unsafe {
@@ -95,13 +127,15 @@ pub(super) unsafe fn unpack(packed: &[u8], width: usize, symbols: &[u8; 128], ou
     let (low, high) = (load(&halves[0]), load(&halves[1]));
     if width == 7 {
         for (index, row) in out.iter_mut().enumerate() {
+            ahead.fetch();
             store(row, _mm512_permutex2var_epi8(low, indexes(index), high));
         }
     } else {
-        // Repeating the table makes the foreign bits harmless.
+        // With the table repeated, the bits above the index do not matter.
         let wrapped = _mm512_and_si512(load(&IDENTITY), _mm512_set1_epi8((1 << width) - 1));
         let table = _mm512_permutexvar_epi8(wrapped, low);
         for (index, row) in out.iter_mut().enumerate() {
+            ahead.fetch();
             store(row, _mm512_permutexvar_epi8(indexes(index), table));
         }
     }
@@ -121,14 +155,14 @@ pub(super) unsafe fn partition(
     threshold: u8,
     zeros: Option<&mut [Row]>,
     words: &mut [[Out; 8]],
-    ahead: Lines,
+    mut ahead: Lines,
 ) -> usize {
     let threshold = _mm512_set1_epi8(threshold as i8);
     let ranks = rows.as_mut_ptr().cast::<u8>();
     let zeros = zeros.map(|zeros| zeros.as_mut_ptr().cast::<u8>());
     let mut kept = 0;
     for (index, word) in words.iter_mut().enumerate() {
-        ahead.fetch(index * ROW);
+        ahead.fetch();
         // SAFETY: there is a row of ranks and of zeros for each word. Neither side has taken more
         // than the rows before this one, so both stores end within this row.
         unsafe {
@@ -156,12 +190,15 @@ pub(super) unsafe fn pack(rows: &[Row], base: u8, width: usize, out: &mut [Out])
         // Close the gaps between bytes, then between pairs, then between fours.
         let pairs = _mm512_maddubs_epi16(pair_weights, _mm512_sub_epi8(load(row), base));
         let fours = _mm512_madd_epi16(pairs, four_weights);
+        // 0xCA takes bits from the second operand where the first is set, and else from the third.
         let eights =
             _mm512_ternarylogic_epi64::<0xCA>(low_four, fours, _mm512_srlv_epi64(fours, gap));
+        let packed = _mm512_permutexvar_epi8(gather, eights);
         // SAFETY: `out` has a row more than the packed bits need.
         unsafe {
-            _mm512_permutexvar_epi8(gather, eights)
-                .store(out.as_mut_ptr().add(index * 8 * width).cast())
-        };
+            let to = out.as_mut_ptr().add(index * 8 * width).cast();
+            // A narrower store crosses a cache line less often.
+            if width <= 4 { _mm512_castsi512_si256(packed).store(to) } else { packed.store(to) }
+        }
     }
 }

@@ -1,14 +1,15 @@
 //! The kernel for AVX-512 with VBMI2: Intel Ice Lake, AMD Zen 4 and later. A row is one register.
 
+mod checksum;
 mod lanes;
 mod pairs;
 mod register;
 
 use std::arch::{is_x86_feature_detected, x86_64::__m512i};
 
-use super::{Routines, vector::generic_routines};
+use super::{Routines, checksum::extend_crc, vector::generic_routines};
 
-generic_routines!("avx512f,avx512bw,avx512vl,avx512vbmi", planes: __m512i, sums: __m512i);
+generic_routines!("avx512f,avx512bw,avx512vl,avx512vbmi,vpclmulqdq", planes: __m512i, sums: __m512i, crc: checksum::RowFold<'_>);
 
 pub(super) static ROUTINES: Routines = Routines {
     name: "avx512",
@@ -19,6 +20,7 @@ pub(super) static ROUTINES: Routines = Routines {
             && is_x86_feature_detected!("avx512vbmi")
             && is_x86_feature_detected!("avx512vbmi2")
             && is_x86_feature_detected!("avx512vpopcntdq")
+            && is_x86_feature_detected!("vpclmulqdq")
             && is_x86_feature_detected!("popcnt")
             && super::repeats::has_bit_instructions()
     },
@@ -34,6 +36,8 @@ pub(super) static ROUTINES: Routines = Routines {
     join: generic::join,
     delta: generic::delta,
     undelta: generic::undelta,
+    extend_crc: extend_crc,
+    folds_crc: true,
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
     records: generic::RECORDS,

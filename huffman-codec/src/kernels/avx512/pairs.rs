@@ -2,17 +2,24 @@
 
 use std::arch::x86_64::*;
 
-use super::register::{ByteTable, load, opaque, store};
-use crate::kernels::{ESCAPE_NIBBLE, Lines, Out, OutRow, ROW, Row, vector::Vector};
+use super::{
+    checksum::RowFold,
+    register::{ByteTable, load, opaque, store},
+};
+use crate::kernels::{
+    ESCAPE_NIBBLE, Extras, Out, OutRow, PairAlphabet, ROW, Row,
+    transforms::nibble_table,
+    vector::{Fold, Vector},
+};
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,popcnt")]
 pub(super) unsafe fn pair(
     rows: &[Row],
-    nibbles: &[u8; 256],
+    alphabet: &PairAlphabet,
     pairs: &mut [[Out; ROW / 2]],
     escapes: &mut [Out],
 ) -> usize {
-    let table = ByteTable::new(nibbles);
+    let table = ByteTable::new(&nibble_table(alphabet));
     let mut escaped = 0;
     for (row, pairs) in rows.iter().zip(pairs) {
         let bytes = load(row);
@@ -31,19 +38,20 @@ pub(super) unsafe fn pair(
     escaped
 }
 
-#[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,vpclmulqdq,popcnt")]
 pub(super) fn unpair(
     pairs: &[[u8; ROW / 2]],
     alphabet: &[u8; 16],
     escapes: &[u8],
     out: &mut [OutRow],
-    ahead: Lines,
+    Extras { mut ahead, residue }: Extras<'_>,
 ) -> Option<usize> {
     // SAFETY: the alphabet is 16 bytes.
     let alphabet = _mm512_broadcast_i32x4(unsafe { _mm_loadu_si128(alphabet.as_ptr().cast()) });
-    let mut used = 0;
-    for (index, (pairs, row)) in pairs.iter().zip(out).enumerate() {
-        ahead.fetch(index * ROW);
+    // SAFETY: this function has the features that folding needs.
+    let (mut crc, mut used) = (unsafe { RowFold::new(residue) }, 0);
+    for (pairs, row) in pairs.iter().zip(out) {
+        ahead.fetch();
         let escapes = opaque(load(escapes.get(used..)?.first_chunk()?));
         // SAFETY: `pairs` is half a row.
         let wide = _mm512_cvtepu8_epi16(unsafe { _mm256_loadu_si256(pairs.as_ptr().cast()) });
@@ -52,8 +60,13 @@ pub(super) fn unpair(
             _mm512_set1_epi8(15),
         );
         let mask = _mm512_cmpeq_epi8_mask(nibbles, _mm512_set1_epi8(ESCAPE_NIBBLE as i8));
-        store(row, _mm512_mask_expand_epi8(_mm512_shuffle_epi8(alphabet, nibbles), mask, escapes));
+        let bytes = _mm512_mask_expand_epi8(_mm512_shuffle_epi8(alphabet, nibbles), mask, escapes);
+        store(row, bytes);
+        // SAFETY: as for `new`.
+        unsafe { crc.push(bytes) };
         used += mask.count_ones() as usize;
     }
+    // SAFETY: as for `new`.
+    unsafe { crc.finish() };
     Some(used)
 }

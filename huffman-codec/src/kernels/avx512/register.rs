@@ -3,7 +3,7 @@
 use std::arch::{asm, x86_64::*};
 
 use crate::kernels::{
-    OutRow, ROW, Row,
+    OutRow, ROW, Row, Word,
     vector::{Accumulate, Interleave, Vector},
 };
 
@@ -32,6 +32,19 @@ pub(super) fn opaque(mut bytes: __m512i) -> __m512i {
         asm!("/* {0} */", inout(zmm_reg) bytes, options(pure, nomem, nostack, preserves_flags))
     };
     bytes
+}
+
+/// Loads a word straight into a mask register. The compiler would share one load with the count of
+/// its bits, and the move from a general register then makes a merge a quarter slower on Zen 5.
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw")]
+pub(super) fn load_mask(word: &Word) -> __mmask64 {
+    let mask;
+    // SAFETY: the instruction reads the eight bytes of `word`.
+    unsafe {
+        asm!("kmovq {}, [{}]", out(kreg) mask, in(reg) word, options(pure, readonly, nostack, preserves_flags))
+    };
+    mask
 }
 
 /// A table of 256 bytes in four registers.

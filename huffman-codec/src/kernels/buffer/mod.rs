@@ -12,6 +12,7 @@ mod sink;
 pub(crate) use self::arena::Arena;
 #[cfg(feature = "rayon")]
 pub(crate) use self::regions::{Region, Regions};
+pub(super) use self::sink::RunningCrc;
 pub(crate) use self::sink::{Buffer, Sink};
 
 /// A byte of output, which may not have been written yet.

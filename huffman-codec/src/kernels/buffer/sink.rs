@@ -12,6 +12,15 @@ pub(crate) struct Sink<'a> {
     memory: &'a mut [Out],
     /// `memory[..len]` is initialised.
     len: usize,
+    /// Lets kernels checksum bytes as they write them. Anything but appending discards it.
+    pub(in crate::kernels) running_crc: Option<RunningCrc>,
+}
+
+/// The CRC-32 of the bytes of a sink from the start of a block up to `end`.
+#[derive(Clone, Copy)]
+pub(in crate::kernels) struct RunningCrc {
+    pub(in crate::kernels) end: usize,
+    pub(in crate::kernels) value: u32,
 }
 
 impl<'a> Sink<'a> {
@@ -24,12 +33,18 @@ impl<'a> Sink<'a> {
 
     #[inline]
     pub(super) fn new(memory: &'a mut [Out]) -> Self {
-        Self { memory, len: 0 }
+        Self { memory, len: 0, running_crc: None }
     }
 
     #[inline]
     pub(crate) fn len(&self) -> usize {
         self.len
+    }
+
+    /// How many more bytes fit.
+    #[inline]
+    pub(crate) fn room(&self) -> usize {
+        self.memory.len() - self.len
     }
 
     /// Where the next byte will go, for prefetching.
@@ -46,6 +61,7 @@ impl<'a> Sink<'a> {
 
     #[inline]
     pub(crate) fn written_mut(&mut self) -> &mut [u8] {
+        self.running_crc = None;
         // SAFETY: the first `len` bytes are initialised.
         unsafe { self.memory[..self.len].assume_init_mut() }
     }
@@ -58,6 +74,7 @@ impl<'a> Sink<'a> {
 
     #[inline]
     pub(crate) fn truncate(&mut self, len: usize) {
+        self.running_crc = None;
         self.len = self.len.min(len);
     }
 
@@ -89,7 +106,8 @@ impl<'a> Sink<'a> {
         let start = self.len;
         self.spare()[..count].fill(MaybeUninit::new(byte));
         self.len += count;
-        &mut self.written_mut()[start..]
+        // SAFETY: these bytes were just filled.
+        unsafe { self.memory[start..self.len].assume_init_mut() }
     }
 
     #[inline]

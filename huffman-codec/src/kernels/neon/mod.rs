@@ -1,32 +1,35 @@
 //! The kernel for 64-bit Arm. A row is four registers.
 //!
-//! Table lookups reach 64 bytes. There is no compress or expand, so their controls come from tables.
+//! Branches and pairs share their code with AVX2 and SSE4. Leaves have their own, since table lookups
+//! reach 64 bytes here.
 
-mod lanes;
-mod pairs;
+mod leaves;
 mod register;
 
 use std::arch::{aarch64::uint8x16_t, is_aarch64_feature_detected};
 
-use super::{Routines, portable, vector::generic_routines};
+use super::{Routines, checksum, shuffle_based::shuffle_routines, vector::generic_routines};
 
 generic_routines!("neon", planes: uint8x16_t, sums: uint8x16_t);
+shuffle_routines!("neon", uint8x16_t);
 
 pub(super) static ROUTINES: Routines = Routines {
     name: "neon",
     detect: || is_aarch64_feature_detected!("neon"),
-    count_ones: portable::lanes::count_ones,
-    merge: lanes::merge,
-    unpack: lanes::unpack,
-    translate: lanes::translate,
-    partition: lanes::partition,
-    pack: lanes::pack,
-    pair: pairs::pair,
-    unpair: pairs::unpair,
+    count_ones: shuffled::count_ones,
+    merge: shuffled::merge,
+    unpack: leaves::unpack,
+    translate: leaves::translate,
+    partition: shuffled::partition,
+    pack: leaves::pack,
+    pair: shuffled::pair,
+    unpair: shuffled::unpair,
     split: generic::split,
     join: generic::join,
     delta: generic::delta,
     undelta: generic::undelta,
+    extend_crc: checksum::extend_crc,
+    folds_crc: false,
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
     records: generic::RECORDS,

@@ -1,10 +1,10 @@
 //! Operations on 16-byte registers.
 
-use std::arch::aarch64::*;
+use std::{arch::aarch64::*, ops::Range};
 
 use crate::kernels::{
     Out, Row,
-    shuffles::{MERGE_HIGH, MERGE_LOW, PARTITION},
+    shuffle_based::{Shuffle, binary_methods},
     vector::{Accumulate, Interleave, Vector},
 };
 
@@ -17,7 +17,7 @@ pub(super) fn load(bytes: &[u8; 16]) -> uint8x16_t {
 
 #[inline]
 #[target_feature(enable = "neon")]
-pub(super) fn load_row(row: &Row) -> uint8x16x4_t {
+fn load_row(row: &Row) -> uint8x16x4_t {
     // SAFETY: a row is as long as four registers.
     unsafe { vld1q_u8_x4(row.as_ptr()) }
 }
@@ -27,47 +27,6 @@ pub(super) fn load_row(row: &Row) -> uint8x16x4_t {
 pub(super) fn store(out: &mut [Out; 16], bytes: uint8x16_t) {
     // SAFETY: the array is as long as the register.
     unsafe { vst1q_u8(out.as_mut_ptr().cast(), bytes) }
-}
-
-/// A bit for each byte of a row whose bytes are all ones or all zeros.
-#[inline]
-#[target_feature(enable = "neon")]
-pub(super) fn row_mask([a, b, c, d]: [uint8x16_t; 4]) -> u64 {
-    let bits = load(&[1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
-    let twos = |low, high| vpaddq_u8(vandq_u8(low, bits), vandq_u8(high, bits));
-    let fours = vpaddq_u8(twos(a, b), twos(c, d));
-    vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(fours, fours)))
-}
-
-/// Byte `i` is the number of set bits in the first `i` bytes of `mask`, for `i` up to 8.
-#[inline]
-#[target_feature(enable = "neon")]
-pub(super) fn ones_before(mask: u64) -> [u8; 9] {
-    let counts = vget_lane_u64::<0>(vreinterpret_u64_u8(vcnt_u8(vcreate_u8(mask))));
-    let mut sums = [0; 9];
-    sums[1..].copy_from_slice(&counts.wrapping_mul(0x0101_0101_0101_0101).to_le_bytes());
-    sums
-}
-
-/// The merge control for the given quarter of a row. [`MERGE_LOW`] says what it holds.
-#[inline]
-#[target_feature(enable = "neon")]
-pub(super) fn merge_control(mask: u64, quarter: usize) -> uint8x16_t {
-    let [low, high] = ((mask >> (16 * quarter)) as u16).to_le_bytes();
-    vaddq_u8(load(&MERGE_LOW.0[usize::from(low)]), load(&MERGE_HIGH.0[usize::from(high)]))
-}
-
-/// Of the given eighth of a row, the bytes at set bits of `mask`, and those at clear bits.
-#[inline]
-#[target_feature(enable = "neon")]
-pub(super) fn partition_eight(
-    row: &[uint8x16_t; 4],
-    mask: u64,
-    eighth: usize,
-) -> (uint8x8_t, uint8x8_t) {
-    let control = load(&PARTITION.0[(mask >> (8 * eighth)) as u8 as usize]);
-    let sides = vqtbl1q_u8(row[eighth / 2], vaddq_u8(control, vdupq_n_u8(8 * (eighth % 2) as u8)));
-    (vget_low_u8(sides), vget_high_u8(sides))
 }
 
 /// A table of `64 * N` bytes.
@@ -171,5 +130,81 @@ impl Accumulate for uint8x16_t {
                 vreinterpretq_u8_u64(veorq_u64(vshrq_n_u64::<1>(x), vtstq_u64(x, vdupq_n_u64(1))))
             }
         }
+    }
+}
+
+impl Shuffle for uint8x16_t {
+    binary_methods!(
+        "neon",
+        and = vandq_u8,
+        or = vorrq_u8,
+        xor = veorq_u8,
+        add_bytes = vaddq_u8,
+        min = vminq_u8,
+        equals = vceqq_u8,
+        pick = vqtbl1q_u8,
+    );
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    unsafe fn load_quarters(from: impl Fn(usize) -> *const u8) -> Self {
+        // SAFETY: the caller promises 16 readable bytes.
+        unsafe { vld1q_u8(from(0)) }
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    unsafe fn store_quarters(self, to: impl Fn(usize) -> *mut u8) {
+        // SAFETY: the caller promises 16 writable bytes.
+        unsafe { vst1q_u8(to(0), self) }
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    unsafe fn load_nibbles(from: *const u8) -> Self {
+        // SAFETY: the caller promises half a register of readable bytes.
+        let wide = vmovl_u8(unsafe { vld1_u8(from) });
+        vandq_u8(vreinterpretq_u8_u16(vsliq_n_u16::<4>(wide, wide)), vdupq_n_u8(15))
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    unsafe fn pack_nibbles(self, next: Self) -> Self {
+        vsliq_n_u8::<4>(vuzp1q_u8(self, next), vuzp2q_u8(self, next))
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    unsafe fn splat(byte: u8) -> Self {
+        vdupq_n_u8(byte)
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    unsafe fn pick_or(self, indexes: Self, other: Self) -> Self {
+        vqtbx1q_u8(other, self, indexes)
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    unsafe fn row_mask([a, b, c, d]: [Self; 4]) -> u64 {
+        let bits = load(&[1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
+        let twos = |low, high| vpaddq_u8(vandq_u8(low, bits), vandq_u8(high, bits));
+        let fours = vpaddq_u8(twos(a, b), twos(c, d));
+        vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(fours, fours)))
+    }
+
+    /// Only vector registers can count bits, so this counts all eight bytes at once and takes their
+    /// running sums with a multiply. The compiler shares that work among the calls for one mask.
+    #[inline(always)]
+    unsafe fn ones_in(mask: u64, bytes: Range<usize>) -> usize {
+        // SAFETY: the caller has detected NEON.
+        let counts = unsafe { vget_lane_u64::<0>(vreinterpret_u64_u8(vcnt_u8(vcreate_u8(mask)))) };
+        if bytes.len() == 1 {
+            return usize::from(counts.to_le_bytes()[bytes.start]);
+        }
+        let sums = counts.wrapping_mul(0x0101_0101_0101_0101).to_le_bytes();
+        let before = |end: usize| end.checked_sub(1).map_or(0, |last| usize::from(sums[last]));
+        before(bytes.end) - before(bytes.start)
     }
 }

@@ -1,6 +1,6 @@
 //! Lane routines that work on eight bytes at a time.
 
-use crate::kernels::{Lines, Out, OutRow, ROW, Row, Word, ZeroSide};
+use crate::kernels::{Extras, Lines, Out, OutRow, ROW, Row, Word, ZeroSide};
 
 /// The number of set bits.
 #[inline(always)]
@@ -81,7 +81,7 @@ pub(super) fn merge(
     zeros: ZeroSide<'_>,
     ones: &[u8],
     out: &mut [OutRow],
-    _ahead: Lines,
+    _extras: Extras<'_>,
 ) -> usize {
     let mut used = 0;
     for (index, (word, row)) in words.iter().zip(out).enumerate() {
@@ -127,7 +127,13 @@ macro_rules! with_width {
 }
 
 /// Writes the symbol for each index of `width` bits. Indexes are packed from the lowest bit up.
-pub(super) fn unpack(packed: &[u8], width: usize, symbols: &[u8; 128], out: &mut [OutRow]) {
+pub(super) fn unpack(
+    packed: &[u8],
+    width: usize,
+    symbols: &[u8; 128],
+    out: &mut [OutRow],
+    _ahead: Lines,
+) {
     fn run<const WIDTH: usize>(packed: &[u8], symbols: &[u8; 128], out: &mut [OutRow]) {
         for (index, row) in out.iter_mut().enumerate() {
             let packed = &packed[index * 8 * WIDTH..][..7 * WIDTH + 8];

@@ -5,7 +5,7 @@
 pub(super) mod lanes;
 pub(super) mod transforms;
 
-use super::{Routines, statistics};
+use super::{Routines, checksum, statistics};
 
 pub(super) static ROUTINES: Routines = Routines {
     name: "portable",
@@ -22,6 +22,8 @@ pub(super) static ROUTINES: Routines = Routines {
     join: transforms::join,
     delta: transforms::delta,
     undelta: transforms::undelta,
+    extend_crc: checksum::extend_crc,
+    folds_crc: false,
     summarize: statistics::summarize,
     lag_costs: statistics::lag_costs,
     records: super::records::portable::ROUTINES,

@@ -1,16 +1,18 @@
 //! Transform routines, a byte or a value at a time.
 
-use crate::kernels::{ESCAPE_NIBBLE, Lines, Out, OutRow, ROW, Row};
+use crate::kernels::{
+    ESCAPE_NIBBLE, Extras, Out, OutRow, PairAlphabet, ROW, Row, transforms::nibble_table,
+};
 
 /// Writes the nibbles of every two bytes as one byte, the first in the low half. Writes the bytes
 /// whose nibble is the escape to `escapes`, and returns their number.
 pub(super) fn pair(
     rows: &[Row],
-    nibbles: &[u8; 256],
+    alphabet: &PairAlphabet,
     pairs: &mut [[Out; ROW / 2]],
     escapes: &mut [Out],
 ) -> usize {
-    let mut escaped = 0;
+    let (nibbles, mut escaped) = (nibble_table(alphabet), 0);
     for (row, pairs) in rows.iter().zip(pairs) {
         let escapes = &mut escapes[escaped..][..ROW];
         let mut taken = 0;
@@ -35,7 +37,7 @@ pub(super) fn unpair(
     alphabet: &[u8; 16],
     escapes: &[u8],
     out: &mut [OutRow],
-    _ahead: Lines,
+    _extras: Extras<'_>,
 ) -> Option<usize> {
     let mut used = 0;
     for (pairs, row) in pairs.iter().zip(out) {
@@ -75,7 +77,7 @@ pub(super) fn split(rows: &[Row], planes: &mut [&mut [OutRow]]) {
 }
 
 /// Reverses [`split`].
-pub(super) fn join(planes: &[&[Row]], out: &mut [OutRow]) {
+pub(super) fn join(planes: &[&[Row]], out: &mut [OutRow], _extras: Extras<'_>) {
     fn run<const WIDTH: usize>(planes: &[&[Row]], out: &mut [OutRow]) {
         for (index, out) in out.as_chunks_mut::<WIDTH>().0.iter_mut().enumerate() {
             let rows: [Row; WIDTH] = std::array::from_fn(|position| planes[position][index]);
@@ -129,7 +131,7 @@ pub(in crate::kernels) fn delta(values: &[u8], earlier: &[u8], width: usize, out
 }
 
 /// Joins planes of zigzagged differences, and adds each to the value `lag` bytes before it.
-pub(super) fn undelta(planes: &[&[Row]], lag: usize, out: &mut [OutRow]) {
+pub(super) fn undelta(planes: &[&[Row]], lag: usize, out: &mut [OutRow], _extras: Extras<'_>) {
     macro_rules! run {
         ($signed:ty, $unsigned:ty) => {{
             const WIDTH: usize = size_of::<$unsigned>();

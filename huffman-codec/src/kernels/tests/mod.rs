@@ -23,6 +23,9 @@ fn the_kernels_under_test_are_named() {
 
     assert_eq!(tested.last(), Some(&"portable"));
     assert_eq!(Kernel::default().name(), tested[0]);
+    if let Ok(expected) = std::env::var("HUFFMAN_EXPECTED_KERNEL") {
+        assert_eq!(tested[0], expected);
+    }
     for name in tested {
         assert_eq!(name.parse::<Kernel>().unwrap().name(), name);
     }

@@ -45,6 +45,19 @@ impl Case {
         write(&mut out);
         assert_eq!(out.written(), expected, "{} at length {}", self.kernel, self.len);
     }
+
+    /// Also checks the CRC that a routine may take as it writes, after some earlier content.
+    #[track_caller]
+    fn expect_content(&self, expected: &[u8], slack: usize, write: impl Fn(&mut Sink<'_>)) {
+        self.expect(expected, slack, &write);
+        let content = [b"earlier", expected].concat();
+        self.expect(&content, slack, |out| {
+            self.kernel.expect_crc(content.len(), out);
+            out.extend(b"earlier");
+            write(out);
+            assert_eq!(self.kernel.crc_since(0, out), crc32fast::hash(&content));
+        });
+    }
 }
 
 fn pack_bits(values: impl IntoIterator<Item = u8>, width: usize) -> Vec<u8> {
@@ -76,7 +89,7 @@ fn merge_takes_the_next_symbol_of_each_side() {
                 let mut sides = [zeros.iter(), ones.iter()];
                 let expected: Vec<u8> =
                     flags.iter().map(|&flag| *sides[usize::from(flag)].next().unwrap()).collect();
-                case.expect(&expected, following, |out| {
+                case.expect_content(&expected, following, |out| {
                     case.kernel.merge(&bitmap, source, &ones, &mut Prefetch::default(), out)
                 });
             }
@@ -148,6 +161,7 @@ fn indexes_pack_and_unpack_at_every_width() {
                         width,
                         symbols.first_chunk().unwrap(),
                         case.len,
+                        &mut Prefetch::default(),
                         out,
                     )
                 });
@@ -174,9 +188,10 @@ fn translate_looks_up_every_byte() {
 #[test]
 fn pairs_and_escapes_give_the_bytes_back() {
     for_each_case(|case| {
-        let first: u8 = case.rng.random();
+        // The steps give alphabets whose low four bits all differ, or collide, or that repeat.
+        let (first, step) = (case.rng.random::<u8>(), [17, 4, 16, 32, 0][case.len % 5]);
         let alphabet: PairAlphabet =
-            std::array::from_fn(|nibble| first.wrapping_add(17 * nibble as u8));
+            std::array::from_fn(|nibble| first.wrapping_add((step * nibble) as u8));
         let flags = case.flags(2 * case.len);
         let byte = |&known: &bool| {
             if known { alphabet[case.rng.random_range(0..15)] } else { case.rng.random() }
@@ -196,7 +211,7 @@ fn pairs_and_escapes_give_the_bytes_back() {
         let unpair = |escapes: &[u8], out: &mut Sink<'_>| {
             case.kernel.unpair(&pairs, &alphabet, escapes, &mut Prefetch::default(), out)
         };
-        case.expect(&bytes, 0, |out| assert_eq!(unpair(&padded, out), Some(escapes.len())));
+        case.expect_content(&bytes, 0, |out| assert_eq!(unpair(&padded, out), Some(escapes.len())));
         // Too few escapes must be noticed, not read past.
         if escapes.len() > ROW {
             assert_eq!(
@@ -216,7 +231,7 @@ fn planes_of(bytes: &[u8], width: usize) -> Vec<Vec<u8>> {
 fn expect_join(case: &Case, planes: &[Vec<u8>], lag: usize, expected: &[u8]) {
     let planes: Vec<_> = planes.iter().map(|plane| case.guard(plane)).collect();
     let planes: Vec<&[u8]> = planes.iter().map(|plane| &plane[..]).collect();
-    case.expect(expected, 0, |out| case.kernel.join(&planes, lag, out));
+    case.expect_content(expected, 0, |out| case.kernel.join(&planes, lag, out));
 }
 
 #[test]
@@ -288,4 +303,32 @@ fn statistics_are_accurate_and_the_same_everywhere() {
         portable.lag_costs(windows, &mut expected);
         assert_eq!(costs, expected);
     });
+}
+
+#[test]
+fn the_crc_is_that_of_gzip_at_every_length() {
+    for kernel in Kernel::available() {
+        let mut case = Case { kernel, len: 0, edge: Edge::End, rng: SmallRng::seed_from_u64(1) };
+        assert_eq!(kernel.crc(b"123456789"), 0xCBF4_3926);
+        for len in (9590..9620).chain(16_370..16_410).chain([0, 27_968, 131_072]) {
+            let bytes = case.random(len);
+            assert_eq!(kernel.crc(&bytes), crc32fast::hash(&bytes), "{kernel} at length {len}");
+        }
+    }
+}
+
+#[test]
+fn bytes_that_change_after_a_routine_wrote_them_change_the_crc() {
+    for kernel in Kernel::available() {
+        let changes: [fn(&mut Sink<'_>); 2] =
+            [|out| out.written_mut()[5] = 9, |out| out.truncate(5)];
+        for change in changes {
+            let mut room = [0; 8192];
+            let mut out = Sink::over(&mut room);
+            kernel.expect_crc(8192, &mut out);
+            kernel.join(&[&[1; 4096], &[2; 4096]], 0, &mut out);
+            change(&mut out);
+            assert_eq!(kernel.crc_since(0, &mut out), crc32fast::hash(out.written()));
+        }
+    }
 }

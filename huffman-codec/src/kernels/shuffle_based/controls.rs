@@ -6,7 +6,7 @@
 
 /// A 16-byte control for each mask.
 #[repr(align(64))]
-pub(super) struct Controls(pub(super) [[u8; 16]; 256]);
+pub(super) struct Controls<const N: usize = 256>(pub(super) [[u8; 16]; N]);
 
 /// The control that merges 16 bytes is `MERGE_LOW[low mask] + MERGE_HIGH[high mask]`, bytewise.
 ///
@@ -37,24 +37,41 @@ const fn merge_controls(high: bool) -> Controls {
     Controls(controls)
 }
 
-/// Gathers the bytes at set bits in the low half, and those at clear bits in the high half.
-pub(super) static PARTITION: Controls = {
-    let mut controls = [[0; 16]; 256];
+/// The control that partitions 16 bytes is `PARTITION_LOW[low mask] | PARTITION_HIGH[high mask]`,
+/// where the second is moved along by the number of set bits in the low mask.
+///
+/// It puts the bytes at set bits first, in order, and those at clear bits last, in reverse order.
+/// The low eight bytes therefore take both ends, and leave a gap of eight for the high ones.
+pub(super) static PARTITION_LOW: Controls = partition_controls(0);
+/// Each entry is eight zeros and then its eight indexes, so an unaligned load does the moving. The
+/// last entry only supplies the zeros after the one before it.
+pub(super) static PARTITION_HIGH: Controls<257> = partition_controls(8);
+
+/// Places the eight indexes from `first` at the two ends of the bytes from `first` to 15.
+const fn partition_controls<const N: usize>(first: usize) -> Controls<N> {
+    let mut controls = [[0; 16]; N];
     let mut mask = 0;
     while mask < 256 {
-        let (mut next, mut bit) = ([8, 0], 0);
+        let (mut front, mut back, mut bit) = (first, 15, 0);
         while bit < 8 {
-            controls[mask][next[mask >> bit & 1]] = bit as u8;
-            next[mask >> bit & 1] += 1;
+            if mask >> bit & 1 == 1 {
+                controls[mask][front] = (first + bit) as u8;
+                front += 1;
+            } else {
+                controls[mask][back] = (first + bit) as u8;
+                back -= 1;
+            }
             bit += 1;
         }
         mask += 1;
     }
     Controls(controls)
-};
+}
+
+pub(super) const REVERSE: [u8; 16] = [15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0];
 
 /// For each width, the two bytes that hold each of eight packed indexes.
-pub(super) static INDEX_BYTES: [[u8; 16]; 8] = {
+pub(in crate::kernels) static INDEX_BYTES: [[u8; 16]; 8] = {
     let mut controls = [[0; 16]; 8];
     let mut at = 0;
     while at < 8 * 16 {
@@ -66,7 +83,7 @@ pub(super) static INDEX_BYTES: [[u8; 16]; 8] = {
 };
 
 /// For each width, the low `width` bytes of each half of a register, side by side.
-pub(super) static PACKED_BYTES: [[u8; 16]; 8] = {
+pub(in crate::kernels) static PACKED_BYTES: [[u8; 16]; 8] = {
     let mut controls = [[0; 16]; 8];
     let mut at = 16;
     while at < 8 * 16 {

@@ -1,0 +1,236 @@
+//! Lane and pair routines for instruction sets that shuffle 16 bytes at a time, but cannot compress
+//! or expand: AVX2, SSE4 and NEON. The shuffle controls come from the tables in [`controls`].
+//!
+//! The 16 bytes that one shuffle covers are a *quarter* of a row. A register holds one or two.
+//! Everything here is inlined into a function that enables the register's instructions.
+
+pub(super) mod controls;
+pub(super) mod lanes;
+pub(super) mod pairs;
+#[cfg(target_arch = "x86_64")]
+pub(super) mod x86;
+
+use std::ops::Range;
+
+use self::controls::{MERGE_HIGH, MERGE_LOW, PARTITION_HIGH, PARTITION_LOW};
+use super::{ROW, vector::Vector};
+
+/// The bytes that one shuffle covers.
+const QUARTER: usize = 16;
+
+/// The registers of a row. If they hold two quarters each, the last two are unused.
+type Registers<V> = [V; ROW / QUARTER];
+
+/// A register of one or two quarters.
+///
+/// # Safety
+///
+/// As for [`Vector`].
+pub(super) trait Shuffle: Vector {
+    /// How many quarters it holds.
+    const QUARTERS: usize = Self::BYTES / QUARTER;
+    /// How many registers a row takes.
+    const PER_ROW: usize = ROW / Self::BYTES;
+
+    /// Loads quarter `i` from `from(i)`, which is readable for 16 bytes.
+    unsafe fn load_quarters(from: impl Fn(usize) -> *const u8) -> Self;
+    /// Stores quarter `i` to `to(i)`, which is writable for 16 bytes. The first is stored first.
+    unsafe fn store_quarters(self, to: impl Fn(usize) -> *mut u8);
+    /// Loads `BYTES / 2` bytes, and gives each nibble a byte of its own, the low one first.
+    unsafe fn load_nibbles(from: *const u8) -> Self;
+    /// Reverses [`Self::load_nibbles`] for `self` followed by `next`.
+    unsafe fn pack_nibbles(self, next: Self) -> Self;
+
+    unsafe fn splat(byte: u8) -> Self;
+    unsafe fn and(self, other: Self) -> Self;
+    unsafe fn or(self, other: Self) -> Self;
+    unsafe fn xor(self, other: Self) -> Self;
+    unsafe fn add_bytes(self, other: Self) -> Self;
+    /// The unsigned minimum of each byte.
+    unsafe fn min(self, other: Self) -> Self;
+    /// All ones in the bytes that are equal, and zero in the others.
+    unsafe fn equals(self, other: Self) -> Self;
+
+    /// Within each quarter, the byte of `self` at each index from 0 to 15, or zero for an index
+    /// that has its top bit set.
+    unsafe fn pick(self, indexes: Self) -> Self;
+
+    /// As [`Self::pick`], but an index with its top bit set keeps the byte of `other`.
+    unsafe fn pick_or(self, indexes: Self, other: Self) -> Self;
+
+    /// One bit for each byte of a row whose bytes are all ones or zero.
+    unsafe fn row_mask(flags: Registers<Self>) -> u64;
+
+    /// The number of set bits in these bytes of `mask`.
+    #[inline(always)]
+    unsafe fn ones_in(mask: u64, bytes: Range<usize>) -> usize {
+        match bytes.len() {
+            0 => 0,
+            len => (mask >> (8 * bytes.start) & u64::MAX >> (64 - 8 * len)).count_ones() as usize,
+        }
+    }
+
+    /// `bytes` in each quarter.
+    #[inline(always)]
+    unsafe fn repeat(bytes: &[u8; QUARTER]) -> Self {
+        // SAFETY: the array is a quarter long.
+        unsafe { Self::load_quarters(|_| bytes.as_ptr()) }
+    }
+}
+
+/// Implements methods that are one intrinsic on `self` and another register.
+macro_rules! binary_methods {
+    ($features:literal, $($method:ident = $intrinsic:ident),+ $(,)?) => {$(
+        #[inline]
+        #[target_feature(enable = $features)]
+        unsafe fn $method(self, other: Self) -> Self {
+            $intrinsic(self, other)
+        }
+    )+};
+}
+
+pub(super) use binary_methods;
+
+/// One bit for each byte of a row, seen from one of the row's registers.
+#[derive(Clone, Copy)]
+struct RowMask {
+    bits: u64,
+    /// The quarter of the row that the register starts with.
+    first: usize,
+}
+
+impl RowMask {
+    #[inline(always)]
+    fn of_register<V: Shuffle>(bits: u64, register: usize) -> Self {
+        Self { bits, first: register * V::QUARTERS }
+    }
+
+    /// The mask of the low (0) or the high (1) half of a quarter of the register.
+    #[inline(always)]
+    fn byte(self, quarter: usize, half: usize) -> usize {
+        usize::from(self.bits.to_le_bytes()[2 * (self.first + quarter) + half])
+    }
+
+    /// The set bits of the row before a quarter of the register. Needs a CPU that has `V`.
+    #[inline(always)]
+    unsafe fn ones_before<V: Shuffle>(self, quarter: usize) -> usize {
+        // SAFETY: the caller has detected `V`.
+        unsafe { V::ones_in(self.bits, 0..2 * (self.first + quarter)) }
+    }
+
+    /// The clear bits of the row before a quarter of the register. Needs a CPU that has `V`.
+    #[inline(always)]
+    unsafe fn zeros_before<V: Shuffle>(self, quarter: usize) -> usize {
+        // SAFETY: the caller has detected `V`.
+        QUARTER * (self.first + quarter) - unsafe { self.ones_before::<V>(quarter) }
+    }
+
+    /// The control that [`MERGE_LOW`] describes. Needs a CPU that has `V`.
+    #[inline(always)]
+    unsafe fn merge_control<V: Shuffle>(self) -> V {
+        // SAFETY: the caller has detected `V`, and each entry is a quarter long.
+        unsafe {
+            let low = V::load_quarters(|quarter| MERGE_LOW.0[self.byte(quarter, 0)].as_ptr());
+            low.add_bytes(V::load_quarters(|quarter| MERGE_HIGH.0[self.byte(quarter, 1)].as_ptr()))
+        }
+    }
+
+    /// The control that [`PARTITION_LOW`] describes. Needs a CPU that has `V`.
+    #[inline(always)]
+    unsafe fn partition_control<V: Shuffle>(self) -> V {
+        // SAFETY: the caller has detected `V`. A load from the high table starts at most eight
+        // bytes into one of the first 256 entries, and another entry follows those.
+        unsafe {
+            let low = V::load_quarters(|quarter| PARTITION_LOW.0[self.byte(quarter, 0)].as_ptr());
+            low.or(V::load_quarters(|quarter| {
+                let low_half = 2 * (self.first + quarter);
+                let start = 8 - V::ones_in(self.bits, low_half..low_half + 1);
+                PARTITION_HIGH
+                    .0
+                    .as_flattened()
+                    .as_ptr()
+                    .add(QUARTER * self.byte(quarter, 1) + start)
+            }))
+        }
+    }
+}
+
+/// Loads a row. Needs a CPU that has `V`, and a readable row at `from`.
+#[inline(always)]
+unsafe fn load_row<V: Shuffle>(from: *const u8) -> Registers<V> {
+    // SAFETY: the caller's promise, and the registers cover the row once.
+    unsafe {
+        let mut row = [V::load(from); _];
+        for (index, register) in row[..V::PER_ROW].iter_mut().enumerate() {
+            *register = V::load(from.add(index * V::BYTES));
+        }
+        row
+    }
+}
+
+/// Defines a module `shuffled` with the routines of this module, compiled for one register type.
+macro_rules! shuffle_routines {
+    ($features:literal, $register:ty) => {
+        mod shuffled {
+            use super::*;
+            use $crate::kernels::{
+                Extras, Lines, Out, OutRow, PairAlphabet, ROW, Row, Word, ZeroSide, portable,
+                shuffle_based::{lanes, pairs},
+            };
+
+            #[target_feature(enable = $features)]
+            pub(super) fn count_ones(words: &[Word]) -> usize {
+                portable::lanes::count_ones(words)
+            }
+
+            #[target_feature(enable = $features)]
+            pub(super) unsafe fn merge(
+                words: &[Word],
+                zeros: ZeroSide<'_>,
+                ones: &[u8],
+                out: &mut [OutRow],
+                extras: Extras<'_>,
+            ) -> usize {
+                // SAFETY: the caller's promise, and the features are those of the register.
+                unsafe { lanes::merge::<$register>(words, zeros, ones, out, extras.ahead) }
+            }
+
+            #[target_feature(enable = $features)]
+            pub(super) unsafe fn partition(
+                rows: &mut [Row],
+                threshold: u8,
+                zeros: Option<&mut [Row]>,
+                words: &mut [[Out; 8]],
+                ahead: Lines,
+            ) -> usize {
+                // SAFETY: the caller's promise, and the features are those of the register.
+                unsafe { lanes::partition::<$register>(rows, threshold, zeros, words, ahead) }
+            }
+
+            #[target_feature(enable = $features)]
+            pub(super) unsafe fn pair(
+                rows: &[Row],
+                alphabet: &PairAlphabet,
+                pairs: &mut [[Out; ROW / 2]],
+                escapes: &mut [Out],
+            ) -> usize {
+                // SAFETY: the caller's promise, and the features are those of the register.
+                unsafe { pairs::pair::<$register>(rows, alphabet, pairs, escapes) }
+            }
+
+            #[target_feature(enable = $features)]
+            pub(super) unsafe fn unpair(
+                pairs: &[[u8; ROW / 2]],
+                alphabet: &[u8; 16],
+                escapes: &[u8],
+                out: &mut [OutRow],
+                extras: Extras<'_>,
+            ) -> Option<usize> {
+                // SAFETY: the features are those of the register.
+                unsafe { pairs::unpair::<$register>(pairs, alphabet, escapes, out, extras.ahead) }
+            }
+        }
+    };
+}
+
+pub(super) use shuffle_routines;

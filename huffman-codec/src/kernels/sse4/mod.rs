@@ -1,0 +1,44 @@
+//! The kernel for x86-64-v2: Intel Nehalem, AMD Bulldozer and later, and virtual machines that hide
+//! AVX. A row is four registers.
+
+mod checksum;
+mod register;
+
+use std::arch::{is_x86_feature_detected, x86_64::__m128i};
+
+use super::{
+    Routines,
+    shuffle_based::{shuffle_routines, x86::leaf_routines},
+    vector::generic_routines,
+};
+
+generic_routines!("sse4.1", planes: __m128i, sums: __m128i);
+shuffle_routines!("sse4.1,popcnt", __m128i);
+leaf_routines!("sse4.1", __m128i);
+
+pub(super) static ROUTINES: Routines = Routines {
+    name: "sse4",
+    detect: || {
+        is_x86_feature_detected!("ssse3")
+            && is_x86_feature_detected!("sse4.1")
+            && is_x86_feature_detected!("popcnt")
+    },
+    count_ones: shuffled::count_ones,
+    merge: shuffled::merge,
+    unpack: leaves::unpack,
+    translate: leaves::translate,
+    partition: shuffled::partition,
+    pack: leaves::pack,
+    pair: shuffled::pair,
+    unpair: shuffled::unpair,
+    split: generic::split,
+    join: generic::join,
+    delta: generic::delta,
+    undelta: generic::undelta,
+    extend_crc: checksum::extend_crc,
+    folds_crc: false,
+    summarize: generic::summarize,
+    lag_costs: generic::lag_costs,
+    records: generic::RECORDS,
+    repeats: super::repeats::routines!("sse4.1,popcnt", portable),
+};
