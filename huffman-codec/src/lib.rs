@@ -68,8 +68,8 @@ pub use self::adapters::{CompressReader, CompressWriter, DecompressReader, Decom
 pub use self::adapters::{CompressStream, DecompressStream, Duplex};
 pub use self::block::Transform;
 pub use self::bulk::{
-    BlockKind, BlockTally, Compressor, Decompressor, Summary, Totals, compress, decompress,
-    decompress_with_limit, inspect, max_compressed_len,
+    Analysis, BlockKind, BlockTally, Compressor, Decompressor, Summary, Totals, Trial, compress,
+    decompress, decompress_with_limit, inspect, max_compressed_len,
 };
 #[cfg(feature = "tokio")]
 pub use self::codec::HuffmanCodec;

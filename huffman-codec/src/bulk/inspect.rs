@@ -8,7 +8,7 @@ use std::{
 use super::span::Spans;
 use crate::{
     block::{Method, Transform},
-    error::Fault,
+    error::{Error, Fault},
     frame::{Block, FrameReader, Limits, Step},
     wire::{Cursor, Kind},
 };
@@ -95,35 +95,54 @@ impl fmt::Display for BlockKind {
 ///
 /// # Errors
 ///
-/// An error of `input`, or an [`Error`](crate::Error) inside an [`io::Error`] if the framing is damaged or cut.
+/// An error of `input`, or an [`Error`] inside an [`io::Error`] if the framing is damaged or cut.
 pub fn inspect(input: impl Read) -> io::Result<Summary> {
-    let mut summary = Summary {
-        compressed_size: 0,
-        original_size: 0,
-        streams: 0,
-        messages: 0,
-        checksum: true,
-        table_id: None,
-        blocks: Vec::new(),
-        version: 1,
-        history: 0,
-    };
+    let mut inspector = Inspector::new();
     let mut spans = Spans::new(input, FrameReader::new(Limits::NONE));
-    let mut in_messages = false;
-    while let Some((mut span, mut bytes)) = spans.next(1 << 30)? {
+    while let Some((mut span, bytes)) = spans.next(1 << 30)? {
+        inspector.read(&mut span.reader, bytes)?;
+    }
+    Ok(inspector.summary)
+}
+
+/// Tallies compressed input that comes in pieces.
+pub(super) struct Inspector {
+    pub(super) summary: Summary,
+    in_messages: bool,
+}
+
+impl Inspector {
+    pub(super) fn new() -> Self {
+        let summary = Summary {
+            compressed_size: 0,
+            original_size: 0,
+            streams: 0,
+            messages: 0,
+            checksum: true,
+            table_id: None,
+            blocks: Vec::new(),
+            version: 1,
+            history: 0,
+        };
+        Self { summary, in_messages: false }
+    }
+
+    /// Moves `reader` over `bytes`, which are whole headers, blocks and end markers.
+    pub(super) fn read(&mut self, reader: &mut FrameReader, mut bytes: &[u8]) -> Result<(), Error> {
+        let summary = &mut self.summary;
         loop {
-            let size = match span.reader.next(bytes)? {
+            let size = match reader.next(bytes)? {
                 Step::Header { header, size, .. } => {
                     summary.streams += 1;
                     summary.checksum &= header.checksum;
                     summary.table_id = summary.table_id.or(header.table_id);
                     summary.version = summary.version.max(header.version as u8);
                     summary.history = summary.history.max(header.history());
-                    in_messages = header.messages;
+                    self.in_messages = header.messages;
                     size
                 }
                 Step::Block(block) => {
-                    summary.messages += u64::from(in_messages && !block.more);
+                    summary.messages += u64::from(self.in_messages && !block.more);
                     summary.add(&block).map_err(|fault| fault.at(block.offset))?;
                     block.size
                 }
@@ -132,10 +151,9 @@ pub fn inspect(input: impl Read) -> io::Result<Summary> {
             };
             bytes = &bytes[size..];
         }
+        (summary.compressed_size, summary.original_size) = (reader.offset(), reader.output());
+        Ok(())
     }
-    (summary.compressed_size, summary.original_size) =
-        (spans.reader().offset(), spans.reader().output());
-    Ok(summary)
 }
 
 impl Summary {

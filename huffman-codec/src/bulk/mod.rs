@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod analysis;
 mod compressor;
 mod decompressor;
 mod inspect;
@@ -11,6 +12,7 @@ mod pipeline;
 mod span;
 mod thread_pool;
 
+pub use self::analysis::{Analysis, Trial};
 pub use self::compressor::{Compressor, compress, max_compressed_len};
 pub use self::decompressor::{Decompressor, decompress, decompress_with_limit};
 pub use self::inspect::{BlockKind, BlockTally, Summary, inspect};

@@ -1,5 +1,6 @@
 //! Tests of slices, whole streams, settings and learning, through the public API.
 
+mod analysis;
 #[path = "../data/mod.rs"]
 mod data;
 mod levels;
