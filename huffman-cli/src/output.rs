@@ -174,9 +174,9 @@ fn open(path: &Path, force: bool, source: Option<&Input>) -> anyhow::Result<(Fil
             let file = File::options().write(true).open(path);
             ensure!(
                 force
-                    || !platform::may_store_data(&existing)
+                    || !platform::may_be_a_disk(&existing)
                     || file.as_ref().is_ok_and(File::is_terminal),
-                "already exists, and is a device that may hold data; use -f to overwrite it"
+                "already exists, and is a device that may be a disk; use -f to overwrite it"
             );
             return Ok((file?, Kind::Special));
         }

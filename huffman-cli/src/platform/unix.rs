@@ -83,13 +83,17 @@ pub(crate) fn is_two_way(file: &File) -> bool {
     file.is_terminal() || file.metadata().is_ok_and(|it| it.file_type().is_socket() || is_sink(&it))
 }
 
-/// Whether this is a device that may store data, which writing would destroy.
+/// Whether this is a device that may be a disk, which writing would destroy.
 ///
-/// Tapes, and raw disks on macOS and the BSDs, are character devices. So are terminals, which the
-/// caller can tell apart only by opening them.
-pub(crate) fn may_store_data(metadata: &Metadata) -> bool {
+/// Raw disks are character devices on macOS and the BSDs. So are terminals, which the caller can
+/// tell apart only by opening them. On Linux every disk is a block device.
+pub(crate) fn may_be_a_disk(metadata: &Metadata) -> bool {
+    may_be_a_disk_where(!cfg!(any(target_os = "linux", target_os = "android")), metadata)
+}
+
+fn may_be_a_disk_where(has_raw_disks: bool, metadata: &Metadata) -> bool {
     let kind = metadata.file_type();
-    kind.is_block_device() || kind.is_char_device() && !is_sink(metadata)
+    kind.is_block_device() || has_raw_disks && kind.is_char_device() && !is_sink(metadata)
 }
 
 fn is_sink(device: &Metadata) -> bool {
@@ -121,4 +125,18 @@ pub(crate) fn max_threads() -> Option<usize> {
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn max_threads() -> Option<usize> {
     None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::may_be_a_disk_where;
+
+    #[test]
+    fn a_character_device_may_be_a_disk_only_where_raw_disks_are_such_devices() {
+        for (path, with_raw_disks) in [("/dev/tty", true), ("/dev/null", false), ("/", false)] {
+            let metadata = std::fs::metadata(path).unwrap();
+            assert_eq!(may_be_a_disk_where(true, &metadata), with_raw_disks, "{path}");
+            assert!(!may_be_a_disk_where(false, &metadata), "{path}");
+        }
+    }
 }

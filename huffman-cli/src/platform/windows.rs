@@ -59,7 +59,7 @@ pub(crate) fn is_two_way(file: &File) -> bool {
     !file.metadata().is_ok_and(|metadata| metadata.is_file())
 }
 
-pub(crate) fn may_store_data(_metadata: &Metadata) -> bool {
+pub(crate) fn may_be_a_disk(_metadata: &Metadata) -> bool {
     false
 }
 

@@ -124,17 +124,15 @@ fn control_characters_in_a_name_are_never_printed() {
     assert_eq!(run("info --format json", name).json()[0]["file"], name);
 }
 
-/// Raw disks are character devices on macOS and the BSDs. Major number 0 has no driver, and 0:0 is
-/// the one device that needs no privilege to make.
+/// Such as a tape. Major number 0 has no driver, so opening it fails, and 0:0 is the one device that
+/// needs no privilege to make.
 #[cfg(target_os = "linux")]
 #[test]
-fn a_character_device_needs_force_unless_it_is_known_to_store_nothing() {
+fn a_character_device_is_opened_without_force_on_linux() {
     let dir = Sandbox::new().with("a", "content");
-    dir.bash("mknod disk c 0 1 || mknod disk c 0 0").ok();
+    dir.bash("mknod tape c 0 1 || mknod tape c 0 0").ok();
     for command in ["compress a", "train a"] {
-        dir.huff(&format!("{command} -o disk")).fails("may hold data; use -f");
-        let forced = dir.huff(&format!("{command} -fo disk"));
-        assert!(forced.stderr.contains("(os error"), "{}", forced.stderr);
+        dir.huff(&format!("{command} -o tape")).fails("(os error");
         dir.huff(&format!("{command} -o /dev/null")).ok();
     }
     dir.bash("huff < /dev/null > /dev/null").ok();
