@@ -8,6 +8,7 @@ use std::thread;
 use anyhow::Context;
 use huffman_codec::{Builder, Kernel, Table, Transform};
 
+use crate::level::LevelArgs;
 use crate::name::printable;
 use crate::platform;
 
@@ -20,12 +21,16 @@ const HEADING: &str = "Coding options";
 #[derive(clap::Args)]
 #[command(next_help_heading = HEADING)]
 pub(crate) struct CodecArgs {
+    #[command(flatten)]
+    pub(crate) level: LevelArgs,
+
     /// Use N threads, at most 16; 0 is one for each core
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
     threads: usize,
 
     /// Rearrange bytes before coding: auto, none, pairs, planes2, planes4, planes8, delta1, delta2,
-    /// delta4, delta8, or for interleaved channels such as 16-bit stereo, delta2x2
+    /// delta4, delta8, or for interleaved channels such as 16-bit stereo, delta2x2; repeats selects
+    /// level 2
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub(crate) transform: Transform,
 
@@ -62,6 +67,7 @@ impl CodecArgs {
     /// The settings that the options describe. This loads the table.
     pub(crate) fn builder(&self) -> anyhow::Result<Builder> {
         let builder = Builder::new()
+            .level(self.level.get())
             .threads(self.threads())
             .transform(self.transform)
             .checksum(!self.no_checksum)
@@ -88,7 +94,7 @@ fn load_table(path: &Path) -> anyhow::Result<Table> {
 }
 
 /// As in zstd and xz, `K`, `KB` and `KiB` all mean 1024.
-fn parse_size(text: &str) -> Result<u64, &'static str> {
+pub(crate) fn parse_size(text: &str) -> Result<u64, &'static str> {
     const EXPECTED: &str = "expected a whole number of bytes, or of K, M, G or T (powers of 1024)";
     let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
     let shift = match unit.to_ascii_lowercase().as_str() {

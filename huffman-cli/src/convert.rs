@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, anyhow, ensure};
-use huffman_codec::{Compressor, Decompressor, ErrorKind};
+use huffman_codec::{Compressor, Decompressor, ErrorKind, Transform};
 
+use crate::advice::{Adviser, Sample, Sampled};
 use crate::batch::{EXTENSION, Inputs, Selection, has_extension};
 use crate::codec_args::CodecArgs;
 use crate::console::Verbosity;
@@ -73,13 +74,17 @@ pub(crate) struct TestArgs {
 
 /// A compressor or a decompressor. All inputs share it, and so its threads and buffers.
 enum Coder {
-    Compress(Compressor),
+    /// There is an adviser if the user has chosen neither level 2 nor a transform.
+    Compress(Compressor, Option<Box<Adviser>>),
     Decompress(Decompressor),
 }
 
 /// Runs `huff compress`.
 pub(crate) fn compress(args: &ConvertArgs) -> anyhow::Result<()> {
-    args.run(Coder::Compress(args.codec.builder()?.compressor()), Selection::Plain)
+    let settings = args.codec.builder()?;
+    let is_default = args.codec.level.get() == 1 && args.codec.transform == Transform::AUTO;
+    let adviser = is_default.then(|| Box::new(Adviser::new(&settings)));
+    args.run(Coder::Compress(settings.compressor(), adviser), Selection::Plain)
 }
 
 /// Runs `huff decompress`.
@@ -124,7 +129,7 @@ impl ConvertArgs {
     }
 
     fn convert(&self, coder: &mut Coder, mut input: Input) -> anyhow::Result<()> {
-        let compressing = matches!(coder, Coder::Compress(_));
+        let compressing = matches!(coder, Coder::Compress(..));
         if !compressing && !self.force {
             input.refuse_terminal()?;
         }
@@ -134,12 +139,17 @@ impl ConvertArgs {
             output.refuse_terminal()?;
         }
 
+        let has_summary = !self.verbosity.quiet && (output.is_file() || self.verbosity.verbose);
+        let mut sample =
+            (has_summary && matches!(coder, Coder::Compress(_, Some(_)))).then(Sample::new);
+
         let start = Instant::now();
         // A bar would be drawn into the middle of the data.
         let quiet = self.verbosity.quiet || output.is_terminal();
         let reader = Verbosity { quiet, ..self.verbosity }.progress(&mut input);
-        let (read, written) =
-            self.code(coder, reader, &mut output).with_context(|| input.name())?;
+        let (read, written) = self
+            .code(coder, Sampled(reader, sample.as_mut()), &mut output)
+            .with_context(|| input.name())?;
 
         let (name, is_file) = (output.name().to_owned(), output.is_file());
         match input.path().filter(|_| self.rm) {
@@ -157,7 +167,7 @@ impl ConvertArgs {
             }
         }
 
-        if is_file || self.verbosity.verbose {
+        if has_summary {
             let (original, packed) = if compressing { (read, written) } else { (written, read) };
             let mut figures = format!("{} -> {}", size(read), size(written));
             if compressing && original > 0 {
@@ -165,6 +175,9 @@ impl ConvertArgs {
             }
             if self.verbosity.verbose {
                 figures += &format!(", {}", time_and_speed(original, start.elapsed()));
+            }
+            if let (Coder::Compress(_, Some(adviser)), Some(sample)) = (coder, sample) {
+                figures.extend(adviser.remark(&sample, written));
             }
             self.verbosity.note(format_args!("{} -> {name}: {figures}", input.name()));
         }
@@ -179,7 +192,7 @@ impl ConvertArgs {
         output: &mut Output,
     ) -> anyhow::Result<(u64, u64)> {
         let decompressor = match coder {
-            Coder::Compress(compressor) => {
+            Coder::Compress(compressor, _) => {
                 let totals = compressor.compress_stream(input, output)?;
                 return Ok((totals.read, totals.written));
             }

@@ -79,6 +79,8 @@ struct Listing {
     original_size: u64,
     compressed_size: u64,
     ratio: Option<f64>,
+    version: u8,
+    history: usize,
     streams: u64,
     messages: u64,
     checksum: bool,
@@ -94,6 +96,8 @@ impl Listing {
             original_size: summary.original_size,
             compressed_size: summary.compressed_size,
             ratio: ratio(summary.compressed_size, summary.original_size),
+            version: summary.version,
+            history: summary.history,
             streams: summary.streams,
             messages: summary.messages,
             checksum: summary.checksum,
@@ -111,6 +115,11 @@ impl Listing {
             self.table_id.as_ref().map(|id| format!("needs shared table {id}")),
         ];
         writeln!(out, "{}", Vec::from_iter(facts.into_iter().flatten()).join(", "))?;
+        write!(out, "Format version {}", self.version)?;
+        if self.history > 0 {
+            write!(out, ", with a history of {} KiB", self.history >> 10)?;
+        }
+        writeln!(out)?;
         let total = Blocks {
             kind: "total".to_owned(),
             count: self.blocks.iter().map(|blocks| blocks.count).sum(),

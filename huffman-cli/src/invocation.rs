@@ -6,7 +6,7 @@ use std::path::Path;
 use clap::{CommandFactory, Parser};
 
 use crate::name::printable;
-use crate::{Cli, Misuse, batch};
+use crate::{Cli, Misuse, batch, level};
 
 /// The Jaro similarity from which a word counts as a misspelt subcommand. Lower values start to
 /// match the names of missing files.
@@ -15,6 +15,12 @@ const MIN_SIMILARITY: f64 = 0.8;
 /// Parses the arguments of this process, or exits with help or a usage error.
 pub(crate) fn parse() -> anyhow::Result<Cli> {
     let mut words: Vec<OsString> = std::env::args_os().collect();
+    // To the commands that have no level, such as `code`, `-1` is a number or a text.
+    let command = Cli::command();
+    let subcommand = words.get(1).and_then(|word| command.find_subcommand(word));
+    if subcommand.unwrap_or(&command).get_arguments().any(|option| option.get_id() == "level") {
+        words = level::spell_out(&words, &command);
+    }
     // An option means the same on either side of the subcommand. Unlike clap's global options,
     // this leaves each subcommand with only those that concern it.
     if let Some(position) = subcommand_position(&words) {

@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod advice;
 mod analyze;
 mod batch;
 mod blocking;
@@ -13,6 +14,7 @@ mod figures;
 mod info;
 mod input;
 mod invocation;
+mod level;
 mod manual;
 mod name;
 mod net;
@@ -72,10 +74,10 @@ enum Command {
     /// Verify compressed files, and write nothing
     #[command(after_help = manual::TEST)]
     Test(convert::TestArgs),
-    /// List the sizes and block kinds of compressed files, without decoding them
+    /// List the version, sizes and block kinds of compressed files, without decoding them
     #[command(after_help = manual::INFO)]
     Info(info::InfoArgs),
-    /// Show whether huff suits some data, and which transform does best
+    /// Show what huff finds in some data, and which level and transform suit it
     #[command(after_help = manual::ANALYZE)]
     Analyze(analyze::AnalyzeArgs),
     /// Make a shared table from samples, so that short inputs compress too

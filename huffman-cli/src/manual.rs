@@ -15,11 +15,15 @@ pub(crate) const HUFF: &str = "\
 Without a command, huff compresses standard input to standard output,
 and huff -d reverses that. Options may stand before or after a command.
 
+Level 1, the default, is the fastest, and suits numbers and skewed bytes.
+Level 2 (-2) is much smaller on text, JSON, logs and tables of records.
+
 Examples:
   huff compress weights.bin           write weights.bin.huf
   huff decompress weights.bin.huf     write weights.bin
-  huff analyze weights.bin            see whether huff suits the data
-  tar -I huff -cf data.tar.huf data   compress an archive
+  huff compress -2 server.log         find repeats and records too
+  huff analyze weights.bin            see which level suits the data
+  tar -I 'huff -2' -cf d.tar.huf d    compress an archive
   huff code A=0.4 B=0.3 C=0.2 D=0.1   design a code
 
 Exit status:
@@ -30,6 +34,7 @@ Exit status:
 pub(crate) const COMPRESS: &str = "\
 Examples:
   huff compress weights.bin           write weights.bin.huf
+  huff compress -2 server.log         find repeats and records too
   huff compress --rm -r scans         replace every file below scans
   huff compress -c a b > both.huf     join two streams in one file";
 

@@ -49,15 +49,27 @@ impl From<&BlockTally> for Blocks {
     }
 }
 
+/// The width of a column of `names`. It is the same for all tables, unless a name is unusually long.
+pub(crate) fn name_width<'a>(names: impl Iterator<Item = &'a String>) -> usize {
+    const USUAL_WIDTH: usize = 14;
+    names.map(String::len).fold(USUAL_WIDTH, usize::max)
+}
+
 /// A table of `rows` under a heading that begins with `title`.
 pub(crate) fn write_blocks<'a>(
     out: &mut dyn Write,
     title: &str,
-    rows: impl IntoIterator<Item = &'a Blocks>,
+    rows: impl IntoIterator<Item = &'a Blocks> + Clone,
 ) -> io::Result<()> {
-    writeln!(out, "{title:<12} {:>9} {:>15} {:>15}   Ratio", "Blocks", "Original", "Compressed")?;
+    let width = name_width(rows.clone().into_iter().map(|blocks| &blocks.kind));
+    writeln!(
+        out,
+        "{title:<width$} {:>9} {:>15} {:>15}   Ratio",
+        "Blocks", "Original", "Compressed"
+    )?;
     rows.into_iter().try_for_each(|Blocks { kind, count, original_size, compressed_size }| {
         let ratio = percent(*compressed_size, *original_size);
-        writeln!(out, "{kind:<12} {count:>9} {original_size:>15} {compressed_size:>15} {ratio:>7}")
+        write!(out, "{kind:<width$} {count:>9} ")?;
+        writeln!(out, "{original_size:>15} {compressed_size:>15} {ratio:>7}")
     })
 }

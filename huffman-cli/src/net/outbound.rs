@@ -5,14 +5,21 @@ use std::mem;
 use std::net::{Shutdown, TcpStream};
 use std::time::{Duration, Instant};
 
-use huffman_codec::{Builder, CompressWriter};
+use huffman_codec::{Builder, CompressWriter, Summary, inspect};
 
-use super::protocol::{DELIMITER, HEARTBEAT_INTERVAL, SENDER_HEARTBEAT};
+use super::protocol::{
+    DELIMITER, HEARTBEAT_INTERVAL, LEN_PER_INDEX, SENDER_HEARTBEAT, heartbeat_block,
+};
 
 /// The writing side of a connection.
 pub(super) struct Outbound {
     socket: TcpStream,
     settings: Builder,
+    /// What the header of a stream declares under these settings.
+    declared: Summary,
+    /// The index of the next block, modulo 2^32. It is used only with a history, when all the data
+    /// is one stream.
+    next_index: u32,
     /// The stream that is open, if there is one.
     stream: Option<CompressWriter<Vec<u8>>>,
     /// Bytes that come before any of `stream`, and have not been sent.
@@ -26,9 +33,12 @@ impl Outbound {
     pub(super) fn open(socket: TcpStream, settings: Builder) -> io::Result<Self> {
         socket.set_nodelay(true)?;
         let queued = [DELIMITER, SENDER_HEARTBEAT].concat();
+        let empty = CompressWriter::with_settings(Vec::new(), &settings).finish()?;
         let mut outbound = Self {
             socket,
             settings,
+            declared: inspect(&empty[..])?,
+            next_index: 0,
             stream: None,
             queued,
             sent: 0,
@@ -44,22 +54,24 @@ impl Outbound {
             CompressWriter::with_settings(mem::take(&mut self.queued), &self.settings)
         });
         stream.write_all(data).and_then(|()| stream.flush())?;
-        self.socket.write_all(stream.get_ref())?;
-        self.sent += stream.get_ref().len() as u64;
-        stream.get_mut().clear();
-        self.last_write = Instant::now();
-        Ok(())
+        self.next_index = self.next_index.wrapping_add(data.len().div_ceil(LEN_PER_INDEX) as u32);
+        self.send_blocks()
     }
 
     /// Sends a heartbeat, if one is due, and returns how long it is until the next.
     ///
-    /// Its last byte waits for the next write. So if this process dies, what it has sent reads as
-    /// cut even to a decoder that knows nothing of delimiters.
+    /// Either the stream stays open, or the heartbeat's last byte waits for the next write. So if
+    /// this process dies, what it has sent reads as cut even to a decoder that knows nothing of
+    /// delimiters.
     pub(super) fn heartbeat(&mut self) -> io::Result<Duration> {
         if let Some(rest) = HEARTBEAT_INTERVAL.checked_sub(self.last_write.elapsed()) {
             return Ok(rest);
         }
-        if !self.closed {
+        if let Some(stream) = self.stream.as_mut().filter(|_| self.declared.history > 0) {
+            let index = self.declared.checksum.then_some(self.next_index);
+            stream.get_mut().extend(heartbeat_block(index));
+            self.send_blocks()?;
+        } else if !self.closed {
             self.end_stream_with(SENDER_HEARTBEAT)?;
             self.send_queued_except_last(1)?;
         }
@@ -81,6 +93,16 @@ impl Outbound {
             self.queued = stream.finish()?;
         }
         self.queued.extend(empty_stream);
+        Ok(())
+    }
+
+    /// Sends what the open stream has written.
+    fn send_blocks(&mut self) -> io::Result<()> {
+        if let Some(stream) = &mut self.stream {
+            self.sent += stream.get_ref().len() as u64;
+            self.socket.write_all(stream.get_mut().drain(..).as_slice())?;
+            self.last_write = Instant::now();
+        }
         Ok(())
     }
 

@@ -18,22 +18,26 @@ use huffman_codec::Builder;
 use super::endpoint::{self, Inbound, Timeout};
 use super::outbound::Outbound;
 use super::protocol;
-use crate::codec_args::CodecArgs;
+use crate::codec_args::{CodecArgs, parse_size};
 use crate::console::{Progress, Verbosity};
 use crate::figures::{size, time_and_speed};
 use crate::input::Input;
 use crate::name::printable;
 
-/// The most that is read at once: two whole blocks, so that a file is not cut into short ones.
-const CHUNK_LEN: usize = 256 << 10;
+/// The most that is read at once: whole blocks at either level, so that a file is not cut into
+/// short ones.
+const CHUNK_LEN: usize = 512 << 10;
 
 const EXAMPLES: &str = "\
 Nothing is encrypted. The exit status is 0 only once the receiver has verified
 and written everything.
 
+With a history, sizes show how much a line has in common with earlier ones, even
+through a tunnel. If secrets mix with text that others choose, use --history 0.
+
 Examples:
   huff send 192.0.2.7:9000 weights.bin
-  tail -f sensor.log | huff send 9000";
+  tail -f server.log | huff send -2 9000";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -50,6 +54,11 @@ pub(crate) struct SendArgs {
     #[arg(long, value_name = "SECONDS", value_parser = Timeout::parse)]
     timeout: Option<Timeout>,
 
+    /// At level 2, let a short piece of input refer to this much of the earlier ones: a power of two
+    /// from 1K to 64K, or 0 for none
+    #[arg(long, value_name = "BYTES", value_parser = parse_size, default_value = "16K")]
+    history: u64,
+
     #[command(flatten)]
     verbosity: Verbosity,
 
@@ -65,7 +74,8 @@ struct Sent {
 
 /// Runs `huff send`.
 pub(crate) fn send(args: &SendArgs) -> anyhow::Result<()> {
-    let (settings, input) = (args.codec.builder()?, Input::open(args.file.as_deref())?);
+    let settings = args.codec.builder()?.history(args.history.try_into().unwrap_or(usize::MAX));
+    let input = Input::open(args.file.as_deref())?;
     let (name, is_file) = (input.name(), input.path().is_some());
     let (peer, timeout) = (printable(&args.address), args.timeout.unwrap_or_default());
     let socket = endpoint::connect(&args.address, timeout)

@@ -30,6 +30,19 @@ pub(crate) fn signal(len: usize) -> Vec<u8> {
     }))
 }
 
+/// The lines of a server's log, which have much in common.
+pub(crate) fn log(lines: usize) -> Vec<u8> {
+    let line = |(index, byte): (usize, u8)| {
+        let event = ["accepted a connection from", "served a block to"][usize::from(byte % 2)];
+        format!(
+            "12:{:02}:{:02} INFO storage.Manager: {event} worker-{byte}\n",
+            index / 60 % 60,
+            index % 60
+        )
+    };
+    String::from_iter(noise(lines).into_iter().enumerate().map(line)).into_bytes()
+}
+
 /// Two blocks each of text, signal, noise and zeros, and a short tail.
 pub(crate) fn mix() -> Vec<u8> {
     [text(2 * BLOCK), signal(2 * BLOCK), noise(2 * BLOCK), vec![0; 2 * BLOCK], text(300)].concat()

@@ -1,8 +1,10 @@
 //! The commands that work on files and pipes, through the real binary.
 
+mod analysis;
 mod bad_input;
 mod data;
 mod habits;
+mod levels;
 mod options;
 mod reports;
 mod round_trip;

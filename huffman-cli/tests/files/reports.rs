@@ -1,9 +1,9 @@
-//! `huff info` and `huff analyze`.
+//! `huff info`.
 
 use huffman_codec::compress;
 use serde_json::{Value, json};
 
-use crate::data::{BLOCK, mix, noise, signal, text};
+use crate::data::{BLOCK, log, mix, noise};
 use crate::sandbox::Sandbox;
 
 fn blocks_of<'a>(report: &'a Value, kind: &str) -> &'a Value {
@@ -39,6 +39,7 @@ fn info_counts_joined_streams_and_has_no_ratio_for_nothing() {
     let packed = [compress(b""), dir.huff("--no-checksum").ok()].concat();
     let expected = json!([{
         "file": "-", "original_size": 0, "compressed_size": packed.len(), "ratio": null,
+        "version": 1, "history": 0,
         "streams": 2, "messages": 0, "checksum": false, "table_id": null, "blocks": [],
     }]);
     assert_eq!(dir.pipe("info --format json", &packed).json(), expected);
@@ -63,53 +64,13 @@ fn info_prints_whole_json_for_the_files_that_are_good() {
 }
 
 #[test]
-fn analyze_gives_the_sizes_and_blocks_that_compress_would() {
-    let dir = Sandbox::new().with("a", mix().repeat(3));
-    let report = dir.huff("analyze a --format json --transform delta1x3").json();
-    let trials = report["transforms"].as_array().unwrap();
-    assert_eq!([&trials[0]["transform"], &trials[11]["transform"]], ["auto", "delta1x3"]);
-    for trial in trials {
-        let name = trial["transform"].as_str().unwrap();
-        let packed = dir.huff(&format!("compress -c a --transform {name}")).ok();
-        assert_eq!(trial["compressed_size"], packed.len(), "{name}");
-    }
-    dir.huff("compress a").ok();
-    assert_eq!(report["blocks"], dir.huff("info a.huf --format json").json()[0]["blocks"]);
-}
-
-#[test]
-fn analyze_counts_bytes_and_their_entropy() {
-    let dir = Sandbox::new();
-    for (data, entropy) in [(&b"aabc"[..], 1.5), (b"aaaa", 0.0), (b"", 0.0)] {
-        let report = dir.pipe("analyze --format json", data).json();
-        assert!((report["entropy"].as_f64().unwrap() - entropy).abs() < 1e-12);
-        let counts = (0..=255).map(|byte| data.iter().filter(|&&it| it == byte).count());
-        assert_eq!(report["histogram"], json!(Vec::from_iter(counts)));
-        assert_eq!(report["original_size"], data.len());
-    }
-}
-
-#[test]
-fn analyze_draws_each_byte_above_its_place_on_the_axis() {
-    let page = Sandbox::new().pipe("analyze", [0x00, 0x00, 0x80].repeat(100)).text();
-    let column = |line: &str, mark| Some(line[..line.rfind(mark)?].chars().count());
-    let axis =
-        page.lines().find_map(|line| column(line, "0x80 ").filter(|_| line.contains("0xE0")));
-    let bars = Vec::from_iter(page.lines().filter_map(|line| column(line, "█")));
-    let (half, zero) = (axis.unwrap(), axis.unwrap() - 32);
-    assert_eq!(bars, [zero, zero, zero, zero, half, half, half, half], "{page}");
-}
-
-#[test]
-fn analyze_says_in_80_columns_whether_the_data_suits() {
-    for (data, verdict) in [
-        (signal(BLOCK), "huff suits this data"),
-        (noise(BLOCK), "huff does not suit this data"),
-        (text(BLOCK), "zstd is smaller"),
-        (vec![], "nothing to analyze"),
-    ] {
-        let page = Sandbox::new().pipe("analyze", data).text();
-        assert!(page.contains(verdict), "{page}");
-        assert!(page.lines().all(|line| line.chars().count() <= 80), "{page}");
+fn info_gives_the_version_and_the_kinds_of_level_2() {
+    let dir = Sandbox::new().with("a", log(1000));
+    for (level, version) in [("-1", 1), ("-2", 2)] {
+        dir.huff(&format!("compress -f {level} a")).ok();
+        assert_eq!(dir.huff("info --format json a.huf").json()[0]["version"], version);
+        let table = dir.huff("info a.huf").text();
+        assert!(table.contains(&format!("\nFormat version {version}\n")), "{table}");
+        assert_eq!(table.contains("\nrepeats "), version == 2, "{table}");
     }
 }

@@ -5,6 +5,7 @@ mod data;
 mod ends;
 #[cfg(target_os = "linux")]
 mod faults;
+mod history;
 mod receiver;
 #[allow(dead_code)]
 #[path = "../files/sandbox.rs"]

@@ -11,7 +11,9 @@ use crate::sandbox::Sandbox;
 
 #[test]
 fn the_file_is_in_place_when_the_sender_exits() {
-    for (content, options) in [(mix(), ""), (vec![], ""), (mix(), "--no-checksum")] {
+    for (content, options) in
+        [(mix(), ""), (vec![], ""), (mix(), "--no-checksum"), (mix(), "-2"), (vec![], "-2")]
+    {
         let dir = Sandbox::new().with("in", &content);
         let (receiver, address) = End::recv(&dir, "-o out");
         assert!(address.ip().is_loopback());

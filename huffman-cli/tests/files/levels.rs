@@ -1,0 +1,119 @@
+//! Levels, as users of gzip and zstd type them.
+
+use huffman_codec::{compress, decompress, inspect};
+
+use crate::data::{log, noise, signal, text};
+use crate::sandbox::Sandbox;
+
+#[test]
+fn every_spelling_gives_the_nearest_level_and_the_last_one_counts() {
+    let (dir, data) = (Sandbox::new(), log(50));
+    let level_1 = [
+        "",
+        "-0",
+        "-1",
+        "-1c",
+        "-c1",
+        "--fast",
+        "--fast=3",
+        "--level 1",
+        "--level=-5",
+        "-9 -1",
+        "-9c1",
+        "--best --fast",
+        "-9 --fast=3",
+        "--best -1",
+        "-T2",
+        "-1T16",
+        "-9 compress -1",
+        "compress --best --level 0",
+        "--fast --best --fast",
+    ];
+    let level_2 = [
+        "-2",
+        "-6",
+        "-9",
+        "-10",
+        "-11",
+        "-19",
+        "-21",
+        "-999",
+        "-9c",
+        "-c9",
+        "-q11c",
+        "-9T1",
+        "-9T 1",
+        "--best",
+        "--level 2",
+        "--level=300",
+        "-1 -9",
+        "--fast --best",
+        "--fast=3 -2",
+        "-1 --best",
+        "compress -9",
+        "-9 compress",
+        "--fast compress -c19",
+        "-1 --transform repeats",
+    ];
+    for (lines, version) in [(&level_1[..], 1), (&level_2[..], 2)] {
+        for line in lines {
+            let packed = dir.pipe(line, &data).ok();
+            assert_eq!(inspect(&packed[..]).unwrap().version, version, "{line}");
+            assert!(decompress(&packed).unwrap() == data, "{line}");
+        }
+    }
+    dir.huff("--level high").is_misuse("expected a whole number");
+    dir.huff("-9x").is_misuse("'-x'");
+}
+
+#[test]
+fn digits_in_names_values_and_weights_are_no_levels() {
+    let dir = Sandbox::new().with("-9", "content").with("3", "content");
+    assert_eq!(dir.huff("-c -- -9").ok(), compress(b"content"));
+    assert_eq!(dir.huff("-c --fast 3").ok(), compress(b"content"));
+    dir.huff("compress -fo2 3").ok();
+    assert_eq!(dir.read("2"), compress(b"content"));
+    assert_eq!(dir.huff("code --text -12").text(), dir.huff("code --text=-12").text());
+    assert!(!dir.huff("code 3 -1").stderr.contains("level"));
+}
+
+#[test]
+fn commands_that_do_not_compress_accept_and_ignore_a_level() {
+    let dir = Sandbox::new().with("a.huf", compress(b"content"));
+    for command in ["-dc", "decompress -c", "-t", "test", "-l", "info", "train -o -"] {
+        let expected = dir.huff(&format!("{command} a.huf")).ok();
+        for level in ["-9", "--fast", "--best", "--level 2"] {
+            assert_eq!(dir.huff(&format!("{level} {command} a.huf")).ok(), expected, "{command}");
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn tar_packs_and_extracts_with_a_level() {
+    let dir = Sandbox::new().with("d/a", log(100));
+    dir.bash("tar -I 'huff -9' -cf d.huf d && rm -r d && tar -I 'huff -9' -xf d.huf").ok();
+    assert_eq!(inspect(&dir.read("d.huf")[..]).unwrap().version, 2);
+    assert!(dir.read("d/a") == log(100));
+}
+
+#[test]
+fn a_summary_at_level_1_says_when_level_2_would_be_a_third_smaller() {
+    let remark = "; level 2 (-2) would be about ";
+    let dir = Sandbox::new().with("log", log(3000));
+    let summary = dir.huff("compress log").messages();
+    let (_, rest) = summary.split_once(remark).expect(&summary);
+    let promised: f64 = rest.strip_suffix("% smaller\n").unwrap().parse().unwrap();
+    let share = dir.huff("-2c log").ok().len() as f64 / dir.read("log.huf").len() as f64;
+    assert!((100.0 * (1.0 - share) - promised).abs() < 10.0, "{share} {summary}");
+    assert!(dir.pipe("-v", log(3000)).messages().contains(remark));
+
+    for line in ["compress -f2", "compress -fq", "-c", "-cv --transform repeats"] {
+        assert!(!dir.huff(&format!("{line} log")).messages().contains(remark), "{line}");
+    }
+    let log_then_noise = [log(1000), noise(3 << 20)].concat();
+    for data in [vec![], vec![0; 99_999], text(99_999), signal(99_999), log_then_noise] {
+        let summary = dir.pipe("-v", data).messages();
+        assert!(!summary.contains(remark), "{summary}");
+    }
+}
