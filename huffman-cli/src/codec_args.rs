@@ -29,8 +29,9 @@ pub(crate) struct CodecArgs {
     threads: usize,
 
     /// Rearrange bytes before coding: auto, none, pairs, planes2, planes4, planes8, delta1, delta2,
-    /// delta4, delta8, or for interleaved channels such as 16-bit stereo, delta2x2; repeats selects
-    /// level 2
+    /// delta4, delta8, or for interleaved channels such as 16-bit stereo, delta2x2. These select level 2:
+    /// repeats, records, a record length such as records34, or a type such as i16le, i24lex2, f32be
+    /// or f64
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub(crate) transform: Transform,
 

@@ -52,7 +52,7 @@ fn kinds(summary: &Summary) -> Vec<(String, u64)> {
     let mut lengths = BTreeMap::new();
     for blocks in &summary.blocks {
         let description = match blocks.kind {
-            BlockKind::Transformed(transform) => transform.to_string(),
+            BlockKind::Transformed(transform) => transform.description(),
             BlockKind::Stored => "bytes that do not shrink".to_owned(),
             BlockKind::Repeated => "long runs of one byte".to_owned(),
             _ => "bytes of which some are commoner than others".to_owned(),

@@ -71,8 +71,29 @@ fn the_verdict_on_a_short_sine_agrees_with_the_table_and_with_its_own_advice() {
 
     let (_, command) = page.split_once("Recommended: huff ").expect(&page);
     let size = dir.huff(&format!("{command} -c a")).ok().len();
-    let share = format!("{:.1}%", size as f64 / 60.0);
+    let share = format!("{:.1}%", 100.0 * (size as f64 / 6000.0));
     assert!(size < 4000 && page.contains(&format!("it comes to {share}.")), "{page}");
     assert!(page.contains(&format!(" {size} {share:>7} ")), "{page}");
     assert_eq!(dir.huff("analyze a --format json").json()["recommended"]["compressed_size"], size);
+}
+
+#[test]
+fn analyze_says_in_plain_words_what_it_found() {
+    let record = |(index, random): (usize, &[u8])| {
+        let counters = (1..=8).flat_map(|field| (index as u32 * field * 1009).to_le_bytes());
+        Vec::from_iter(counters.chain(random.iter().copied()))
+    };
+    let records = Vec::from_iter(noise(8000).chunks(2).enumerate().flat_map(record));
+    for (data, words) in [(records, "records of 34 bytes"), (log(1000), "repeated strings")] {
+        let page = Sandbox::new().pipe("analyze", data).text();
+        assert!(page.contains(&format!("100.0%  {words}")), "{page}");
+    }
+}
+
+#[test]
+fn a_long_name_widens_its_column() {
+    let page = Sandbox::new().pipe("analyze --transform f64be.10x32+row", signal(9000)).text();
+    let row = |start| page.lines().find(|line| line.starts_with(start)).expect(&page);
+    assert_eq!(row("auto ").find('%'), row("f64be").find('%'), "{page}");
+    assert_eq!(row("auto ").find('%'), Some(row("Level 1 ").len() - 1), "{page}");
 }

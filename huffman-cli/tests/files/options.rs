@@ -14,7 +14,9 @@ fn compress_with(builder: Builder, data: &[u8]) -> Vec<u8> {
 #[test]
 fn a_forced_transform_is_used_and_decodes_without_being_named() {
     let (dir, data) = (Sandbox::new(), signal(50_000));
-    for name in ["auto", "none", "pairs", "planes2", "planes8", "delta1", "delta4", "delta2x2"] {
+    let level_1 = ["auto", "none", "pairs", "planes2", "planes8", "delta1", "delta4", "delta2x2"];
+    let level_2 = ["repeats", "records", "records34", "i16le", "i24lex2", "f32be", "f64"];
+    for name in level_1.into_iter().chain(level_2) {
         let packed = dir.pipe(&format!("--transform {name}"), &data).ok();
         assert!(packed == compress_with(Builder::new().transform(name.parse().unwrap()), &data));
         assert!(dir.pipe("-d", packed).ok() == data, "{name}");
