@@ -8,7 +8,7 @@ use super::{
     part::PartEncoder,
     probe::{self, Probe},
     records,
-    repeats::{MIN_SAMPLED, sample_repeats},
+    repeats::{MIN_SAMPLED, may_have_repeats},
     rng::Rng,
     sample::{Sample, block_sample_size},
 };
@@ -31,13 +31,6 @@ const MIN_LEN: usize = 48;
 const MAX_PADDED: usize = 8 * 1024;
 /// Matches that cover less than one byte in this many cannot make up for their parts' tables.
 const MAX_MATCH_RARITY: usize = 256;
-
-/// A sample whose matches leave more than this share of its entropy shows no repeats.
-const MAX_SAMPLED_SHARE: f32 = 0.99;
-/// The search also runs if it is expected to lose by up to this factor, since the sample is small.
-const SAMPLE_MARGIN: f32 = 1.1;
-/// Content under this many bits a byte is mostly runs, which the search crosses quickly.
-const RUN_BITS: f32 = 1.0;
 
 /// The arena for samples and for aligning parts.
 const SAMPLE_ROOM: usize = 128 * 1024;
@@ -99,7 +92,7 @@ pub(crate) fn encode_extended(
         best.append_with(0, |out| found.layout.encode(data, &mut parts, arena.scope(), out));
     }
     let to_beat = if best.is_empty() { level_1 } else { level_1.min(best.len() as f32) };
-    if may_have_repeats(data, to_beat, &parts, arena.scope()) {
+    if may_have_repeats(kernel, data, to_beat, parts.rng, arena.scope()) {
         encode_repeats(data, finder, &mut parts, arena, other);
         if best.is_empty() || (1..best.len()).contains(&other.len()) {
             mem::swap(best, other);
@@ -107,20 +100,6 @@ pub(crate) fn encode_extended(
     }
     let is_sure = data.len() >= MIN_SAMPLED && (best.len() as f32) < SURE_SHARE * level_1;
     (!best.is_empty()).then_some(if is_sure { Confidence::Sure } else { Confidence::Doubtful })
-}
-
-/// Whether a search might bring `data` below `to_beat` bytes.
-fn may_have_repeats(data: &[u8], to_beat: f32, parts: &PartEncoder<'_>, arena: Arena<'_>) -> bool {
-    if data.len() < MIN_SAMPLED {
-        return true;
-    }
-    let sample = sample_repeats(parts.kernel, data, parts.rng, arena);
-    let to_beat = 8.0 * to_beat / data.len() as f32;
-    // The search keeps about the cube of the share that the sample's small index keeps.
-    let share = sample.with_matches / sample.plain;
-    sample.plain < RUN_BITS
-        || share < MAX_SAMPLED_SHARE
-            && sample.plain * share * share * share < SAMPLE_MARGIN * to_beat
 }
 
 /// Appends a body of repeats, unless the search finds next to none.

@@ -2,13 +2,13 @@
 //!
 //! Positions from all over the block go into a small index, and a few runs of consecutive positions
 //! are looked up in it. A phrase that is common anywhere shows that way, and so does a long repeat at
-//! any distance, since a run is as long as the gap between two indexed positions.
+//! any distance, since the runs together are several times as long as the gap in the index.
 
 use super::{
     rng::Rng,
     sample::{count, source_bits},
 };
-use crate::kernels::{Arena, Kernel};
+use crate::kernels::{Arena, Kernel, Sink};
 
 /// A shorter block is searched without this test, which would take a fair part of that time.
 pub(super) const MIN_SAMPLED: usize = 32 * 1024;
@@ -16,88 +16,120 @@ pub(super) const MIN_SAMPLED: usize = 32 * 1024;
 /// The gap between indexed positions. A smaller one would find rarer repeats, but each position is a
 /// cache miss. It is prime, so that it meets every field of a record in turn.
 const GAP: usize = 509;
-/// The index has room for the longest block's positions and a run's, without many collisions.
+/// The index has room for the longest block's positions and the runs', without many collisions.
 const SLOT_BITS: u32 = 12;
-/// The length of a run that is looked up.
-const RUN_LEN: usize = 512;
-/// There is a run for this many bytes, and at least two. They take a tenth as long as level 1.
-const BYTES_PER_RUN: usize = 128 * 1024;
+/// The length of a run. Short runs can be many, and so meet each of the files in an archive.
+const RUN_LEN: usize = 128;
+/// There is a run for this many bytes, and at least `MIN_RUNS`. They take a tenth as long as level 1.
+const BYTES_PER_RUN: usize = 32 * 1024;
+const MIN_RUNS: usize = 8;
 /// The golden ratio, which spreads keys evenly.
 const HASH_MULTIPLIER: u64 = 0x9E37_79B1_85EB_CA87;
 /// A slot holds a position in these low bits, and more bits of the hash above them. Most misses
 /// then show without a look at the data.
 const POSITION_BITS: u32 = 20;
-/// The bytes that a hash covers, as in the search.
-const HASHED_BYTES: u32 = 6;
+
 /// About what a sequence costs: a token, a length and an offset.
 const SEQUENCE_BITS: f32 = 24.0;
-/// Where a table tells which bytes to expect, a match is worth their entropy, but at least this.
-const MIN_BITS_PER_BYTE: f32 = 1.0;
+/// The search finds no shorter match than its hash covers.
+const MIN_LENGTH: usize = 6;
+/// If one byte is more than this many quarters of the sample, the block is mostly runs. The search
+/// crosses those quickly, and may do better than pairs.
+const MOSTLY_RUNS_QUARTERS: u32 = 3;
+/// A sample whose matches leave more than this share of its entropy shows no repeats.
+const MAX_SHARE: f32 = 0.997;
+/// The index of a shorter block is too small to say how much its repeats are worth.
+const MIN_ESTIMATED: usize = 128 * 1024;
+/// The search also runs if it is expected to lose by up to this factor, since the sample is small.
+const MARGIN: f32 = 1.1;
 
-/// What a sample says about repeats, in bits for each byte.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct RepeatSample {
-    /// The entropy of its bytes.
-    pub(super) plain: f32,
-    /// The cost of its matches, and the entropy of the bytes that they leave. The search finds more
-    /// matches than this small index, so it does better.
-    pub(super) with_matches: f32,
-}
-
-/// Samples `data`, which has at least [`MIN_SAMPLED`] bytes.
-pub(super) fn sample_repeats(
+/// Whether a search might bring `data` below `to_beat` bytes.
+pub(super) fn may_have_repeats(
     kernel: Kernel,
     data: &[u8],
+    to_beat: f32,
     mut rng: Rng,
     mut arena: Arena<'_>,
-) -> RepeatSample {
-    let word = |at: usize| u64::from_le_bytes(data[at..][..8].try_into().expect("eight bytes"));
-    // The slot of a position, and the bits of its hash that go above the position there.
-    let hash = |at: usize| {
-        let hash = word(at).wrapping_mul(HASH_MULTIPLIER << (64 - 8 * HASHED_BYTES));
-        let tag = (hash >> (32 - SLOT_BITS)) as u32 >> POSITION_BITS << POSITION_BITS;
-        ((hash >> (64 - SLOT_BITS)) as usize, tag)
-    };
-    let (mut index, usable) = ([u32::MAX; 1 << SLOT_BITS], data.len() - 8);
-    for at in (0..usable).step_by(GAP) {
-        let (slot, tag) = hash(at);
-        index[slot] = tag | at as u32;
+) -> bool {
+    if data.len() < MIN_SAMPLED {
+        return true;
     }
-
-    let runs = (data.len() / BYTES_PER_RUN).max(2);
-    let stretch = usable / runs;
+    let runs = (data.len() / BYTES_PER_RUN).max(MIN_RUNS);
+    let stretch = (data.len() - 8) / runs;
     let starts = (0..runs).map(move |run| run * stretch + rng.below(stretch - RUN_LEN));
     let (mut bytes, mut literals) = (arena.take(runs * RUN_LEN), arena.take(runs * RUN_LEN));
     starts.clone().for_each(|start| bytes.extend(&data[start..][..RUN_LEN]));
-    let plain = source_bits(kernel.summarize(&count(bytes.written()))) / bytes.len() as f32;
-    let min_length =
-        ((SEQUENCE_BITS / plain.max(MIN_BITS_PER_BYTE)) as usize).max(HASHED_BYTES as usize);
-
-    let mut matches = 0;
-    for start in starts {
-        let (mut at, mut anchor, end) = (start, start, start + RUN_LEN);
-        while at < end {
-            let ((slot, tag), here) = (hash(at), at);
-            let found = std::mem::replace(&mut index[slot], tag | at as u32) ^ tag;
-            at += 1;
-            if found as usize >= usable || found as usize == here {
-                continue;
-            }
-            let (before, after) = (data[..found as usize].iter().rev(), &data[found as usize..]);
-            let back =
-                data[anchor..here].iter().rev().zip(before).take_while(|(a, b)| a == b).count();
-            let forth = data[here..end].iter().zip(after).take_while(|(a, b)| a == b).count();
-            if forth > 0 && back + forth >= min_length {
-                literals.extend(&data[anchor..here - back]);
-                (at, anchor, matches) = (here + forth, here + forth, matches + 1);
-            }
-        }
-        literals.extend(&data[anchor..end]);
+    let summary = kernel.summarize(&count(bytes.written()));
+    if summary.top > summary.total / 4 * MOSTLY_RUNS_QUARTERS {
+        return true;
     }
+
+    // A match must replace literals that cost as much as it does.
+    let plain_bits = source_bits(summary);
+    let min_length = ((SEQUENCE_BITS * bytes.len() as f32 / plain_bits) as usize).max(MIN_LENGTH);
+    let mut index = Index::new(data, min_length);
+    let matches: usize = starts.map(|start| index.parse_run(start, &mut literals)).sum();
     if matches == 0 {
-        return RepeatSample { plain, with_matches: plain };
+        return false;
     }
     let literal_bits = source_bits(kernel.summarize(&count(literals.written())));
-    let with_matches = (literal_bits + SEQUENCE_BITS * matches as f32) / bytes.len() as f32;
-    RepeatSample { plain, with_matches }
+    let share = (literal_bits + SEQUENCE_BITS * matches as f32) / plain_bits;
+    // The search finds more than this small index does, and keeps about the cube of its share.
+    let plain_size = plain_bits / 8.0 * data.len() as f32 / bytes.len() as f32;
+    let expected_size = plain_size * share * share * share;
+    share < MAX_SHARE && (data.len() < MIN_ESTIMATED || expected_size < MARGIN * to_beat)
+}
+
+/// A hash table of some positions of a block.
+struct Index<'a> {
+    data: &'a [u8],
+    min_length: usize,
+    /// Shifted so as to drop the bytes of a word beyond the shortest match.
+    multiplier: u64,
+    slots: [u32; 1 << SLOT_BITS],
+}
+
+impl<'a> Index<'a> {
+    #[inline]
+    fn new(data: &'a [u8], min_length: usize) -> Self {
+        let multiplier = HASH_MULTIPLIER << (64 - 8 * min_length.min(8));
+        let mut index = Self { data, min_length, multiplier, slots: [u32::MAX; _] };
+        (0..data.len() - 8).step_by(GAP).for_each(|position| _ = index.insert(position));
+        index
+    }
+
+    /// Enters `position`, and returns another one that had the same hash.
+    #[inline]
+    fn insert(&mut self, position: usize) -> Option<usize> {
+        let word =
+            u64::from_le_bytes(self.data[position..position + 8].try_into().expect("a word"));
+        let hash = word.wrapping_mul(self.multiplier);
+        let tag = (hash >> (32 - SLOT_BITS)) as u32 >> POSITION_BITS << POSITION_BITS;
+        let slot = &mut self.slots[(hash >> (64 - SLOT_BITS)) as usize];
+        let other = (std::mem::replace(slot, tag | position as u32) ^ tag) as usize;
+        (other < self.data.len() && other != position).then_some(other)
+    }
+
+    /// Appends the literals of the run at `start`, and returns how many matches it has.
+    fn parse_run(&mut self, start: usize, literals: &mut Sink<'_>) -> usize {
+        let (data, end) = (self.data, start + RUN_LEN);
+        let (mut position, mut anchor, mut matches) = (start, start, 0);
+        while position < end {
+            if let Some(other) = self.insert(position) {
+                let equal = |(a, b): &(&u8, &u8)| a == b;
+                let before = data[anchor..position].iter().rev().zip(data[..other].iter().rev());
+                let back = before.take_while(equal).count();
+                let forth =
+                    data[position..end].iter().zip(&data[other..]).take_while(equal).count();
+                if forth > 0 && back + forth >= self.min_length {
+                    literals.extend(&data[anchor..position - back]);
+                    (position, anchor, matches) = (position + forth, position + forth, matches + 1);
+                    continue;
+                }
+            }
+            position += 1;
+        }
+        literals.extend(&data[anchor..end]);
+        matches
+    }
 }

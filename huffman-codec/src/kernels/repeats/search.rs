@@ -32,11 +32,15 @@ const MAX_ACCELERATION: usize = 128;
 /// The golden ratio, which spreads keys evenly. The shift drops the bytes that are not hashed.
 const HASH_MULTIPLIER: u64 = 0x9E37_79B1_85EB_CA87 << (64 - 8 * HASHED_BYTES);
 /// Longer input is searched as two halves in turn, so that the CPU works on one while the other
-/// waits for memory. That is a tenth faster, and 0.6% larger, as no match crosses the middle.
+/// waits for memory. That is about a tenth faster.
 const MAX_SPAN: usize = 256 * 1024;
+/// The table of the second half starts with one position in this many of the first, so that long
+/// matches cross the middle. Without that, archives of similar files would be 4% larger. It is
+/// prime, so that it meets every field of a record in turn.
+const SEED_GAP: usize = 17;
 /// A slot holds a position in these low bits, and more bits of the hash above them. Most misses
 /// then show without a look at the data.
-const POSITION_BITS: u32 = MAX_SPAN.ilog2();
+const POSITION_BITS: u32 = MAX_OFFSET.next_power_of_two().ilog2();
 /// The bytes that a step may read from its position on.
 pub(crate) const SEARCH_LOOKAHEAD: usize = ROW + STEP;
 
@@ -70,7 +74,7 @@ impl MatchFinder {
             self.tables[half].clear();
             self.tables[half].reserve(1 << table_bits(len));
             self.matches[half].clear();
-            self.matches[half].reserve(len / (half + 1) / MIN_MATCH + 1);
+            self.matches[half].reserve(len / MIN_MATCH + 1);
         }
     }
 
@@ -101,7 +105,10 @@ pub(in crate::kernels) fn search(
     if middle == len {
         return first.finish(common_prefix);
     }
-    let mut second = Span::new(&data[middle..], len - middle, second_table, second_matches);
+    // The second half sees only as much of the first as an offset can reach.
+    let origin = len.saturating_sub(MAX_OFFSET);
+    let mut second = Span::new(&data[origin..], len - origin, second_table, second_matches);
+    second.skip_to(middle - origin);
     while first.has_step() && second.has_step() {
         // SAFETY: both have a step.
         unsafe {
@@ -111,7 +118,7 @@ pub(in crate::kernels) fn search(
     }
     first.finish(common_prefix);
     second.finish(common_prefix);
-    let moved = |&found: &Match| Match { position: found.position + middle as u32, ..found };
+    let moved = |&found: &Match| Match { position: found.position + origin as u32, ..found };
     matches.extend(second_matches.iter().map(moved));
 }
 
@@ -184,6 +191,17 @@ impl<'a> Span<'a> {
     #[inline(always)]
     fn has_step(&self) -> bool {
         self.position < self.limit
+    }
+
+    /// Enters a few of the positions before `start` in the table, and searches from there.
+    #[inline(always)]
+    fn skip_to(&mut self, start: usize) {
+        assert!(self.position <= start && start <= self.limit);
+        for position in (0..start).step_by(SEED_GAP) {
+            // SAFETY: a position before the limit has its lookahead.
+            unsafe { self.insert(position) };
+        }
+        (self.position, self.anchor) = (start, start);
     }
 
     #[inline(always)]
