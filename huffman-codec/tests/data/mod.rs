@@ -20,6 +20,9 @@ pub(crate) const KINDS: [(&str, Generator); 10] = [
     ("timestamps", timestamps),
 ];
 
+/// The kinds that only level 2 has a model for.
+pub(crate) const LEVEL_2_KINDS: [(&str, Generator); 1] = [("log", log)];
+
 pub(crate) fn rng(seed: usize) -> SmallRng {
     SmallRng::seed_from_u64(seed as u64)
 }
@@ -111,4 +114,10 @@ pub(crate) fn log_lines(count: usize) -> Vec<Vec<u8>> {
         )
     };
     (0..count).map(line).map(String::into_bytes).collect()
+}
+
+/// Such lines, joined.
+pub(crate) fn log(len: usize) -> Vec<u8> {
+    // Every line has more than 64 bytes.
+    log_lines(len / 64 + 1).join(&b'\n')[..len].to_vec()
 }

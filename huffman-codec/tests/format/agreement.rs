@@ -6,10 +6,8 @@ use huffman_codec::{Builder, Table};
 use rand::{Rng, rngs::SmallRng};
 
 use crate::coverage::{self, assert_met};
-use crate::reference::Feature;
+use crate::reference::{Feature, SharedTable};
 use crate::{data, encoders, forge, verdict, wire};
-
-const FORGED_KINDS: [u8; 7] = [3, 4, 5, 6, 7, 10, 11];
 
 #[test]
 fn byte_streams_with_every_transform_follow_the_document() {
@@ -56,15 +54,17 @@ fn datagrams_follow_the_document() {
     for (table, checksum) in [(None, true), (None, false), (Some(&table), true)] {
         for (_, generate) in data::KINDS {
             for message in [0, 1, 200, 900, 20_000].map(generate) {
-                let settings = verdict::settings(table).checksum(checksum);
-                let datagram = encoders::datagram(&settings, &message).unwrap();
-                let decoded = verdict::on_datagram(&datagram, table).unwrap();
-                assert!(decoded.content == message);
-                met.extend(decoded.features);
+                for level in [1, 2] {
+                    let settings = verdict::settings(table).checksum(checksum).level(level);
+                    let datagram = encoders::datagram(&settings, &message).unwrap();
+                    let decoded = verdict::on_datagram(&datagram, table).unwrap();
+                    assert!(decoded.content == message);
+                    met.extend(decoded.features);
+                }
             }
         }
     }
-    assert_met(&met, coverage::blocks(1..=9).chain([Feature::EmptyMessage]));
+    assert_met(&met, coverage::blocks(1..=9).chain([Feature::EmptyMessage, Feature::Repeats]));
 }
 
 #[test]
@@ -73,25 +73,118 @@ fn blocks_coded_with_random_choices_give_their_content() {
     let lens = (1..=70).chain([127, 128, 129, 511, 1000, 4097, 32_769]);
     for (len, (name, generate)) in lens.flat_map(|len| data::KINDS.map(|kind| (len, kind))) {
         let content = generate(len);
-        for kind in FORGED_KINDS {
+        for kind in forge::KINDS {
             let Some(stream) = forge::stream(rng, kind, &content) else { continue };
             let decoded = verdict::on_streams(&stream, None).unwrap();
             assert!(decoded.content == content, "{len} bytes of {name} as kind {kind}");
             met.extend(decoded.features);
         }
     }
-    assert_met(&met, coverage::blocks(FORGED_KINDS).chain(coverage::bodies()));
+    assert_met(&met, coverage::blocks(forge::KINDS).chain(coverage::bodies()));
+}
+
+#[test]
+fn level_2_follows_the_document() {
+    let mut met = BTreeSet::new();
+    for (name, generate) in data::KINDS.into_iter().chain(data::LEVEL_2_KINDS) {
+        let content = generate(140_001);
+        let pieces = [&content[..60], &content[..300], &content[..2000], &content[1..]];
+        for transform in encoders::LEVEL_2_TRANSFORMS {
+            let settings = Builder::new().level(2).transform(transform.parse().unwrap());
+            let stream = encoders::byte_stream(&settings.checksum(name.len() % 2 == 0), &pieces);
+            let decoded = verdict::on_streams(&stream, None).unwrap();
+            assert!(decoded.content == pieces.concat(), "{name}, {transform}");
+            met.extend(decoded.features);
+        }
+    }
+    assert_met(&met, coverage::extended_bodies());
+}
+
+#[test]
+fn streams_with_a_history_follow_the_document() {
+    let mut messages = data::log_lines(1200);
+    messages
+        .splice(40..40, [data::noise(200), data::log(20_000), data::floats(3000), vec![7; 900]]);
+    let (table, mut met) = (Table::train(data::log_lines(50)), BTreeSet::new());
+    for (table, checksum, window) in [(None, true, 1024), (Some(&table), false, 65_536)] {
+        let settings = verdict::settings(table).level(2).checksum(checksum).history(window);
+        for stream in [
+            encoders::byte_stream(&settings, &messages),
+            #[cfg(feature = "tokio")]
+            encoders::message_stream(&settings, &messages),
+        ] {
+            let decoded = verdict::on_streams(&stream, table).unwrap();
+            assert!(decoded.messages() == messages);
+            met.extend(decoded.features);
+        }
+    }
+    assert_met(&met, coverage::blocks(12..=14).chain(coverage::histories()));
+}
+
+/// Lines of a log and other short pieces, of which many repeat an earlier one in part.
+fn short_pieces(rng: &mut SmallRng, count: usize) -> Vec<Vec<u8>> {
+    let sources = [data::log(900), data::log(3000), data::sparse(900), data::noise(400)];
+    let mut piece = || {
+        let source = &sources[rng.random_range(0..sources.len())];
+        let len = rng.random_range(1..400) >> rng.random_range(0..3);
+        source[rng.random_range(0..source.len() - len)..][..len.max(1)].to_vec()
+    };
+    (0..count).map(|_| piece()).collect()
+}
+
+#[test]
+fn streams_of_random_kinds_give_their_content() {
+    let (rng, mut met) = (&mut data::rng(6), BTreeSet::new());
+    let table = Table::train([data::log(3000)]);
+    let shared = SharedTable::read(&table.to_bytes()).unwrap();
+    for (flags, history) in (0..8).flat_map(|flags| (0..8).map(move |history| (flags, history))) {
+        let pieces = short_pieces(rng, 60);
+        let shared = (flags & wire::SHARED_TABLE != 0).then_some(&shared);
+        let stream = forge::mixed_stream(rng, flags | wire::history(history), shared, &pieces);
+        let decoded = verdict::on_streams(&stream.repeat(2), Some(&table)).unwrap();
+        assert!(decoded.content == pieces.concat().repeat(2), "{flags}, {history}");
+        met.extend(decoded.features);
+    }
+    assert_met(&met, coverage::blocks(12..=15).chain(coverage::histories()));
+    assert_met(&met, [Feature::SkippableInMessage, Feature::JoinedMessageStreams]);
+}
+
+#[test]
+fn long_blocks_coded_with_random_choices_give_their_content() {
+    let (rng, mut met) = (&mut data::rng(7), BTreeSet::new());
+    for (round, len) in [3000, 70_000, 131_073, 524_288].repeat(3).into_iter().enumerate() {
+        let content = [data::log, data::sparse, data::timestamps][round % 3](len);
+        let Some(stream) = forge::stream(rng, 12, &content) else { continue };
+        let decoded = verdict::on_streams(&stream, None).unwrap();
+        assert!(decoded.content == content, "round {round}");
+        met.extend(decoded.features);
+    }
+    assert_met(&met, [Feature::LongBlock, Feature::FarOffset]);
+}
+
+#[test]
+fn mutated_streams_of_version_2_get_the_same_verdict() {
+    let (rng, mut tally) = (&mut data::rng(8), Tally::default());
+    for round in 0..400 {
+        let flags = [0, wire::MESSAGES][round % 2] | wire::history(round as u8 % 3);
+        let pieces = short_pieces(rng, 1 + round % 12);
+        let stream = forge::mixed_stream(rng, flags, None, &pieces);
+        for _ in 0..20 {
+            tally.add(verdict::on_streams(&mutated(rng, &stream), None));
+        }
+    }
+    tally.assert_both_occurred(500);
 }
 
 #[test]
 fn mutated_bodies_get_the_same_verdict() {
     let (rng, mut tally) = (&mut data::rng(2), Tally::default());
-    for round in 0..1400 {
-        let (kind, len) = (FORGED_KINDS[round % 7], rng.random_range(1..700));
+    for round in 0..1800 {
+        let (kind, len) = (forge::KINDS[round % 9], rng.random_range(1..700));
         let body = forge::body(rng, kind, &data::KINDS[round % 10].1(len));
         for _ in 0..8 {
             let block = wire::block(kind, len, &mutated(rng, &body));
-            let stream = [wire::header(wire::MESSAGES), block].concat();
+            let stream = [forge::header(kind), block].concat();
             tally.add(verdict::on_streams(&stream, None));
         }
     }
@@ -122,8 +215,9 @@ fn mutated_streams_get_the_same_verdict() {
 fn mutated_datagrams_get_the_same_verdict() {
     let (rng, mut tally) = (&mut data::rng(4), Tally::default());
     let table = Table::train([data::text(5000)]);
-    let settings = Builder::new().checksum(false).table(table.clone());
-    for message in [vec![], vec![7; 40], data::text(30), data::genome(600), data::text(520)] {
+    let messages = [vec![], vec![7; 40], data::text(30), data::genome(600), data::text(520)];
+    for (level, message) in messages.map(|it| (1, it)).into_iter().chain([(2, data::log(900))]) {
+        let settings = Builder::new().level(level).checksum(false).table(table.clone());
         let datagram = encoders::datagram(&settings, &message).unwrap();
         for _ in 0..800 {
             tally.add(verdict::on_datagram(&mutated(rng, &datagram), Some(&table)));

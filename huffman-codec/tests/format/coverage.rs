@@ -32,6 +32,33 @@ pub(crate) fn bodies() -> Vec<Feature> {
     all
 }
 
+/// Every option of an extended block, and every kind of part in it.
+pub(crate) fn extended_bodies() -> Vec<Feature> {
+    let mut all = vec![
+        Feature::LongBlock,
+        Feature::LongRun,
+        Feature::LongMatch,
+        Feature::SameOffset,
+        Feature::FarOffset,
+        Feature::Overlap,
+    ];
+    all.extend([1, 2, 4, 5].map(|kind| Feature::Part { of: Parent::Repeats, kind }));
+    all
+}
+
+/// Every option of a history block, and the smallest and the largest window.
+pub(crate) fn histories() -> Vec<Feature> {
+    let mut all = vec![
+        Feature::FieldEscape,
+        Feature::LastOffset,
+        Feature::MatchInEarlierBlock,
+        Feature::FullWindow,
+    ];
+    all.extend([1024, 65_536].map(|window| Feature::History { window }));
+    all.extend([0, 1, 2, 3, 4].map(|field| Feature::FieldTable { field }));
+    all
+}
+
 pub(crate) const FRAMINGS: [Feature; 9] = [
     Feature::ByteStream,
     Feature::MessageStream,

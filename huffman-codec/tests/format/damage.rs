@@ -1,33 +1,30 @@
 //! Damaged input with checksums gives an error or the original content, and never other content.
+//! Without them it gets the verdict of the reference decoder, on every kernel.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, ops::Range};
 
 use huffman_codec::{Builder, ErrorKind, Table};
 
 use crate::coverage::{self, assert_met};
-use crate::reference::{Block, Feature};
-use crate::{data, decoders, encoders, verdict};
+use crate::reference::{Block, Decoded, Feature};
+use crate::{data, decoders, encoders, forge, verdict, wire};
 
 /// A small stream.
 struct Sample {
-    settings: Builder,
+    table: Option<Table>,
     input: Vec<u8>,
     content: Vec<u8>,
     blocks: Vec<Block>,
+    skipped: Vec<Range<usize>>,
     features: BTreeSet<Feature>,
 }
 
 impl Sample {
     fn new(input: Vec<u8>, table: Option<&Table>, pieces: &[Vec<u8>]) -> Self {
         let decoded = verdict::on_streams(&input, table).unwrap();
-        let (blocks, features) = (decoded.blocks, decoded.features);
-        Self {
-            settings: verdict::settings(table),
-            input,
-            content: pieces.concat(),
-            blocks,
-            features,
-        }
+        let Decoded { content, blocks, skipped, features } = decoded;
+        assert!(content == pieces.concat());
+        Self { table: table.cloned(), input, content, blocks, skipped, features }
     }
 
     fn has_messages(&self) -> bool {
@@ -37,14 +34,15 @@ impl Sample {
     /// The content of `damaged`, if it decodes. A reader and a codec must say the same, and what
     /// they hand over before an error must be the start of the original.
     fn decode(&self, damaged: &[u8]) -> Result<Vec<u8>, ErrorKind> {
-        let result = decoders::slice(&self.settings, damaged);
+        let settings = verdict::settings(self.table.as_ref());
+        let result = decoders::slice(&settings, damaged);
         let mut content = Vec::new();
-        let mut reader = huffman_codec::DecompressReader::with_settings(damaged, &self.settings);
+        let mut reader = huffman_codec::DecompressReader::with_settings(damaged, &settings);
         let end = std::io::Read::read_to_end(&mut reader, &mut content).map_err(decoders::typed);
         assert!(self.content.starts_with(&content) && end.map(|_| content) == result);
         #[cfg(feature = "tokio")]
         if !damaged.is_empty() {
-            let (messages, end) = decoders::messages(&self.settings, &[damaged]);
+            let (messages, end) = decoders::messages(&settings, &[damaged]);
             let content = messages.concat();
             assert!(self.content.starts_with(&content) && end.map(|()| content) == result);
         }
@@ -100,6 +98,33 @@ fn samples() -> Vec<Sample> {
         let input = encoders::message_stream(&Builder::new(), &messages);
         samples.push(Sample::new(input, None, &messages));
     }
+    samples.extend(version_2_samples(true));
+    samples
+}
+
+/// Streams of version 2: the encoder's with and without a history, and forged ones.
+fn version_2_samples(checksum: bool) -> Vec<Sample> {
+    let (table, mut samples) = (table(), Vec::new());
+    let settings = Builder::new().level(2).checksum(checksum);
+    let long = [b"long ".repeat(26_300), vec![1], vec![2]];
+    for pieces in [&long[..], &[data::log(700), data::log(300)]] {
+        samples.push(Sample::new(encoders::byte_stream(&settings, pieces), None, pieces));
+    }
+    // Two lines are the same, and the window is full before the end.
+    let mut lines = data::log_lines(14);
+    lines.splice(3..3, [lines[2].clone(), data::noise(9)]);
+    let settings = settings.history(1024);
+    samples.push(Sample::new(encoders::byte_stream(&settings, &lines), None, &lines));
+    #[cfg(feature = "tokio")]
+    {
+        let input = encoders::message_stream(&settings.table(table.clone()), &lines);
+        samples.push(Sample::new(input, Some(&table), &lines));
+    }
+    for flags in [0, wire::MESSAGES] {
+        let flags = flags | wire::history(1) | if checksum { wire::CHECKSUMS } else { 0 };
+        let input = forge::mixed_stream(&mut data::rng(flags.into()), flags, None, &lines[..12]);
+        samples.push(Sample::new(input, None, &lines[..12]));
+    }
     samples
 }
 
@@ -123,10 +148,44 @@ fn the_samples_have_every_kind_of_block() {
 }
 
 #[test]
+fn the_samples_of_version_2_have_every_new_kind_with_and_without_checksums() {
+    for checksum in [true, false] {
+        let met = version_2_samples(checksum).into_iter().flat_map(|it| it.features).collect();
+        assert_met(&met, coverage::blocks(12..=15).chain([Feature::Repeats, Feature::LongBlock]));
+        assert_met(&met, [Feature::MatchInEarlierBlock, Feature::FullWindow]);
+        assert!(met.iter().any(|feature| matches!(feature, Feature::FieldTable { .. })));
+    }
+}
+
+#[test]
+fn damage_to_version_2_gets_the_same_verdict_on_every_kernel() {
+    for sample in [true, false].into_iter().flat_map(version_2_samples) {
+        let count = sample.blocks.len();
+        let mut orders = Vec::new();
+        for (block, other) in (0..count).flat_map(|block| (0..count).map(move |it| (block, it))) {
+            let [mut dropped, mut repeated, mut swapped] =
+                [(); 3].map(|()| Vec::from_iter(0..count));
+            dropped.remove(block);
+            repeated.insert(other, block);
+            swapped.swap(block, other);
+            orders.extend([dropped, repeated, swapped]);
+        }
+        let cuts = (0..sample.input.len()).map(|cut| sample.input[..cut].to_vec());
+        let moved = BTreeSet::from_iter(orders).into_iter().map(|it| sample.with_blocks(&it));
+        for damaged in cuts.chain(flips(&sample.input)).chain(moved) {
+            // This panics unless every kernel gives the content or the offset that it should.
+            _ = verdict::on_streams(&damaged, sample.table.as_ref());
+        }
+    }
+}
+
+#[test]
 fn every_cut_is_reported_except_one_between_messages() {
-    for sample in samples() {
+    for sample in samples().into_iter().chain(version_2_samples(false)) {
         for cut in 0..sample.input.len() {
-            let last = sample.blocks.iter().find(|block| block.input.end == cut && !block.more);
+            let after_skippable = sample.skipped.iter().any(|block| block.end == cut);
+            let last = sample.blocks.iter().rfind(|block| block.input.end <= cut);
+            let last = last.filter(|last| !last.more && (last.input.end == cut || after_skippable));
             let expected = match last {
                 Some(last) if sample.has_messages() => {
                     Ok(sample.content[..last.content.end].into())
@@ -190,6 +249,7 @@ fn swapped_blocks_are_an_error() {
 fn a_cut_or_flipped_datagram_never_gives_other_content_and_harms_no_other() {
     let table = table();
     let mut cases = Vec::from(transformed());
+    cases.push((Builder::new().level(2), data::log(700)));
     for message in pieces().into_iter().chain([vec![], data::text(40)]) {
         cases.extend([None, Some(&table)].map(|table| (verdict::settings(table), message.clone())));
     }
@@ -207,7 +267,7 @@ fn a_cut_or_flipped_datagram_never_gives_other_content_and_harms_no_other() {
         }
         assert_eq!(decoders::datagram(&mut codec, &datagram), Ok(message));
     }
-    assert_met(&met, coverage::blocks(1..=9));
+    assert_met(&met, coverage::blocks(1..=9).chain([Feature::Repeats]));
 }
 
 #[test]

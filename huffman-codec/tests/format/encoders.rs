@@ -8,7 +8,7 @@ use huffman_codec::{Builder, CompressWriter};
 #[cfg(feature = "tokio")]
 use tokio_util::codec::Encoder;
 
-/// Every transform, and every width of each.
+/// Every transform of level 1, and every width of each.
 pub(crate) const TRANSFORMS: [&str; 14] = [
     "auto",
     "none",
@@ -25,6 +25,9 @@ pub(crate) const TRANSFORMS: [&str; 14] = [
     "delta1x16",
     "delta8x2",
 ];
+
+/// The choices that level 2 adds.
+pub(crate) const LEVEL_2_TRANSFORMS: [&str; 2] = ["auto", "repeats"];
 
 /// A byte stream in which each piece ends a block.
 pub(crate) fn byte_stream(settings: &Builder, pieces: &[impl AsRef<[u8]>]) -> Vec<u8> {

@@ -1,20 +1,42 @@
 //! Writes valid blocks by making every choice at random, and so reaches the tables, nestings and
 //! padding that the library's encoder never picks. The fuzz targets include this file.
 
+// The paths let this file find its modules wherever it is included from.
+#[path = "forge/sequences.rs"]
+mod sequences;
+#[path = "forge/streams.rs"]
+mod streams;
+
 use rand::{Rng, rngs::SmallRng, seq::IndexedRandom, seq::SliceRandom};
 
-use crate::reference::{Table, Tree, canonical};
+use crate::reference::{Code, Table, Tree};
 use crate::wire;
+pub(crate) use streams::mixed_stream;
 
-/// A message stream of one block of `kind`, which is from 3 to 7, 10 or 11. There is none if the
-/// choices made the body too large.
+/// The kinds of block that leave something to choose.
+pub(crate) const KINDS: [u8; 9] = [3, 4, 5, 6, 7, 10, 11, 12, 13];
+
+/// A message stream of one block of one of [`KINDS`]. There is none if the choices made the body too
+/// large.
 pub(crate) fn stream(rng: &mut SmallRng, kind: u8, content: &[u8]) -> Option<Vec<u8>> {
     let body = body(rng, kind, content);
-    let most = if content.len() < 192 { 255 } else { content.len() + 256 };
-    (body.len() <= most)
-        .then(|| [wire::header(wire::MESSAGES), wire::block(kind, content.len(), &body)].concat())
+    fits(content.len(), &body)
+        .then(|| [header(kind), wire::block(kind, content.len(), &body)].concat())
 }
 
+/// The header of a message stream that allows `kind`.
+pub(crate) fn header(kind: u8) -> Vec<u8> {
+    match kind {
+        ..12 => wire::header(wire::MESSAGES),
+        _ => wire::header_v2(wire::MESSAGES | wire::history(7)),
+    }
+}
+
+fn fits(len: usize, body: &[u8]) -> bool {
+    body.len() <= if len < 192 { 255 } else { len + 256 }
+}
+
+/// The body of the first block after [`header`].
 pub(crate) fn body(rng: &mut SmallRng, kind: u8, content: &[u8]) -> Vec<u8> {
     let mut forge = Forge { rng, out: Vec::new() };
     match kind {
@@ -24,6 +46,8 @@ pub(crate) fn body(rng: &mut SmallRng, kind: u8, content: &[u8]) -> Vec<u8> {
         5 => forge.pairs(content, 1),
         6 => forge.planes(content),
         7 => forge.delta(content),
+        12 => forge.repeats(content),
+        13 => _ = forge.history_block(&mut sequences::History::new(65_536, None), content),
         _ => panic!("kind {kind} leaves nothing to choose"),
     }
     forge.out
@@ -82,22 +106,13 @@ impl Forge<'_> {
     }
 
     fn serial(&mut self, content: &[u8]) {
-        let items = self.table(content, 11).serial_order();
-        let codewords = canonical(items.iter().map(|item| item.0));
-        let find = |wanted| items.iter().position(|item| item.1 == wanted);
-        let mut halves = [Vec::new(), Vec::new()];
-        for (place, &byte) in content.iter().enumerate() {
-            let (length, bits) = match find(Some(byte)) {
-                Some(item) => codewords[item],
-                None => {
-                    let (length, bits) = codewords[find(None).expect("there is an escape")];
-                    (length + 8, bits << 8 | u32::from(byte))
-                }
-            };
-            halves[place % 2].extend((0..length).rev().map(|i| (bits >> i & 1) as u8));
-        }
-        let [front, back] = halves.map(|bits| wire::packed(&bits, 1, self.rng.random()));
-        self.out.extend(front.iter().chain(back.iter().rev()).map(|byte| byte.reverse_bits()));
+        let code = Code::new(&self.table(content, 11));
+        let [front, back] = [0, 1].map(|half| {
+            let bytes = content.iter().skip(half).step_by(2);
+            let codewords = bytes.map(|&byte| code.write(byte).expect("the table is for these"));
+            wire::bit_stream(&Vec::from_iter(codewords), self.rng.random())
+        });
+        self.out.extend(front.iter().chain(back.iter().rev()));
     }
 
     fn lanes(&mut self, content: &[u8], longest: u8) {

@@ -1,5 +1,9 @@
 //! For each "must" of the document, input that breaks it and the error that it gets.
 
+mod framing;
+mod history;
+mod repeats;
+
 use huffman_codec::ErrorKind::{self, *};
 use huffman_codec::{Error, Table};
 
@@ -39,6 +43,15 @@ fn body_refused(kind: u8, len: usize, body: &[&[u8]], words: &'static str) {
     refused(&[&header(MESSAGES), &block(kind, len, &body.concat())], Corrupt(words));
 }
 
+/// The body is refused as the first block of a stream of version 2, with and without checksums.
+#[track_caller]
+fn v2_body_refused(kind: u8, len: usize, body: &[&[u8]], words: &'static str) {
+    for (flags, checksum) in [(0, &[][..]), (CHECKSUMS, &[0; 4])] {
+        let block = [&block(kind, len, &body.concat()), checksum].concat();
+        refused(&[&wire::header_v2(flags | wire::history(1)), &block], Corrupt(words));
+    }
+}
+
 #[test]
 fn input_must_be_whole_streams() {
     refused(&[b""], Truncated);
@@ -61,7 +74,7 @@ fn a_header_must_have_the_magic_the_version_and_known_flags_twice() {
     refused(&[b"\xF0HUG\x01\x00\xFF"], UnknownFormat);
     refused(&[b"\x1F\x8B\x08\x00"], ForeignFormat("gzip"));
     refused(&[b"\xF0HUF\x00\x00\xFF"], UnsupportedVersion(0));
-    refused(&[b"\xF0HUF\x02\x00\xFF"], UnsupportedVersion(2));
+    refused(&[b"\xF0HUF\x03\x00\xFF"], UnsupportedVersion(3));
     refused(&[b"\xF0HUF\x01\x00\xFE"], Corrupt("complement"));
     for flag in [8, 16, 32, 64, 128] {
         refused(&[&header(0), &end(0), &header(flag | CHECKSUMS)], UnknownFlags(flag));
@@ -86,7 +99,7 @@ fn an_end_marker_must_state_the_length_of_its_own_byte_stream() {
 }
 
 #[test]
-fn reserved_kinds_must_not_occur() {
+fn kind_0_and_the_kinds_of_version_2_must_not_occur_in_version_1() {
     for kind in [0, 12, 13, 14, 15] {
         refused(&[&header(0), &block(kind, 1, b"a")], UnknownBlockKind(kind));
     }
@@ -261,7 +274,7 @@ fn a_datagram_must_be_one_block_that_stands_alone() {
         assert_error(verdict::on_datagram(&[first, block].concat(), None), kind, offset);
     };
     let a = &block(1, 1, b"a");
-    check(&[0x20], a, UnsupportedVersion(2), 0);
+    check(&[0x30], a, UnsupportedVersion(3), 0);
     check(&[0x14], a, UnknownFlags(4), 0);
     check(&[0x18], a, UnknownFlags(8), 0);
     check(&[0x12, 9, 0, 0, 0], a, MissingTable(9), 0);

@@ -2,3 +2,4 @@
 
 mod format;
 mod settings;
+mod version_2;

@@ -1,5 +1,7 @@
 //! Input that the document allows, though the library's encoder does not write it.
 
+mod version_2;
+
 use huffman_codec::Table;
 
 use crate::invalid::{A_OR_ESCAPE, AB, ALPHABET};

@@ -1,12 +1,13 @@
 //! Spells out the items of the format, valid or not. The fuzz targets include this file.
 
 use crate::reference::crc;
+use crate::reference::history::{LENGTH, LITERAL, LITERAL_COUNT, OFFSET, RUN};
 
 pub(crate) const CHECKSUMS: u8 = 1;
 pub(crate) const SHARED_TABLE: u8 = 2;
 pub(crate) const MESSAGES: u8 = 4;
 
-/// The bit of a block's head that follows its kind.
+/// The bit of a block's descriptor that follows its kind.
 pub(crate) const MORE: u8 = 16;
 
 pub(crate) fn varint(mut value: usize) -> Vec<u8> {
@@ -34,19 +35,38 @@ pub(crate) fn header(flags: u8) -> Vec<u8> {
     vec![0xF0, 0x48, 0x55, 0x46, 1, flags, !flags]
 }
 
+/// The same in version 2.
+pub(crate) fn header_v2(flags: u8) -> Vec<u8> {
+    vec![0xF0, 0x48, 0x55, 0x46, 2, flags, !flags]
+}
+
+/// The flags that declare a window of `512 << code` bytes.
+pub(crate) fn history(code: u8) -> u8 {
+    code << 4
+}
+
 pub(crate) fn end(len: usize) -> Vec<u8> {
     [vec![0x0F], varint(len)].concat()
 }
 
 /// A block without a checksum. `kind` may have [`MORE`] added.
 pub(crate) fn block(kind: u8, len: usize, body: &[u8]) -> Vec<u8> {
-    let size_field = match (kind & !MORE, len) {
-        (1 | 2, _) => 0,
-        (_, ..192) => 1,
-        (_, ..32_768) => 2,
-        _ => 3,
+    let integer = |width: usize| body.len().to_le_bytes()[..width].to_vec();
+    let size = match (kind & !MORE, len) {
+        (1 | 2 | 14 | 15, _) => vec![],
+        (13, _) => varint(body.len()),
+        (_, ..192) => integer(1),
+        (_, ..32_768) => integer(2),
+        _ => integer(3),
     };
-    [&varint(len << 5 | usize::from(kind)), &body.len().to_le_bytes()[..size_field], body].concat()
+    [&varint(len << 5 | usize::from(kind)), &size, body].concat()
+}
+
+/// The checksum of a block. `kind` may have [`MORE`] added.
+pub(crate) fn checksum(kind: u8, content: &[u8], index: usize) -> [u8; 4] {
+    let crc = if kind == 15 { !crc(content) } else { crc(content) };
+    let place = 2 * index as u32 + u32::from(kind & MORE != 0) + 1;
+    (crc ^ place.wrapping_mul(0x9E37_79B1)).to_le_bytes()
 }
 
 /// A byte stream of one block, without checksums.
@@ -76,4 +96,71 @@ pub(crate) fn table_file(table: &[u8]) -> Vec<u8> {
     let mut file = [&[0xF0, 0x48, 0x55, 0x54, 1], table].concat();
     file.extend(crc(&file).to_le_bytes());
     file
+}
+
+/// Fields, each a width and its bits, from the highest bit of each byte down. The padding is ones
+/// if `dirty`.
+pub(crate) fn bit_stream(fields: &[(usize, u32)], dirty: bool) -> Vec<u8> {
+    let bits = |&(width, bits): &(usize, u32)| (0..width).rev().map(move |i| (bits >> i & 1) as u8);
+    let bits = Vec::from_iter(fields.iter().flat_map(bits));
+    packed(&bits, 1, dirty).into_iter().map(u8::reverse_bits).collect()
+}
+
+/// The run of literals, the length of the match, and its offset or 0 for the one before.
+pub(crate) type Sequence = (usize, usize, usize);
+
+/// The start of an extended body of repeats, and the content of its six parts.
+pub(crate) fn repeats_parts(literals: &[u8], sequences: &[Sequence]) -> (Vec<u8>, [Vec<u8>; 6]) {
+    let [mut tokens, mut lengths, mut low, mut middle, mut extras] = [const { Vec::new() }; 5];
+    for &(run, length, offset) in sequences {
+        tokens.push((32 * offset.div_ceil(65_536) + run.min(31)) as u8);
+        lengths.push((length.min(259) - 4) as u8);
+        low.extend(offset.checked_sub(1).map(|rest| rest as u8));
+        middle.extend(offset.checked_sub(1).map(|rest| (rest >> 8) as u8));
+        extras.extend(
+            run.checked_sub(31).into_iter().chain(length.checked_sub(259)).flat_map(varint),
+        );
+    }
+    let counts = [sequences.len(), extras.len(), literals.len()].map(varint).concat();
+    ([vec![1], counts].concat(), [tokens, lengths, low, middle, extras, literals.to_vec()])
+}
+
+/// An extended body of repeats whose parts are stored.
+pub(crate) fn repeats(literals: &[u8], sequences: &[Sequence]) -> Vec<u8> {
+    let (mut body, parts) = repeats_parts(literals, sequences);
+    for part in parts.iter().filter(|part| !part.is_empty()) {
+        body.extend([1].iter().chain(part));
+    }
+    body
+}
+
+/// A symbol of a history block.
+#[derive(Clone, Copy)]
+pub(crate) struct Symbol {
+    pub(crate) field: usize,
+    pub(crate) value: u8,
+    /// The width and the value of the extra bits that follow it.
+    pub(crate) extra: (usize, u32),
+}
+
+/// The symbols of a history block, in their order.
+pub(crate) fn history_symbols(literals: &[u8], sequences: &[Sequence]) -> Vec<Symbol> {
+    let number = |field, number: usize| {
+        let width = (0..).find(|width| number >> width < 32).expect("the number is finite");
+        let value = (16 * width + (number >> width)) as u8;
+        Symbol { field, value, extra: (width, (number % (1 << width)) as u32) }
+    };
+    let mut symbols = vec![number(LITERAL_COUNT, literals.len())];
+    symbols.extend(literals.iter().map(|&value| Symbol { field: LITERAL, value, extra: (0, 0) }));
+    for &(run, length, offset) in sequences {
+        symbols.extend([number(RUN, run), number(LENGTH, length - 4), number(OFFSET, offset)]);
+    }
+    symbols
+}
+
+/// A body of kind 13, for a stream in which no field has a table.
+pub(crate) fn history_body(literals: &[u8], sequences: &[Sequence]) -> Vec<u8> {
+    let symbols = history_symbols(literals, sequences);
+    let fields = symbols.iter().flat_map(|symbol| [(8, symbol.value.into()), symbol.extra]);
+    bit_stream(&Vec::from_iter([(1, 0)].into_iter().chain(fields)), false)
 }

@@ -8,19 +8,19 @@ use crate::{data, forge, verdict, wire};
 
 /// The item after the header passes up to `limit`, and beyond it is corrupt with these `words`.
 #[track_caller]
-fn check(limit: usize, words: &'static str, input: impl Fn(usize) -> Vec<u8>) {
+pub(super) fn check(limit: usize, words: &'static str, input: impl Fn(usize) -> Vec<u8>) {
     let decode = |value| verdict::on_streams(&input(value), None);
     assert_eq!([limit - 1, limit].map(|value| decode(value).err()), [None::<Error>, None]);
     assert_error(decode(limit + 1), Corrupt(words), 7);
 }
 
 /// A value below 128 as a varint of `size` bytes.
-fn padded(value: u8, size: usize) -> Vec<u8> {
+pub(super) fn padded(value: u8, size: usize) -> Vec<u8> {
     [&[value | 0x80][..], &vec![0x80; size - 2], &[0]].concat()
 }
 
 /// The lengths 1, 2, 3 and so on up to `longest`, which is also that of a last value or the escape.
-fn chain(longest: usize, escape: bool) -> Vec<u8> {
+pub(super) fn chain(longest: usize, escape: bool) -> Vec<u8> {
     let longest = longest as u8;
     let mut listed: Vec<_> = (1..=longest).map(|length| (length, length)).collect();
     listed.extend((!escape).then_some((255, longest)));
@@ -52,7 +52,7 @@ fn a_body_outgrows_its_content_by_256_bytes() {
 }
 
 #[test]
-fn a_head_past_a_limit_is_refused_before_its_body_arrives() {
+fn a_block_header_past_a_limit_is_refused_before_its_body_arrives() {
     for (block, words) in
         [(block(1, 131_073, b""), "128 KiB"), (block(4, 200, &[0; 457]), "too large")]
     {

@@ -21,8 +21,10 @@ fn max_output_counts_all_streams_on_every_decoder() {
 #[test]
 fn noise_stays_within_max_compressed_len_at_the_edges_of_blocks() {
     let table = Table::train([data::text(500)]);
-    for len in [0, 1, 131_071, 131_072, 131_073] {
-        let stream = encoders::byte_stream(&verdict::settings(Some(&table)), &[data::noise(len)]);
+    let lens = [0, 1, 131_071, 131_072, 131_073, 524_288, 524_289];
+    for (level, len) in lens.into_iter().flat_map(|len| [(1, len), (2, len)]) {
+        let settings = verdict::settings(Some(&table)).level(level);
+        let stream = encoders::byte_stream(&settings, &[data::noise(len)]);
         assert!((len..=max_compressed_len(len)).contains(&stream.len()), "{len}");
         assert_eq!(max_compressed_len(len), len + 8 * len.div_ceil(131_072) + 21);
     }
@@ -76,7 +78,7 @@ mod codecs {
     }
 
     #[test]
-    fn a_message_past_the_limit_is_refused_at_the_first_head_that_shows_it() {
+    fn a_message_past_the_limit_is_refused_at_the_first_descriptor_that_shows_it() {
         let start = [header(MESSAGES), block(2 | MORE, 60, b"a")].concat();
         let settings = Builder::new().max_frame_length(100);
         let end = |kind, len| decoders::messages(&settings, &[&start, &block(kind, len, b"")]).1;

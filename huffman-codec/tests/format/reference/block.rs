@@ -3,8 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::conventions::{Input, crc};
+use super::history::History;
 use super::tables::Table;
 use super::{Block, Decoded, Feature, Rule, must};
+
+const SKIPPABLE: u8 = 15;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Framing {
@@ -16,8 +19,10 @@ pub(crate) enum Framing {
 /// What a stream carries from one block to the next.
 pub(crate) struct Stream {
     pub(crate) framing: Framing,
+    pub(crate) version: u8,
     pub(crate) checksums: bool,
     pub(crate) current: Option<Table>,
+    pub(crate) history: Option<History>,
     pub(crate) index: u32,
     pub(crate) in_message: bool,
 }
@@ -35,12 +40,14 @@ impl Stream {
         decoded: &mut Decoded,
     ) -> Result<(), Rule> {
         let start = input.position();
-        let head = input.varint(4)?;
-        let (kind, more, len) = ((head & 15) as u8, head & 16 != 0, (head >> 5) as usize);
-        self.check_head(kind, more, len)?;
+        let descriptor = input.varint(4)?;
+        let (kind, more, len) =
+            ((descriptor & 15) as u8, descriptor & 16 != 0, (descriptor >> 5) as usize);
+        self.check_descriptor(kind, more, len)?;
         let size = match (kind, len) {
-            (1, _) => len,
+            (1 | 14 | 15, _) => len,
             (2, _) => 1,
+            (13, _) => input.varint(3)? as usize,
             (_, ..192) => input.integer(1)? as usize,
             (_, ..32_768) => input.integer(2)? as usize,
             _ => input.integer(3)? as usize,
@@ -54,13 +61,20 @@ impl Stream {
         must(body.input.rest().is_empty(), "decoding must use up the body")?;
         if let Some(checksum) = checksum {
             let place = self.index.wrapping_mul(2).wrapping_add(u32::from(more) + 1);
-            let expected = crc(&content) ^ place.wrapping_mul(0x9E37_79B1);
+            let crc = if kind == SKIPPABLE { !crc(&content) } else { crc(&content) };
+            let expected = crc ^ place.wrapping_mul(0x9E37_79B1);
             must(checksum == expected, "the checksum must match")?;
         }
 
-        self.index = self.index.wrapping_add(1);
-        self.in_message = more;
         decoded.features.insert(Feature::Block { kind });
+        if kind == SKIPPABLE {
+            decoded.features.extend(self.in_message.then_some(Feature::SkippableInMessage));
+            decoded.skipped.push(start..input.position());
+            return Ok(());
+        }
+        self.index = self.index.wrapping_add(len.div_ceil(131_072).max(1) as u32);
+        self.in_message = more;
+        decoded.features.extend((len > 131_072).then_some(Feature::LongBlock));
         decoded.features.extend((len == 0).then_some(Feature::EmptyMessage));
         decoded.features.extend(more.then_some(Feature::MultiBlockMessage));
         let before = decoded.content.len();
@@ -70,12 +84,21 @@ impl Stream {
         Ok(())
     }
 
-    fn check_head(&self, kind: u8, more: bool, len: usize) -> Result<(), Rule> {
-        must((1..=11).contains(&kind), "kinds 0 and 12 to 15 must not occur")?;
-        must(len <= 131_072, "len must be at most 131,072")?;
+    fn check_descriptor(&self, kind: u8, more: bool, len: usize) -> Result<(), Rule> {
+        must(kind != 0, "kind 0 must not occur")?;
+        must(kind < 12 || self.version == 2, "kinds 12 to 15 must not occur in version 1")?;
+        let may_be_long = kind == 12 && self.framing != Framing::Datagram;
+        must(len <= if may_be_long { 524_288 } else { 131_072 }, "len must be within its limit")?;
+        if kind == 13 || kind == 14 {
+            must(self.history.is_some(), "the stream must have a history")?;
+        }
+        if kind == SKIPPABLE {
+            must(!more, "a skippable block must not set more")?;
+            must(self.framing != Framing::Datagram, "a datagram must not be skippable")?;
+        }
         if self.framing != Framing::Messages {
             must(!more, "only a message stream may set more")?;
-            must(kind < 10, "only a message stream may change its table")?;
+            must(kind != 10 && kind != 11, "only a message stream may change its table")?;
         }
         let whole_message = self.framing != Framing::Bytes && !more && !self.in_message;
         must(len > 0 || (kind == 1 && whole_message), "only an empty message may have len 0")
@@ -95,6 +118,13 @@ impl Stream {
             7 => body.delta(len),
             8 | 10 => body.serial(current?, len),
             9 | 11 => body.lanes(current?, len),
+            12 => match body.input.u8()? {
+                1 => body.repeats(len),
+                _ => Err("an extended block must name a known transform"),
+            },
+            13 => self.history.as_mut().expect("it was checked").coded(body, len),
+            14 => self.history.as_mut().expect("it was checked").stored(body, len),
+            SKIPPABLE => Ok(body.input.take(len)?.to_vec()),
             _ => body.block_or_part(kind, len, 0),
         }
     }

@@ -5,7 +5,9 @@
 
 mod block;
 mod conventions;
+pub(crate) mod history;
 mod lanes;
+mod repeats;
 mod serial;
 mod streams;
 mod tables;
@@ -16,8 +18,9 @@ use std::ops::Range;
 
 pub(crate) use conventions::crc;
 pub(crate) use lanes::Tree;
+pub(crate) use serial::Code;
 pub(crate) use streams::{datagram, streams};
-pub(crate) use tables::{SharedTable, Table, canonical};
+pub(crate) use tables::{SharedTable, Table};
 
 /// The rule that some input breaks.
 pub(crate) type Rule = &'static str;
@@ -37,10 +40,12 @@ pub(crate) struct Refusal {
 pub(crate) struct Decoded {
     pub(crate) content: Vec<u8>,
     pub(crate) blocks: Vec<Block>,
+    /// Where the skippable blocks are in the input.
+    pub(crate) skipped: Vec<Range<usize>>,
     pub(crate) features: BTreeSet<Feature>,
 }
 
-/// The place of a block.
+/// The place of a block that is not skippable.
 #[derive(Clone, Debug)]
 pub(crate) struct Block {
     pub(crate) input: Range<usize>,
@@ -57,18 +62,54 @@ pub(crate) enum Feature {
     Datagram,
     Checksum(bool),
     SharedTable,
-    Block { kind: u8 },
+    Block {
+        kind: u8,
+    },
     EmptyMessage,
     MultiBlockMessage,
     SerialEscape,
     LaneEscape,
     SeveralSegments,
-    Part { of: Parent, kind: u8 },
-    Pairs { depth: usize },
-    Planes { width: usize },
-    Delta { width: usize },
+    Part {
+        of: Parent,
+        kind: u8,
+    },
+    Pairs {
+        depth: usize,
+    },
+    Planes {
+        width: usize,
+    },
+    Delta {
+        width: usize,
+    },
     DeltaChannels,
     DeltaSkip,
+    Version(u8),
+    /// A header that follows a message.
+    JoinedMessageStreams,
+    SkippableInMessage,
+    /// A block of more than 128 KiB.
+    LongBlock,
+    Repeats,
+    LongRun,
+    LongMatch,
+    SameOffset,
+    /// An offset of more than 64 KiB.
+    FarOffset,
+    /// A match that copies some of its own bytes.
+    Overlap,
+    History {
+        window: usize,
+    },
+    FieldTable {
+        field: usize,
+    },
+    FieldEscape,
+    LastOffset,
+    MatchInEarlierBlock,
+    /// A history block that follows more history than the window holds.
+    FullWindow,
 }
 
 /// What a part is a part of.
@@ -78,6 +119,7 @@ pub(crate) enum Parent {
     Escapes,
     Planes,
     Delta,
+    Repeats,
 }
 
 impl Decoded {

@@ -2,6 +2,7 @@
 
 use super::block::{Framing, Stream};
 use super::conventions::Input;
+use super::history::History;
 use super::{CUT, Decoded, Feature, Refusal, Rule, SharedTable, must};
 
 /// Decodes one or more streams.
@@ -29,9 +30,9 @@ pub(crate) fn datagram(bytes: &[u8], shared: Option<&SharedTable>) -> Result<Dec
     decoded.features.insert(Feature::Datagram);
     let mut stream = item(&mut input, |input| {
         let first = input.u8()?;
-        must(first >> 4 == 1, "the version must be 1")?;
+        let version = version(first >> 4)?;
         must(first & 0b1100 == 0, "other flags must be zero")?;
-        begin(input, Framing::Datagram, first, shared, &mut decoded)
+        begin(input, Framing::Datagram, version, first, shared, &mut decoded)
     })?;
     item(&mut input, |input| stream.block(input, &mut decoded))?;
     item(&mut input, |input| must(input.rest().is_empty(), "nothing may follow a datagram"))?;
@@ -55,28 +56,42 @@ fn header(
     for magic in [0xF0, 0x48, 0x55, 0x46] {
         must(input.u8()? == magic, "a stream must begin with its magic")?;
     }
-    must(input.u8()? == 1, "the version must be 1")?;
+    let version = version(input.u8()?)?;
     let flags = input.u8()?;
     must(input.u8()? == !flags, "the flags must be followed by their inverse")?;
-    must(flags < 8, "other flags must be zero")?;
+    must(flags & 8 == 0, "flag bit 3 must be zero")?;
+    let history = flags >> 4;
+    must(history == 0 || version == 2, "history must be zero in version 1")?;
     let (framing, feature) = match flags & 4 {
         0 => (Framing::Bytes, Feature::ByteStream),
         _ => (Framing::Messages, Feature::MessageStream),
     };
     decoded.features.insert(feature);
-    begin(input, framing, flags, shared, decoded)
+    let mut stream = begin(input, framing, version, flags, shared, decoded)?;
+    must(history <= 7, "history must be at most 7")?;
+    if history > 0 {
+        let window = 512 << history;
+        stream.history = Some(History::new(window, stream.current.as_ref()));
+        decoded.features.insert(Feature::History { window });
+    }
+    Ok(stream)
+}
+
+fn version(number: u8) -> Result<u8, Rule> {
+    must(number == 1 || number == 2, "the version must be 1 or 2").map(|()| number)
 }
 
 /// Applies flag bits 0 and 1, which streams and datagrams have in common.
 fn begin(
     input: &mut Input<'_>,
     framing: Framing,
+    version: u8,
     flags: u8,
     shared: Option<&SharedTable>,
     decoded: &mut Decoded,
 ) -> Result<Stream, Rule> {
     let checksums = flags & 1 != 0;
-    decoded.features.insert(Feature::Checksum(checksums));
+    decoded.features.extend([Feature::Version(version), Feature::Checksum(checksums)]);
     let mut current = None;
     if flags & 2 != 0 {
         let id = input.u32()?;
@@ -84,7 +99,7 @@ fn begin(
         current = Some(shared.ok_or("the decoder must have the shared table")?.table.clone());
         decoded.features.insert(Feature::SharedTable);
     }
-    Ok(Stream { framing, checksums, current, index: 0, in_message: false })
+    Ok(Stream { framing, version, checksums, current, history: None, index: 0, in_message: false })
 }
 
 fn byte_stream(
@@ -108,12 +123,15 @@ fn message_stream(
     stream: &mut Stream,
     decoded: &mut Decoded,
 ) -> Result<(), Refusal> {
+    let blocks_before = decoded.blocks.len();
     loop {
         item(input, |input| stream.block(input, decoded))?;
+        let may_end = !stream.in_message && decoded.blocks.len() > blocks_before;
         if input.rest().is_empty() {
-            return item(input, |_| must(!stream.in_message, CUT));
+            return item(input, |_| must(may_end, CUT));
         }
-        if !stream.in_message && input.rest()[0] == 0xF0 {
+        if may_end && input.rest()[0] == 0xF0 {
+            decoded.features.insert(Feature::JoinedMessageStreams);
             return Ok(());
         }
     }

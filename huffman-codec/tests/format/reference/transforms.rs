@@ -13,6 +13,11 @@ impl Body<'_> {
         self.block_or_part(kind, len, depth)
     }
 
+    /// A part of a transform that leaves out those of length 0.
+    pub(crate) fn part_unless_empty(&mut self, of: Parent, len: usize) -> Result<Vec<u8>, Rule> {
+        if len == 0 { Ok(Vec::new()) } else { self.part(of, len, 0) }
+    }
+
     /// Decodes pairs, the outermost of which have `depth` 1.
     pub(crate) fn pairs(&mut self, n: usize, depth: usize) -> Result<Vec<u8>, Rule> {
         must(depth <= 4, "pairs must not be nested more than four deep")?;
