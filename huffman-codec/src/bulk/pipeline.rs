@@ -62,7 +62,7 @@ pub(super) fn run<S: JobSource, W: Write + Send>(
     };
     // Waking other threads would take longer than a small input does.
     let more = (0..2).all(|_| pipeline.run_one(&mut pool.caller, &code));
-    pool.run(if more { threads } else { 1 }, |worker| {
+    pool.run_with_io(if more { threads } else { 1 }, |worker| {
         let _guard = StopOnPanic(&pipeline);
         while pipeline.run_one(worker, &code) {}
     });
@@ -73,7 +73,7 @@ pub(super) fn run<S: JobSource, W: Write + Send>(
     }
 }
 
-/// A panic in the caller's reader or writer is passed on by the pool, so poison needs no answer.
+/// A panic in the caller's reader or writer is passed on to the caller, so poison needs no answer.
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -28,7 +28,7 @@ pub(super) struct ThreadPool {
     pub(super) caller: Worker,
     #[cfg(feature = "rayon")]
     others: Vec<Worker>,
-    /// Keeps the other threads between calls, as starting one takes as long as coding a block.
+    /// Keeps the other threads between calls on slices, as starting one takes as long as coding a block.
     #[cfg(feature = "rayon")]
     pool: Option<rayon::ThreadPool>,
 }
@@ -38,20 +38,33 @@ impl ThreadPool {
     ///
     /// The system may refuse threads, so `work` must finish the whole task on any number.
     pub(super) fn run(&mut self, threads: usize, work: impl Fn(&mut Worker) + Sync) {
+        // A rayon worker that waits for any pool runs its own pool's jobs meanwhile. One of those
+        // may need a lock or a `RefCell` that our caller holds, so it must not wait so.
+        #[cfg(feature = "rayon")]
+        if threads != 1 && rayon::current_thread_index().is_none() {
+            self.make_workers(threads);
+            return self.run_on_pool(&work);
+        }
+        self.run_with_io(threads, work);
+    }
+
+    /// Like [`Self::run`], for `work` that calls the user's reader or writer. It starts plain threads:
+    /// on a rayon worker, a job that the user's code spawns would queue behind `work` itself.
+    pub(super) fn run_with_io(&mut self, threads: usize, work: impl Fn(&mut Worker) + Sync) {
         #[cfg(feature = "rayon")]
         if threads != 1 {
-            if self.others.is_empty() {
-                self.others.resize_with(thread_count(threads) - 1, Worker::default);
-            }
-            // A rayon worker that waits for any pool runs its own pool's jobs meanwhile. One of
-            // those may need a lock or a `RefCell` that our caller holds, so it must not wait so.
-            return match rayon::current_thread_index() {
-                Some(_) => self.run_on_new_threads(&work),
-                None => self.run_on_pool(&work),
-            };
+            self.make_workers(threads);
+            return self.run_on_new_threads(&work);
         }
         debug_assert_eq!(threads, 1);
         work(&mut self.caller);
+    }
+
+    #[cfg(feature = "rayon")]
+    fn make_workers(&mut self, threads: usize) {
+        if self.others.is_empty() {
+            self.others.resize_with(thread_count(threads) - 1, Worker::default);
+        }
     }
 
     #[cfg(feature = "rayon")]
@@ -63,8 +76,7 @@ impl ThreadPool {
         let Some(pool) = &self.pool else { return work(&mut self.caller) };
         let unclaimed = Mutex::new(self.others.iter_mut());
         pool.in_place_scope(|scope| {
-            // A broadcast gives each thread exactly one job. With a shared queue, a thread whose
-            // reader or writer waits in rayon could take a second, and wait for its own lock.
+            // A broadcast gives each thread exactly one job.
             scope.spawn_broadcast(|_, _| {
                 if let Some(worker) = unclaimed.lock().ok().and_then(|mut rest| rest.next()) {
                     work(worker);

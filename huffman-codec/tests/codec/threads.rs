@@ -156,6 +156,70 @@ fn decoding_passes_on_blocks_and_errors_while_the_input_stays_open() {
     }
 }
 
+/// A reader or writer that has rayon do some work in each call, and waits for it.
+#[cfg(feature = "rayon")]
+struct WaitsForRayon<T> {
+    inner: T,
+    owner: std::thread::ThreadId,
+    was_called_by_another_thread: bool,
+}
+
+#[cfg(feature = "rayon")]
+impl<T> WaitsForRayon<T> {
+    fn new(inner: T) -> Self {
+        Self { inner, owner: std::thread::current().id(), was_called_by_another_thread: false }
+    }
+
+    fn wait(&mut self) -> io::Result<&mut T> {
+        self.was_called_by_another_thread |= std::thread::current().id() != self.owner;
+        let (done, outcome) = mpsc::channel();
+        rayon::spawn(move || _ = done.send(()));
+        outcome.recv_timeout(Duration::from_secs(20)).map_err(io::Error::other)?;
+        Ok(&mut self.inner)
+    }
+}
+
+#[cfg(feature = "rayon")]
+impl<R: Read> Read for WaitsForRayon<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.wait()?.read(buffer)
+    }
+}
+
+#[cfg(feature = "rayon")]
+impl<W: Write> Write for WaitsForRayon<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.wait()?.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.wait()?.flush()
+    }
+}
+
+#[cfg(feature = "rayon")]
+#[test]
+fn a_reader_or_writer_may_wait_for_a_job_that_it_gives_to_rayon() {
+    let (content, builder) = (data::noise(32 * BLOCK), Builder::new().threads(2));
+    let packed = compress(&content);
+    for (input, expected) in [(&content, &packed), (&packed, &content)] {
+        // The calling thread may happen to do all the work, which would show nothing.
+        let reached_another_thread = (0..1000).any(|_| {
+            let mut reader = WaitsForRayon::new(&input[..]);
+            let mut writer = WaitsForRayon::new(Vec::new());
+            let result = if input == &content {
+                builder.compressor().compress_stream(&mut reader, &mut writer)
+            } else {
+                builder.decompressor().decompress_stream(&mut reader, &mut writer)
+            };
+            result.expect("the job never ran");
+            assert!(writer.inner == *expected);
+            reader.was_called_by_another_thread && writer.was_called_by_another_thread
+        });
+        assert!(reached_another_thread);
+    }
+}
+
 /// A threaded compressor or decompressor that is used from the caller's own rayon pool.
 #[cfg(feature = "rayon")]
 mod inside_rayon {
