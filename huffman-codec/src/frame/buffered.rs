@@ -33,7 +33,8 @@ pub(crate) trait Coder {
 /// Cuts input into blocks. Without flushes the output is that of [`compress`](crate::compress).
 pub(crate) struct StreamEncoder {
     writer: FrameWriter,
-    workspace: Workspace,
+    /// Boxed and made on demand, so that an idle stream stays small.
+    workspace: Option<Box<Workspace>>,
     /// The start of the next block.
     pending: Vec<u8>,
     finished: bool,
@@ -43,7 +44,7 @@ impl StreamEncoder {
     pub(crate) fn new(settings: &Builder) -> Self {
         Self {
             writer: FrameWriter::new(settings).with_history(),
-            workspace: Workspace::default(),
+            workspace: None,
             pending: Vec::new(),
             finished: false,
         }
@@ -62,7 +63,7 @@ impl Coder for StreamEncoder {
         let room = if self.finished { 0 } else { chunk_len - self.pending.len() };
         let taken = &input[..input.len().min(room)];
         if taken.len() == chunk_len {
-            self.writer.write(taken, &mut self.workspace, out);
+            self.writer.write(taken, self.workspace.get_or_insert_default(), out);
         } else {
             self.pending.extend_from_slice(taken);
             if self.pending.len() == chunk_len {
@@ -74,7 +75,7 @@ impl Coder for StreamEncoder {
 
     fn flush(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
         if !self.pending.is_empty() {
-            self.writer.write(&self.pending, &mut self.workspace, out);
+            self.writer.write(&self.pending, self.workspace.get_or_insert_default(), out);
             self.pending.clear();
         }
         Ok(())
@@ -98,7 +99,7 @@ impl Coder for StreamEncoder {
     }
 
     fn release_memory(&mut self) {
-        self.workspace = Workspace::default();
+        self.workspace = None;
         trim(&mut self.pending);
     }
 }
@@ -107,7 +108,8 @@ impl Coder for StreamEncoder {
 pub(crate) struct StreamDecoder {
     content: ContentDecoder,
     reader: FrameReader,
-    workspace: Workspace,
+    /// Boxed and made on demand, so that an idle stream stays small.
+    workspace: Option<Box<Workspace>>,
     /// The start of the next item.
     pending: Vec<u8>,
     /// The least that this item still lacks.
@@ -122,7 +124,7 @@ impl StreamDecoder {
         Self {
             content: ContentDecoder::new(settings),
             reader: FrameReader::for_bytes(settings),
-            workspace: Workspace::default(),
+            workspace: None,
             pending: Vec::new(),
             missing: 1,
             single_stream: settings.single_stream,
@@ -148,7 +150,7 @@ impl StreamDecoder {
                 }
                 Step::Block(block) => {
                     out.append_with(block.len, |out| {
-                        self.content.decode(&block, &mut self.workspace, out)
+                        self.content.decode(&block, self.workspace.get_or_insert_default(), out)
                     })?;
                     block.size
                 }
@@ -203,7 +205,7 @@ impl Coder for StreamDecoder {
     }
 
     fn release_memory(&mut self) {
-        self.workspace = Workspace::default();
+        self.workspace = None;
         trim(&mut self.pending);
     }
 }
