@@ -21,7 +21,7 @@ use tokio::{
 use tokio_util::io::StreamReader;
 
 use crate::{
-    data, socket_settings,
+    data, levels,
     sockets::{in_time, read_to_end},
 };
 
@@ -43,7 +43,7 @@ async fn after_a_request(settings: &Builder) -> io::Result<[Duplex<TcpStream>; 2
 #[tokio::test]
 async fn an_end_marker_that_the_server_never_asks_for_does_not_cost_the_answer() {
     in_time(async {
-        for settings in socket_settings() {
+        for settings in levels() {
             for (len, delay) in [(1 << 20, HEAD_START), (4 << 20, Duration::ZERO)] {
                 let [mut client, mut server] = after_a_request(&settings).await?;
                 client.shutdown().await?;
@@ -68,7 +68,7 @@ async fn an_end_marker_that_the_server_never_asks_for_does_not_cost_the_answer()
 #[tokio::test]
 async fn shutdown_and_wait_delivers_the_answer_however_late_the_end_marker_comes() {
     in_time(async {
-        for settings in socket_settings() {
+        for settings in levels() {
             let [mut client, mut server] = after_a_request(&settings).await?;
             let answer = data::noise(1 << 20);
             let sent = answer.clone();

@@ -23,15 +23,24 @@ mod wire;
 
 use std::io;
 
-use huffman_codec::{Error, ErrorKind};
+use huffman_codec::{Builder, Error, ErrorKind};
 
 /// The most content in one block.
 const BLOCK: usize = 128 * 1024;
 
-/// The settings that the exchanges over sockets run with.
-#[cfg(feature = "tokio")]
-fn socket_settings() -> Vec<huffman_codec::Builder> {
-    vec![huffman_codec::Builder::new()]
+/// The most content in one block at level 2.
+const EXTENDED_BLOCK: usize = 512 * 1024;
+
+/// Both levels. At level 2, `HuffmanCodec` and `Duplex` keep a history and the others do not.
+fn levels() -> [Builder; 2] {
+    [1, 2].map(|level| Builder::new().level(level))
+}
+
+/// Both levels, and level 2 with a history for every adapter. It is the smallest, so that short
+/// tests outgrow it.
+fn all_settings() -> [Builder; 3] {
+    let [one, two] = levels();
+    [one, two.clone(), two.history(1024)]
 }
 
 /// The codec's own error inside an I/O error.

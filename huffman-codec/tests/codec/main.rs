@@ -3,6 +3,8 @@
 mod analysis;
 #[path = "../data/mod.rs"]
 mod data;
+#[cfg(feature = "tokio")]
+mod history;
 mod levels;
 #[cfg(feature = "tokio")]
 mod messages;

@@ -20,7 +20,7 @@ use self::{
     script::{Action, History, Step},
 };
 use crate::{
-    data, socket_settings,
+    data, levels,
     sockets::{End, in_time},
 };
 
@@ -203,14 +203,14 @@ async fn compare_codec(settings: &Builder) {
 
 #[tokio::test]
 async fn a_duplex_behaves_as_a_plain_socket_in_every_order_of_calls() {
-    for settings in socket_settings() {
+    for settings in levels() {
         compare_duplex(&settings).await;
     }
 }
 
 #[tokio::test]
 async fn the_codec_behaves_as_length_delimited_codec_in_every_order_of_calls() {
-    for settings in socket_settings() {
+    for settings in levels() {
         compare_codec(&settings).await;
     }
 }

@@ -1,0 +1,365 @@
+//! At level 2 a message may refer to the ones before it. Both sides must stay in step.
+
+mod isolation;
+mod sizes;
+mod traffic;
+
+use std::io::{self, Write};
+
+use bytes::{Bytes, BytesMut};
+use futures::{FutureExt, SinkExt, StreamExt, TryStreamExt, executor::block_on};
+use huffman_codec::{
+    Builder, CompressWriter, Duplex, Error, ErrorKind, HuffmanCodec, Kernel, Table, Transform,
+};
+use rand::{Rng, seq::SliceRandom};
+use tokio::io::{AsyncReadExt, AsyncWriteExt, join, sink};
+use tokio_util::codec::{Decoder, Encoder, FramedRead, FramedWrite};
+
+use crate::data;
+
+const KIB: usize = 1024;
+/// The bytes in the header of a stream without a shared table.
+const HEADER: usize = 7;
+/// Every size that a history can have.
+const WINDOWS: [usize; 7] = [KIB, 2 * KIB, 4 * KIB, 8 * KIB, 16 * KIB, 32 * KIB, 64 * KIB];
+
+fn level_2() -> Builder {
+    Builder::new().level(2)
+}
+
+/// Both ends of one direction of a connection.
+#[derive(Clone)]
+struct Link {
+    sender: HuffmanCodec,
+    receiver: HuffmanCodec,
+}
+
+impl Link {
+    fn new(settings: &Builder) -> Self {
+        Self { sender: settings.new_codec(), receiver: settings.new_codec() }
+    }
+
+    /// Checks that `message` arrives at once and unchanged, and returns its bytes on the wire.
+    fn send(&mut self, message: &[u8]) -> Vec<u8> {
+        let mut wire = BytesMut::new();
+        self.sender.encode(Bytes::copy_from_slice(message), &mut wire).unwrap();
+        let packet = wire.to_vec();
+        let received = self.receiver.decode(&mut wire).unwrap().unwrap();
+        assert!(received == message && wire.is_empty(), "a message of {} bytes", message.len());
+        packet
+    }
+
+    /// The same for each message in turn.
+    fn send_all(&mut self, messages: &[Vec<u8>]) -> Vec<u8> {
+        messages.iter().flat_map(|message| self.send(message)).collect()
+    }
+}
+
+/// The size of `messages` on a new connection.
+fn size(settings: &Builder, messages: &[Vec<u8>]) -> usize {
+    Link::new(settings).send_all(messages).len()
+}
+
+/// What a `Duplex` sends for one write of each message.
+fn through_duplex(settings: &Builder, messages: &[Vec<u8>]) -> Vec<u8> {
+    let mut duplex = Duplex::with_settings(Vec::new(), settings);
+    messages.iter().for_each(|message| block_on(duplex.write_all(message)).unwrap());
+    block_on(duplex.shutdown()).unwrap();
+    duplex.into_inner()
+}
+
+/// What a `CompressWriter` writes with a flush after each message.
+fn through_writer(settings: &Builder, messages: &[Vec<u8>]) -> Vec<u8> {
+    let mut writer = CompressWriter::with_settings(Vec::new(), settings);
+    for message in messages {
+        Write::write_all(&mut writer, message).and_then(|()| Write::flush(&mut writer)).unwrap();
+    }
+    writer.finish().unwrap()
+}
+
+fn cause(error: &io::Error) -> ErrorKind {
+    error.get_ref().and_then(|inner| inner.downcast_ref::<Error>()).expect("a codec error").kind()
+}
+
+/// Checks that each kind of decoder, with its default settings, gets `content` from `wire`.
+fn assert_plain_decoders_read(wire: &[u8], content: &[u8]) {
+    let items = FramedRead::new(wire, HuffmanCodec::new());
+    assert!(block_on(items.try_concat()).unwrap() == content);
+
+    let mut received = Vec::new();
+    block_on(Duplex::new(join(wire, sink())).read_to_end(&mut received)).unwrap();
+    assert!(received == content);
+
+    for settings in [
+        Builder::new(),
+        #[cfg(feature = "rayon")]
+        Builder::new().threads(3),
+    ] {
+        let (mut decompressor, mut sliced, mut streamed) =
+            (settings.decompressor(), Vec::new(), Vec::new());
+        decompressor.decompress_into(wire, &mut sliced).unwrap();
+        decompressor.decompress_stream(wire, &mut streamed).unwrap();
+        assert!(sliced == content && streamed == content, "{settings:?}");
+    }
+}
+
+#[test]
+fn decoders_with_default_settings_read_a_peer_that_has_a_history() {
+    // The long messages are jobs for other threads, between runs that must be decoded in order.
+    let long = vec![data::text(900 * KIB), data::floats(700 * KIB)];
+    let messages = [traffic::json(3000), long.clone(), traffic::json(3001), long].concat();
+    let messages = [messages, traffic::json(50)].concat();
+    for wire in [
+        Link::new(&level_2()).send_all(&messages),
+        through_duplex(&level_2(), &messages),
+        through_writer(&level_2().history(64 * KIB), &messages),
+    ] {
+        assert_plain_decoders_read(&wire, &messages.concat());
+    }
+}
+
+#[test]
+fn each_of_several_joined_streams_starts_with_an_empty_history() {
+    let (lines, mut wire) = (data::log_lines(300), Vec::new());
+    for settings in [level_2(), level_2(), Builder::new(), level_2().history(KIB), level_2()] {
+        wire.extend(Link::new(&settings).send_all(&lines));
+        wire.extend(through_duplex(&settings, &lines));
+    }
+    assert_plain_decoders_read(&wire, &lines.concat().repeat(10));
+}
+
+#[test]
+fn the_two_directions_may_have_different_levels() {
+    let (mut near, mut far) = (level_2().new_codec(), HuffmanCodec::new());
+    let (mut there, mut back) = (0, 0);
+    for line in data::log_lines(500) {
+        let mut link = Link { sender: near, receiver: far };
+        there += link.send(&line).len();
+        let mut link = Link { sender: link.receiver, receiver: link.sender };
+        back += link.send(&line).len();
+        (far, near) = (link.sender, link.receiver);
+    }
+    assert!(there < back * 2 / 3, "{there} against {back}");
+}
+
+#[test]
+fn a_decoder_refuses_a_history_over_its_limit_at_the_header_and_names_both() {
+    for needed in WINDOWS {
+        let wire = Link::new(&level_2().history(needed)).send(b"hello");
+        let decode = |limit, wire: &[u8]| {
+            Builder::new().max_history(limit).new_codec().decode(&mut wire.into())
+        };
+        assert_eq!(decode(needed, &wire).unwrap().unwrap(), "hello");
+        for limit in [0, needed - 1] {
+            let error = decode(limit, &wire[..HEADER]).unwrap_err();
+            assert_eq!(error.kind(), io::ErrorKind::InvalidData);
+            assert_eq!(cause(&error), ErrorKind::HistoryLimit { needed, limit });
+            let text = error.to_string();
+            assert!(text.contains(&format!("{needed} bytes")), "{text}");
+            assert!(text.contains(&format!("{limit} (max_history)")), "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_decompressor_enforces_the_limit_on_any_stream_of_its_input() {
+    let first = huffman_codec::compress(&data::text(KIB * KIB));
+    let wire = [first.clone(), Link::new(&level_2()).send(b"hello")].concat();
+    for settings in [
+        Builder::new(),
+        #[cfg(feature = "rayon")]
+        Builder::new().threads(3),
+    ] {
+        let mut decompressor = settings.max_history(KIB).decompressor();
+        let expected = ErrorKind::HistoryLimit { needed: 16 * KIB, limit: KIB };
+        let error = decompressor.decompress_into(&wire, &mut Vec::new()).unwrap_err();
+        assert_eq!((error.kind(), error.offset()), (expected, first.len() as u64));
+        let error = decompressor.decompress_stream(&wire[..], io::sink()).unwrap_err();
+        assert_eq!(cause(&error), expected);
+    }
+}
+
+#[test]
+fn the_stream_declares_the_requested_size_rounded_into_range() {
+    let declared = |settings: Builder| {
+        let wire = Link::new(&settings).send(b"hello");
+        let result = Builder::new().max_history(0).new_codec().decode(&mut wire[..].into());
+        match result.map_err(|error| cause(&error)) {
+            Err(ErrorKind::HistoryLimit { needed, .. }) => needed,
+            other => other.map(|_| 0).unwrap(),
+        }
+    };
+    assert_eq!(declared(level_2()), 16 * KIB);
+    assert_eq!(declared(Builder::new().history(4 * KIB)), 0, "level 1 has no history");
+    for (requested, expected) in [
+        (0, 0),
+        (1, KIB),
+        (2047, KIB),
+        (5000, 4 * KIB),
+        (1 << 20, 64 * KIB),
+        (usize::MAX, 64 * KIB),
+    ] {
+        assert_eq!(declared(level_2().history(requested)), expected, "{requested}");
+    }
+}
+
+#[test]
+fn messages_of_every_length_and_kind_mix_on_one_connection() {
+    let shared = level_2().table(Table::train(data::log_lines(100)));
+    let others = [level_2().history(0), level_2().checksum(false), shared];
+    let windows = WINDOWS.map(|window| level_2().history(window));
+    for (seed, settings) in windows.iter().chain(&others).enumerate() {
+        let messages = traffic::mixture(seed);
+        let wire = Link::new(settings).send_all(&messages);
+        let mut content = Vec::new();
+        settings.decompressor().decompress_into(&wire, &mut content).unwrap();
+        assert!(content == messages.concat(), "{settings:?}");
+    }
+}
+
+#[test]
+fn messages_beyond_one_block_mix_with_short_ones() {
+    let (mut link, lines) = (Link::new(&level_2()), data::log_lines(20));
+    let text = data::text(1100 * KIB);
+    for block in [128 * KIB, 512 * KIB, 1024 * KIB] {
+        // The short last block of a long message goes through the history.
+        for len in [block - 1, block, block + 1, block + 100, block + 16 * KIB] {
+            link.send_all(&lines);
+            link.send(&text[..len]);
+            link.send(&data::noise(len));
+        }
+    }
+}
+
+#[test]
+fn every_short_length_of_every_short_period_arrives() {
+    let (mut link, noise) = (Link::new(&level_2()), data::noise(400));
+    for period in (1..=9).chain([31, 32, 33, 63, 64, 65]) {
+        for len in 0..300 {
+            link.send(&Vec::from_iter(noise[len..][..period].iter().copied().cycle().take(len)));
+        }
+    }
+}
+
+#[test]
+fn every_transform_setting_works_beside_a_history() {
+    let messages = traffic::mixture(99);
+    for name in ["none", "pairs", "planes4", "delta2", "repeats"] {
+        let transform: Transform = name.parse().unwrap();
+        Link::new(&level_2().transform(transform)).send_all(&messages[..300]);
+    }
+}
+
+#[test]
+fn every_kernel_writes_the_same_bytes() {
+    for (seed, window) in [KIB, 16 * KIB, 64 * KIB].into_iter().enumerate() {
+        let messages = traffic::mixture(100 + seed);
+        let mut wires = Kernel::available()
+            .map(|kernel| Link::new(&level_2().history(window).kernel(kernel)).send_all(&messages));
+        let first = wires.next().unwrap();
+        assert!(wires.all(|wire| wire == first), "a history of {window}");
+    }
+}
+
+#[test]
+fn a_clone_carries_on_by_itself_with_a_copy_of_the_history() {
+    let (messages, mut link) = (traffic::json(600), Link::new(&level_2()));
+    let whole = Link::new(&level_2()).send_all(&messages);
+    let start = link.send_all(&messages[..300]);
+    let mut clone = link.clone();
+    link.send_all(&data::log_lines(500));
+    assert!([start, clone.send_all(&messages[300..])].concat() == whole);
+}
+
+#[test]
+fn a_refused_message_does_not_enter_the_history() {
+    let (settings, lines) = (level_2().max_frame_length(200), data::log_lines(300));
+    let (mut link, mut wire) = (Link::new(&settings), Vec::new());
+    for line in &lines {
+        let mut buffer = BytesMut::new();
+        let error = link.sender.encode(line.repeat(4).into(), &mut buffer).unwrap_err();
+        assert_eq!((cause(&error), buffer.len()), (ErrorKind::MessageLimit(200), 0));
+        wire.extend(link.send(line));
+    }
+    assert!(wire == Link::new(&settings).send_all(&lines));
+}
+
+#[test]
+fn a_cancelled_send_goes_out_whole_or_not_at_all() {
+    let ((near, far), mut rng) = (tokio::io::duplex(64), data::rng(1));
+    let mut sender = FramedWrite::new(near, level_2().new_codec());
+    sender.set_backpressure_boundary(100);
+    let mut receiver = FramedRead::new(far, HuffmanCodec::new());
+    let (messages, mut received, mut cancelled) = (traffic::json(1000), Vec::new(), 0);
+    for message in &messages {
+        let sent = sender.send(Bytes::from(message.clone())).now_or_never();
+        cancelled += usize::from(sent.transpose().unwrap().is_none());
+        while rng.random_bool(0.5)
+            && let Some(item) = receiver.next().now_or_never()
+        {
+            received.push(item.unwrap().unwrap());
+        }
+    }
+    let rest = async { futures::try_join!(sender.close(), receiver.try_collect::<Vec<_>>()) };
+    received.extend(block_on(rest).unwrap().1);
+
+    let dropped = messages.len() - received.len();
+    assert!(0 < dropped && dropped < cancelled, "{dropped} of {cancelled} were dropped");
+    let mut sent = messages.iter();
+    assert!(received.iter().all(|item| sent.any(|message| item == message)));
+}
+
+#[test]
+fn a_cancelled_write_to_a_duplex_does_not_enter_the_history() {
+    let (near, far) = tokio::io::duplex(64);
+    let (mut sender, mut receiver) = (Duplex::with_settings(near, &level_2()), Duplex::new(far));
+    let (mut accepted, mut received, mut cancelled) = (Vec::new(), Vec::new(), 0);
+    for (index, message) in traffic::json(1000).iter().enumerate() {
+        match sender.write(message).now_or_never() {
+            Some(len) => accepted.extend(&message[..len.unwrap()]),
+            None => cancelled += 1,
+        }
+        if index % 5 == 0 {
+            assert!(receiver.read_to_end(&mut received).now_or_never().is_none());
+        }
+    }
+    let rest = async { futures::try_join!(sender.shutdown(), receiver.read_to_end(&mut received)) };
+    block_on(rest).unwrap();
+    assert!(cancelled > 0 && received == accepted);
+}
+
+#[test]
+fn damage_is_an_error_before_a_wrong_message_is_handed_over() {
+    let (messages, mut link) = (traffic::json(40), Link::new(&level_2()));
+    for message in &messages {
+        let receiver = link.receiver.clone();
+        let packet = link.send(message);
+        for bit in 0..8 * packet.len() {
+            let mut damaged = BytesMut::from(&packet[..]);
+            damaged[bit / 8] ^= 1 << (bit % 8);
+            // A bit of padding, or an offset to equal bytes, may change without harm.
+            if let Ok(received) = receiver.clone().decode_eof(&mut damaged) {
+                assert!(received.unwrap() == message, "bit {bit}");
+            }
+        }
+    }
+}
+
+#[test]
+fn positions_wrap_around_many_times_without_harm() {
+    // The encoder keeps positions modulo 2^16, so a period of that length makes stale ones collide.
+    let mut period: Vec<_> = data::text(64 * KIB).chunks(64).map(Vec::from).collect();
+    period.shuffle(&mut data::rng(1));
+    for window in [KIB, 16 * KIB, 64 * KIB] {
+        let mut link = Link::new(&level_2().history(window));
+        let sizes = [(); 6].map(|()| link.send_all(&period).len());
+        assert!(sizes[1..].iter().all(|&size| size <= sizes[0]), "{window}: {sizes:?}");
+    }
+}
+
+#[test]
+fn a_connection_carries_more_than_65536_messages() {
+    let (messages, mut link) = (traffic::structs(70_000), Link::new(&level_2()));
+    let sizes: Vec<_> = messages.chunks(10_000).map(|run| link.send_all(run).len()).collect();
+    assert!(sizes.iter().all(|&size| size < sizes[0] * 21 / 20), "{sizes:?}");
+}
