@@ -85,6 +85,8 @@ impl<T> Duplex<T> {
 
     /// Whether the writes from now on stand alone: they neither refer to earlier writes nor can later
     /// ones refer to them. Off by default. [`Builder::history`] says when that matters.
+    ///
+    /// If a `BufWriter` or `Framed` is in front, flush it before each call.
     pub fn set_isolated(&mut self, isolated: bool) {
         self.outgoing.set_isolated(isolated);
     }
