@@ -17,7 +17,7 @@ use bytes::{Bytes, BytesMut};
 use clap::Parser;
 use futures::{SinkExt, TryStreamExt};
 use huffman_benches::{corpus, race};
-use huffman_codec::{CompressWriter, DecompressReader, Duplex, HuffmanCodec};
+use huffman_codec::{Builder, CompressWriter, DecompressReader, Duplex, HuffmanCodec, Kernel};
 use tokio::{
     io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, BufReader, BufWriter},
     net::TcpStream,
@@ -54,18 +54,20 @@ struct Args {
 enum Contender {
     Zstd,
     Uncompressed,
-    Codec,
-    Adapters,
+    Codec { level: u8 },
+    Adapters { level: u8 },
     Duplex,
 }
 
 /// Speeds are stated against the first.
-const CONTENDERS: [(Contender, &str); 5] = [
+const CONTENDERS: [(Contender, &str); 7] = [
     (Contender::Zstd, "async-compression zstd 1"),
     (Contender::Uncompressed, "LengthDelimitedCodec"),
-    (Contender::Codec, "HuffmanCodec"),
-    (Contender::Adapters, "Writer and reader"),
+    (Contender::Codec { level: 1 }, "HuffmanCodec"),
+    (Contender::Adapters { level: 1 }, "Writer and reader"),
     (Contender::Duplex, "Duplex"),
+    (Contender::Codec { level: 2 }, "HuffmanCodec, level 2"),
+    (Contender::Adapters { level: 2 }, "Writer and reader, level 2"),
 ];
 
 fn main() -> anyhow::Result<()> {
@@ -74,16 +76,23 @@ fn main() -> anyhow::Result<()> {
     let mut files: Vec<_> = inputs.map(|input| (input.name, Bytes::from(input.bytes))).collect();
     for (name, file) in &files {
         let load = Load { file: file.clone(), times: 1, piece: file.len() };
-        transfer(Contender::Codec, &load).with_context(|| name.clone())?;
+        for level in [1, 2] {
+            transfer(Contender::Codec { level }, &load).with_context(|| name.clone())?;
+        }
     }
-    println!("{} files came through `Framed` intact, each as one message.", files.len());
+    println!(
+        "{} files came through `Framed` intact at both levels, each as one message.",
+        files.len()
+    );
 
     files.push(("all joined".into(), files.iter().flat_map(|(_, file)| file.clone()).collect()));
     files.retain(|(_, file)| file.len() >= MIN_TIMED);
     ensure!(!files.is_empty(), "timing needs at least 1 MiB of input");
-    println!("CPU: {}. Median of {} turns.", race::cpu_name(), args.rounds);
+    let (cpu, kernel) = (race::cpu_name(), Kernel::default());
+    println!("CPU: {cpu}. Kernel: {kernel}. Median of {} turns.", args.rounds);
     println!("GB/s of content (times zstd's, size on the wire)\n");
-    println!("| | {} |\n|---|--:|--:|--:|--:|--:|", CONTENDERS.map(|it| it.1).join(" | "));
+    println!("| | {} |", CONTENDERS.map(|it| it.1).join(" | "));
+    println!("|---|{}", "--:|".repeat(CONTENDERS.len()));
     for (name, file) in files {
         let times = (usize::from(args.mebibytes) << 20).div_ceil(file.len()).max(1);
         let cells = race(&Load { file, times, piece: PIECE }, args.rounds.get());
@@ -93,7 +102,7 @@ fn main() -> anyhow::Result<()> {
 }
 
 /// One cell of the table for each contender.
-fn race(load: &Load, rounds: usize) -> anyhow::Result<[String; 5]> {
+fn race(load: &Load, rounds: usize) -> anyhow::Result<[String; CONTENDERS.len()]> {
     let len = (load.file.len() * load.times) as f64;
     let mut results = CONTENDERS.map(|_| (Vec::new(), 0));
     for _ in 0..rounds {
@@ -145,8 +154,11 @@ impl Contender {
                 load.write(ZstdEncoder::with_quality(socket, Level::Precise(1))).await
             }
             Self::Uncompressed => load.send(Framed::new(socket, LengthDelimitedCodec::new())).await,
-            Self::Codec => load.send(Framed::new(socket, load.codec())).await,
-            Self::Adapters => load.write(CompressWriter::new(socket)).await,
+            Self::Codec { level } => load.send(Framed::new(socket, load.codec(level))).await,
+            Self::Adapters { level } => {
+                load.write(CompressWriter::with_settings(socket, &Builder::new().level(level)))
+                    .await
+            }
             Self::Duplex => load.write(Duplex::new(socket)).await,
         }
     }
@@ -161,8 +173,8 @@ impl Contender {
                 load.read(ZstdDecoder::new(BufReader::with_capacity(PIECE, socket))).await
             }
             Self::Uncompressed => load.receive(socket, LengthDelimitedCodec::new()).await,
-            Self::Codec => load.receive(socket, load.codec()).await,
-            Self::Adapters => load.read(DecompressReader::new(socket)).await,
+            Self::Codec { level } => load.receive(socket, load.codec(level)).await,
+            Self::Adapters { .. } => load.read(DecompressReader::new(socket)).await,
             Self::Duplex => load.read(Duplex::new(socket)).await,
         }
     }
@@ -181,8 +193,8 @@ impl Load {
         pieces.map(|piece| self.file.slice_ref(piece))
     }
 
-    fn codec(&self) -> HuffmanCodec {
-        HuffmanCodec::builder().max_frame_length(self.piece).new_codec()
+    fn codec(&self, level: u8) -> HuffmanCodec {
+        HuffmanCodec::builder().level(level).max_frame_length(self.piece).new_codec()
     }
 
     async fn write(&self, mut writer: impl AsyncWrite + Unpin) -> io::Result<()> {

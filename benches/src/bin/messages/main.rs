@@ -1,110 +1,116 @@
-//! Sends each line of a file as one message, and prints sizes and rates beside zstd's.
+//! Sends recorded messages through each level and through its peers, and prints sizes and rates.
 
 mod links;
+mod peers;
+mod tables;
+mod trace;
 
-use std::{
-    num::NonZeroUsize,
-    path::PathBuf,
-    time::{Duration, Instant},
-};
+use std::{num::NonZeroUsize, path::PathBuf, time::Instant};
 
 use anyhow::ensure;
 use clap::Parser;
-use huffman_benches::{corpus, race};
-use huffman_codec::{Builder, Table};
+use huffman_benches::{contenders, race};
+use huffman_codec::{Builder, Kernel, Table};
 
-use crate::links::{Datagrams, Link, Messages, ZstdFrames, ZstdStream};
+use crate::{
+    links::{Datagrams, Link, Messages},
+    peers::{Alone, DeflateStream, Lz4Stream, ZstdStream},
+    tables::Outcome,
+    trace::Trace,
+};
 
-/// A turn repeats its work until it has taken this long.
-const MIN_TURN: Duration = Duration::from_millis(10);
-
-/// Encodes and decodes each line as one message, in memory, verifying every one.
+/// Encodes and decodes each message by itself, in memory on one thread, and verifies every one.
 ///
-/// Each pass over a file is a new connection. Shared tables are trained on the first tenth of the
-/// lines. zstd reuses its contexts and buffers, and is charged for no framing.
+/// A turn is one pass over a trace on a new connection, and the contenders take turns. Our sizes
+/// include checksums and all framing, and our times include allocating each decoded message. The
+/// peers reuse their buffers, and are charged for no checksum and no message boundaries. A "stream"
+/// is flushed after each message.
 #[derive(Parser)]
 struct Args {
-    /// Text files
+    /// Traces, or folders of them. In a .frames file each message follows its length, a
+    /// little-endian u32. In any other, each line without its line end is a message
     #[arg(required = true)]
-    files: Vec<PathBuf>,
-    /// The turns that each contender gets; the median counts
-    #[arg(long, default_value = "15")]
+    paths: Vec<PathBuf>,
+    /// The turns that each contender gets on each trace; the median counts
+    #[arg(long, default_value = "11")]
     rounds: NonZeroUsize,
+    /// Also run zstd on each message alone, and our other settings. Shared tables are trained on
+    /// the first tenth of a trace
+    #[arg(long)]
+    all: bool,
 }
+
+type Links = Vec<(&'static str, Box<dyn Link>)>;
 
 fn main() -> anyhow::Result<()> {
     let args = Args::parse();
-    println!("CPU: {}. Median of {} turns.", race::cpu_name(), args.rounds);
-    for path in &args.files {
-        for input in corpus::load(path)? {
-            // A static message has no reference count to update, as the peers' slices have none.
-            let lines = corpus::lines(input.bytes.leak());
-            ensure!(!lines.is_empty(), "{} has no lines", input.name);
-            report(&input.name, &lines, args.rounds.get());
-        }
+    let mut traces = Vec::new();
+    for path in &args.paths {
+        traces.extend(trace::load(path)?);
     }
+    ensure!(!traces.is_empty(), "there are no traces");
+    let (cpu, kernel) = (race::cpu_name(), Kernel::default());
+    println!("CPU: {cpu}. Kernel: {kernel}. Median of {} turns.", args.rounds);
+
+    let outcomes: Vec<_> =
+        traces.iter().map(|trace| race(links(trace, args.all), trace, args.rounds.get())).collect();
+    tables::print(&traces, &outcomes);
     Ok(())
 }
 
-fn report(name: &str, lines: &[&'static [u8]], rounds: usize) {
-    let shared = Builder::new().table(Table::train(&lines[..lines.len() / 10]));
-    let mut links: [(&str, Box<dyn Link>); _] = [
-        ("zstd -1 per message", Box::new(ZstdFrames::new())),
-        ("zstd -1 flushed stream", Box::new(ZstdStream::new())),
-        ("HuffmanCodec", Box::new(Messages::new(Builder::new()))),
-        ("HuffmanCodec, no checksum", Box::new(Messages::new(Builder::new().checksum(false)))),
-        ("HuffmanCodec, shared table", Box::new(Messages::new(shared.clone()))),
-        ("DatagramCodec, shared table", Box::new(Datagrams::new(&shared))),
+/// The contenders. Results are stated against the first.
+fn links(trace: &Trace, all: bool) -> Links {
+    let level = |level| Builder::new().level(level);
+    let mut links: Links = vec![
+        ("zstd -1 stream", Box::new(ZstdStream::new(1))),
+        ("Level 1", Box::new(Messages::new(level(1)))),
+        ("Level 2", Box::new(Messages::new(level(2)))),
+        ("zstd -3 stream", Box::new(ZstdStream::new(3))),
+        ("DEFLATE -1 stream", Box::new(DeflateStream::new())),
+        ("lz4 stream", Box::new(Lz4Stream::default())),
+        ("huff0, each alone", Box::new(Alone::new(contenders::baseline()))),
     ];
-    let mut turns = vec![(Vec::new(), Vec::new()); links.len()];
-    for _ in 0..rounds {
-        for ((_, link), (encodes, decodes)) in links.iter_mut().zip(&mut turns) {
-            let (encode, decode) = turn(&mut **link, lines);
-            encodes.push(encode);
-            decodes.push(decode);
-        }
+    if all {
+        let shared = level(1).table(Table::train(&trace.messages[..trace.messages.len() / 10]));
+        let more: Links = vec![
+            ("zstd -1, each alone", Box::new(Alone::new(contenders::Peer::Zstd1.contender()))),
+            ("Level 1, no checksum", Box::new(Messages::new(level(1).checksum(false)))),
+            ("Level 1, shared table", Box::new(Messages::new(shared.clone()))),
+            ("Datagrams, shared table", Box::new(Datagrams::new(&shared))),
+            ("Level 2, no checksum", Box::new(Messages::new(level(2).checksum(false)))),
+            ("Level 2, 4 KiB history", Box::new(Messages::new(level(2).history(4 << 10)))),
+            ("Level 2, 64 KiB history", Box::new(Messages::new(level(2).history(64 << 10)))),
+        ];
+        links.extend(more);
     }
-    let times: Vec<_> = turns
-        .into_iter()
-        .map(|(encodes, decodes)| (race::median(encodes), race::median(decodes)))
-        .collect();
-    let rates: Vec<_> = times.iter().map(|(encode, decode)| 1e3 / (encode + decode)).collect();
-
-    let len: usize = lines.iter().map(|line| line.len()).sum();
-    println!(
-        "\n{name}: {} messages of {} bytes on average\n",
-        lines.len(),
-        (len + lines.len() / 2) / lines.len()
-    );
-    println!(
-        "| {:27} |  Size | Encode ns | Decode ns | Million/s | x per message | x flushed |",
-        ""
-    );
-    println!("|---|--:|--:|--:|--:|--:|--:|");
-    for (((name, link), (encode, decode)), rate) in links.iter_mut().zip(times).zip(&rates) {
-        println!(
-            "| {name:27} | {:4.1}% | {encode:9.0} | {decode:9.0} | {rate:9.2} | {:13.2} | {:9.2} |",
-            100.0 * link.encode(lines) as f64 / len as f64,
-            rate / rates[0],
-            rate / rates[1],
-        );
-    }
+    links
 }
 
-/// The nanoseconds that encoding and decoding take for a message, after one pass that is not timed.
-fn turn(link: &mut dyn Link, lines: &[&'static [u8]]) -> (f64, f64) {
-    link.encode(lines);
-    link.decode(lines);
-    let (mut encoding, mut decoding, mut messages) = (Duration::ZERO, Duration::ZERO, 0);
-    while encoding + decoding < MIN_TURN {
-        let start = Instant::now();
-        link.encode(lines);
-        let middle = Instant::now();
-        link.decode(lines);
-        decoding += middle.elapsed();
-        encoding += middle - start;
-        messages += lines.len();
+fn race(mut links: Links, trace: &Trace, rounds: usize) -> Vec<Outcome> {
+    let messages = &trace.messages[..];
+    // This pass is not timed. It lets each contender grow the buffers that it reuses.
+    let sizes = Vec::from_iter(links.iter_mut().map(|(_, link)| {
+        let size = link.encode(messages);
+        link.decode(messages);
+        size
+    }));
+    let mut seconds = vec![(Vec::new(), Vec::new()); links.len()];
+    for _ in 0..rounds {
+        for ((_, link), (encodes, decodes)) in links.iter_mut().zip(&mut seconds) {
+            let start = Instant::now();
+            link.encode(messages);
+            let middle = Instant::now();
+            link.decode(messages);
+            decodes.push(middle.elapsed().as_secs_f64());
+            encodes.push((middle - start).as_secs_f64());
+        }
     }
-    let each = |time: Duration| time.as_secs_f64() * 1e9 / messages as f64;
-    (each(encoding), each(decoding))
+    let rate = |seconds| messages.len() as f64 / race::median(seconds);
+    let outcome = |(((name, _), size), (encodes, decodes))| Outcome {
+        name,
+        size: size as f64 / trace.content_len() as f64,
+        encode: rate(encodes),
+        decode: rate(decodes),
+    };
+    links.into_iter().zip(sizes).zip(seconds).map(outcome).collect()
 }
