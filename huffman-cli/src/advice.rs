@@ -8,7 +8,7 @@ use huffman_codec::{Builder, Compressor};
 /// a whole block usually gains more.
 const WINDOW_LEN: usize = 32 << 10;
 /// The first distance between windows. It doubles whenever there would be too many.
-const FIRST_STRIDE: u64 = 1 << 20;
+const FIRST_STRIDE: u64 = 128 << 10;
 const MAX_WINDOWS: usize = 8;
 
 /// One run tries this much at level 2, which takes a few milliseconds, and then only one byte in
@@ -16,8 +16,8 @@ const MAX_WINDOWS: usize = 8;
 const FREE_ALLOWANCE: u64 = 1 << 20;
 const INPUT_PER_TRIED: u64 = 128;
 
-/// Level 2 is worth a remark if it takes at most this share of what level 1 does.
-const MAX_SHARE: f64 = 2.0 / 3.0;
+/// Level 2 is worth a remark if it saves this share of what level 1 writes.
+const MIN_SAVING: f64 = 1.0 / 3.0;
 
 /// Compares the levels on samples.
 pub(crate) struct Adviser {
@@ -42,10 +42,12 @@ impl Adviser {
             sample.windows.iter().for_each(|window| compressor.compress_into(window, &mut packed));
             packed.len() as f64
         });
-        // The sample may shrink less than the whole did. Level 2 must beat the better of the two.
-        let share = level_2 / level_1.min(written as f64 * len as f64 / sample.read as f64);
-        let saving = (100.0 * (1.0 - share)).floor();
-        (share <= MAX_SHARE).then(|| format!("; level 2 (-2) would be about {saving}% smaller"))
+        // The whole input has given a second figure for level 1. The further the sample is from it,
+        // as with the blank top of a scanned page, the less its saving counts.
+        let typical = written as f64 * len as f64 / sample.read as f64;
+        let saving = (level_1.min(typical) - level_2) / level_1.max(typical);
+        let percent = (100.0 * saving).floor();
+        (saving >= MIN_SAVING).then(|| format!("; level 2 (-2) would be about {percent}% smaller"))
     }
 }
 

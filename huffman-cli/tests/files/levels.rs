@@ -111,8 +111,11 @@ fn a_summary_at_level_1_says_when_level_2_would_be_a_third_smaller() {
     for line in ["compress -f2", "compress -fq", "-c", "-cv --transform repeats"] {
         assert!(!dir.huff(&format!("{line} log")).messages().contains(remark), "{line}");
     }
-    let log_then_noise = [log(1000), noise(3 << 20)].concat();
-    for data in [vec![], vec![0; 99_999], text(99_999), signal(99_999), log_then_noise] {
+    // The start of each of these shrinks far more at level 2 than the whole does.
+    let log_then_noise = [log(1000), noise(900_000)].concat();
+    let blank_then_text = [b"\0\0\0\0\0\0\0\0x".repeat(3700), text(90_000)].concat();
+    let plain = [vec![], vec![0; 99_999], text(99_999), signal(99_999)];
+    for data in plain.into_iter().chain([log_then_noise, blank_then_text]) {
         let summary = dir.pipe("-v", data).messages();
         assert!(!summary.contains(remark), "{summary}");
     }
