@@ -8,6 +8,7 @@ mod history;
 mod levels;
 #[cfg(feature = "tokio")]
 mod messages;
+mod records;
 mod round_trip;
 mod settings;
 mod sizes;

@@ -4,6 +4,8 @@
 
 #![forbid(unsafe_code)]
 
+use std::ops::Range;
+
 /// The highest order of differences.
 pub(crate) const MAX_ORDER: usize = 4;
 
@@ -13,6 +15,8 @@ pub(crate) const MAX_PLACES_F64: u8 = 22;
 
 /// The consecutive records that a sample takes together.
 pub(crate) const RUN: usize = 16;
+/// The records of a run that are judged. Those before only predict, and the last has no next record.
+pub(crate) const JUDGED: Range<usize> = MAX_ORDER..RUN - 1;
 
 /// What is done to each word.
 #[derive(Clone, Copy, Debug)]
@@ -166,15 +170,15 @@ macro_rules! word {
             }
 
             #[inline(always)]
-            pub(super) fn magnitudes(residuals: &[u8]) -> [u32; RUN] {
-                let mut sums = [0u32; RUN];
-                for run in residuals.as_chunks::<BYTES>().0.as_chunks::<RUN>().0 {
-                    for i in 0..RUN {
-                        let cost = magnitude(Word::from_le_bytes(run[i]).into(), Word::BITS);
-                        sums[i] = sums[i].wrapping_add(cost);
-                    }
+            pub(super) fn magnitudes(residuals: &[u8]) -> u32 {
+                let mut sum = 0u32;
+                for (index, residual) in residuals.as_chunks().0.iter().enumerate() {
+                    let cost = magnitude(Word::from_le_bytes(*residual).into(), Word::BITS);
+                    let place = (index as u32 % RUN as u32).wrapping_sub(JUDGED.start as u32);
+                    sum = sum
+                        .wrapping_add(cost & u32::from(place < JUDGED.len() as u32).wrapping_neg());
                 }
-                sums
+                sum
             }
         }
     };
@@ -247,6 +251,6 @@ pub(in crate::kernels) fn residuals(values: &[u8], width: usize, order: usize, o
 }
 
 #[inline(always)]
-pub(in crate::kernels) fn magnitudes(residuals: &[u8], word: usize) -> [u32; RUN] {
+pub(in crate::kernels) fn magnitudes(residuals: &[u8], word: usize) -> u32 {
     by_word!(word, magnitudes(residuals))
 }

@@ -12,9 +12,11 @@ pub(crate) const PROBE_GROUP: usize = 8;
 #[inline(always)]
 pub(in crate::kernels) fn lag_costs(data: &[u8], probes: [usize; PROBE_GROUP], costs: &mut [u16]) {
     let (lags, costs) = (costs.len(), costs.as_chunks_mut::<ROW>().0);
-    let bytes = probes.map(|probe| data[probe]);
-    let earlier =
-        probes.map(|probe| &data[probe - lags..probe].as_chunks::<ROW>().0[..costs.len()]);
+    let (mut bytes, mut earlier) = ([0; PROBE_GROUP], [&[][..]; PROBE_GROUP]);
+    for (index, probe) in probes.into_iter().enumerate() {
+        bytes[index] = data[probe];
+        earlier[index] = &data[probe - lags..probe].as_chunks::<ROW>().0[..costs.len()];
+    }
     for (index, costs) in costs.iter_mut().enumerate() {
         let (mut near, mut far) = ([0u8; ROW], [0u8; ROW]);
         for probe in 0..PROBE_GROUP {

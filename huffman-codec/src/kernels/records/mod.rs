@@ -10,7 +10,7 @@ pub(super) mod portable;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 pub(super) mod vector;
 
-pub(crate) use self::arithmetic::{MAX_ORDER, MAX_PLACES_F32, MAX_PLACES_F64, RUN, Step};
+pub(crate) use self::arithmetic::{JUDGED, MAX_ORDER, MAX_PLACES_F32, MAX_PLACES_F64, RUN, Step};
 pub(crate) use self::lags::PROBE_GROUP;
 use super::{Kernel, OutRow, ROW, Row, Sink};
 
@@ -27,7 +27,7 @@ pub(super) struct Routines {
     pub(super) running_sums: unsafe fn(rows: &mut [Row], word: usize, start: u64) -> u64,
     pub(super) apply: unsafe fn(step: Step<'_>, word: usize, values: &mut [u8]),
     pub(super) residuals: unsafe fn(values: &[u8], width: usize, order: usize, out: &mut [u8]),
-    pub(super) magnitudes: unsafe fn(residuals: &[u8], word: usize) -> [u32; RUN],
+    pub(super) magnitudes: unsafe fn(residuals: &[u8], word: usize) -> u32,
     pub(super) lag_costs: unsafe fn(data: &[u8], probes: [usize; PROBE_GROUP], costs: &mut [u16]),
 }
 
@@ -117,8 +117,8 @@ impl Kernel {
         unsafe { (self.0.records.residuals)(values, width, order, out) }
     }
 
-    /// For each position modulo [`RUN`], about how many bits its residuals take together, in 256ths.
-    pub(crate) fn magnitudes(self, residuals: &[u8], word: usize) -> [u32; RUN] {
+    /// About how many bits the [`JUDGED`] residuals of each [`RUN`] take together, in 256ths.
+    pub(crate) fn magnitudes(self, residuals: &[u8], word: usize) -> u32 {
         // SAFETY: a `Kernel` exists only after detection.
         unsafe { (self.0.records.magnitudes)(residuals, word) }
     }
@@ -144,7 +144,7 @@ macro_rules! routines {
         pub(in $crate::kernels) const RECORDS: $crate::kernels::records::Routines = {
             use $crate::kernels::{
                 Out, Row, Sink,
-                records::{PROBE_GROUP, RUN, Routines, Step, arithmetic, lags, vector},
+                records::{PROBE_GROUP, Routines, Step, arithmetic, lags, vector},
             };
 
             #[target_feature(enable = $features)]
@@ -176,7 +176,7 @@ macro_rules! routines {
             }
 
             #[target_feature(enable = $features)]
-            fn magnitudes(residuals: &[u8], word: usize) -> [u32; RUN] {
+            fn magnitudes(residuals: &[u8], word: usize) -> u32 {
                 arithmetic::magnitudes(residuals, word)
             }
 

@@ -75,7 +75,7 @@ unsafe fn split_slab<V: Accumulate, const WIDTH: usize, const NARROW: bool>(
                 };
             }
             if WIDTH == V::BYTES {
-                // A square is its own transpose's inverse, and zipping takes fewer instructions.
+                // Transposing a square is its own inverse, and zipping takes fewer instructions.
                 zip_rounds(&mut vectors);
             } else {
                 for _ in 0..WIDTH.ilog2() {

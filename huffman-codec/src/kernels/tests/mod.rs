@@ -2,6 +2,7 @@
 //! and have only the slack that the routine asks for.
 
 mod guarded;
+mod records;
 mod repeats;
 mod routines;
 mod streams;

@@ -63,6 +63,13 @@ impl<'a, 'arena> Chooser<'a, 'arena> {
             self.load_trial(prediction);
             let mut best = self.meter.size(&self.trial, prediction.order, self.count);
             let margin = MIN_STEP_BITS / 8.0 * (width * self.count) as f32;
+            // Loud stretches weigh less in the sizes of residuals than they do in a shared table.
+            if prediction.order > 2 {
+                let size = self.meter.size(&self.trial, prediction.order - 1, self.count);
+                if size < best + margin {
+                    (prediction.order, best) = (prediction.order - 1, size);
+                }
+            }
             // Sizes of residuals mislead where few steps are common, as in timestamps, and for noise
             // around some level. So the simplest predictions are also judged by entropy.
             let lowest_order =

@@ -8,7 +8,7 @@ use std::{array, mem};
 
 use super::{
     numbers::{find_places, find_scale},
-    sample::{Integers, Meter, Sample},
+    sample::{Integers, Meter, OVERHANG, Sample},
 };
 use crate::{
     block::transform::records::{Column, Field, Layout, MAX_STRIDE, NumberType, WIDTHS},
@@ -128,7 +128,11 @@ impl<'a, 'arena> Cutter<'a, 'arena> {
                         *best = if candidate.bits < best.bits { candidate } else { *best };
                     };
                     if looks_like_a_number(&bits[..width]) {
-                        offer(self.price(offset, field));
+                        // Constant bytes are more likely the top of the number before than the
+                        // bottom of this one, and then they change when that carries.
+                        let candidate = self.price(offset, field);
+                        let charge = TIE_BITS * constant_low_bytes(&bits[..width]) as f32;
+                        offer(Candidate { bits: candidate.bits + charge, ..candidate });
                     }
                     // The sign and the exponent of a float change no more than its next byte.
                     if width >= 4
@@ -176,8 +180,11 @@ impl<'a, 'arena> Cutter<'a, 'arena> {
             let (offset, field) =
                 (layout.skip + index * width, columns[index % columns.len()].field);
             // The sample has the start of the next record only.
-            let offset =
-                if offset + width > stride + stride.min(16) { offset - stride } else { offset };
+            let offset = if offset + width > stride + stride.min(OVERHANG) {
+                offset - stride
+            } else {
+                offset
+            };
             self.meter.load(self.sample, offset, field, &mut self.integers);
             let alone = self.meter.best_order(&self.integers, MAX_ORDER, 0.0).1;
             self.meter.subtract(&mut self.previous, &self.integers);
@@ -195,11 +202,15 @@ impl<'a, 'arena> Cutter<'a, 'arena> {
     }
 }
 
+fn constant_low_bytes(bits: &[f32]) -> usize {
+    bits.iter().take_while(|&&bits| bits < CONSTANT_BITS).count()
+}
+
 /// Whether bytes whose differences cost these `bits`, lowest byte first, may be one integer. This
 /// spares most candidates the time of pricing.
 fn looks_like_a_number(bits: &[f32]) -> bool {
     // Low bytes are constant where there is a common factor, which is only sought in wide fields.
-    let constant = bits.iter().take_while(|&&bits| bits < CONSTANT_BITS).count();
+    let constant = constant_low_bytes(bits);
     let (varying, busiest) = (&bits[constant..], bits.iter().copied().fold(0.0, f32::max));
     (constant == 0 || bits.len() >= 4 && varying.len() >= 3)
         && bits[bits.len() - 1] < MAX_TOP_SHARE * busiest

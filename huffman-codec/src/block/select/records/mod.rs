@@ -15,7 +15,7 @@ use self::{
     columns::Chooser,
     fields::{Cutter, Fields},
     sample::{Integers, MAX_RUNS, Meter, Sample},
-    stride::{Lags, find_row},
+    stride::{Lags, find_row, is_text},
 };
 use super::rng::Rng;
 use crate::{
@@ -23,7 +23,7 @@ use crate::{
         MIN_FORCED_LEN,
         records::{Field, Layout, Records},
     },
-    kernels::{Arena, Kernel, MAX_LAG, records::RUN},
+    kernels::{Arena, Kernel, MAX_LAG, ROW, records::RUN},
 };
 
 /// The arena for two samples of the widest records, and for the integers of a few columns.
@@ -31,16 +31,24 @@ const SEARCH_ROOM: usize = 320 * 1024;
 
 /// In a shorter block, the search and the tables of the columns would cost more than they gain.
 const MIN_LEN: usize = 4 * 1024;
+/// Records have bytes that are steady, which level 1 gains from too. A block of which that keeps more
+/// than this share has none.
+const NOISE_SHARE: f32 = 0.98;
 /// Records take more time than level 1, so they must come below this share of its size.
 const MIN_GAIN: f32 = 0.95;
 /// The same where level 1 could code the records in much the same way. The two estimates come from
 /// different samples, and may differ by nearly this much for no reason.
 const MIN_GAIN_WITHOUT_CAUSE: f32 = 0.75;
-/// A longer stride has more tables and fewer records for each, so it must come below this share of
-/// the cost of a shorter one.
-const MIN_GAIN_OVER_SHORTER: f32 = 0.97;
+/// Without rows, a prediction is much the same as a delta unless it comes below this share of it. The
+/// shorter blocks of level 1 follow a changing signal better, which makes up for half of such a gain.
+const MIN_GAIN_OVER_DELTA: f32 = 0.92;
+/// A longer stride must come below this share of the cost of a shorter one, as their samples differ.
+const MIN_GAIN_OVER_SHORTER: f32 = 0.93;
 /// About what the tables of one byte of a record take, in bits.
 const TABLE_BITS: f32 = 400.0;
+
+/// Differences of more bits than this often wrap around in a byte.
+const NOISE_BITS: f32 = 7.5;
 
 /// The runs of the small sample, and the bytes that the larger one aims at.
 const SMALL_RUNS: usize = 12;
@@ -62,15 +70,32 @@ pub(super) fn search_room(len: usize) -> usize {
 }
 
 /// The layout of `data`, if it has records that clearly take less than the `level_1` bytes of level 1.
-pub(super) fn find(kernel: Kernel, data: &[u8], level_1: f32, arena: Arena<'_>) -> Option<Finding> {
-    if data.len() < MIN_LEN {
+pub(super) fn find(
+    kernel: Kernel,
+    data: &[u8],
+    level_1: f32,
+    mut arena: Arena<'_>,
+) -> Option<Finding> {
+    if data.len() < MIN_LEN || level_1 > NOISE_SHARE * data.len() as f32 || is_text(data) {
         return None;
     }
     let lags = Lags::measure(kernel, data, Rng(0));
-    let finding = search(kernel, data, &lags, lags.strides(), Records::ANY, arena)?;
-    let is_new = !level_1_has_fields(&finding.layout) || finding.share_of_delta < MIN_GAIN;
-    (finding.size < level_1 * if is_new { MIN_GAIN } else { MIN_GAIN_WITHOUT_CAUSE })
-        .then_some(finding)
+    let mut search = Search::new(kernel, data, &lags, Records::ANY, &mut arena);
+    let Fields { layout, bits } = search.best_fields(lags.strides(), arena.scope())?;
+    // Where no prediction helps, as with the weights of a model, planes are as good as columns.
+    let stride = layout.stride();
+    if matches!(stride, 1 | 2 | 4 | 8)
+        && !lags.is_smooth(stride)
+        && bits / 8.0 * (data.len() / stride) as f32 > level_1
+        && layout.columns().iter().all(|column| column.field.places.is_none())
+    {
+        return None;
+    }
+    let finding = search.finish(&layout, arena);
+    let max_share = if finding.layout.row > 0 { MIN_GAIN } else { MIN_GAIN_OVER_DELTA };
+    let is_new = !level_1_has_fields(&finding.layout) || finding.share_of_delta < max_share;
+    let max_size = level_1 * if is_new { MIN_GAIN } else { MIN_GAIN_WITHOUT_CAUSE };
+    (finding.size < max_size).then_some(finding)
 }
 
 /// The best layout that agrees with `forced`, unless `data` has too few records to sample.
@@ -78,7 +103,7 @@ pub(super) fn complete(
     kernel: Kernel,
     data: &[u8],
     forced: Records,
-    arena: Arena<'_>,
+    mut arena: Arena<'_>,
 ) -> Option<Layout> {
     if data.len() < MIN_FORCED_LEN {
         return None;
@@ -86,7 +111,9 @@ pub(super) fn complete(
     let lags = Lags::measure(kernel, data, Rng(0));
     let found = lags.strides().filter(|_| forced.stride.is_none());
     let given = forced.stride.map(usize::from).or(lags.strides().next().is_none().then_some(1));
-    Some(search(kernel, data, &lags, found.chain(given), forced, arena)?.layout)
+    let mut search = Search::new(kernel, data, &lags, forced, &mut arena);
+    let fields = search.best_fields(found.chain(given), arena.scope())?;
+    Some(search.finish(&fields.layout, arena).layout)
 }
 
 /// Whether planes or a delta can split the records into the same fields.
@@ -102,64 +129,80 @@ fn level_1_has_fields(layout: &Layout) -> bool {
         })
 }
 
-fn search(
-    kernel: Kernel,
-    data: &[u8],
-    lags: &Lags,
-    strides: impl Iterator<Item = usize>,
+struct Search<'a, 'arena> {
+    data: &'a [u8],
+    lags: &'a Lags,
     forced: Records,
-    mut arena: Arena<'_>,
-) -> Option<Finding> {
-    let mut arena = arena.scope();
-    let mut meter = Meter::new(kernel, &mut arena);
-    let (mut best, mut to_beat) = (None, f32::INFINITY);
-    for stride in strides.filter(|stride| data.len() / stride > RUN) {
-        let mut arena = arena.scope();
-        let sample = Sample::new(kernel, data, stride, SMALL_RUNS, Rng(1), &mut arena);
-        let Fields { layout, bits } = Cutter::new(&mut meter, &sample, arena).cut(forced.number);
-        let bits_per_byte =
-            (bits + TABLE_BITS * (stride * stride) as f32 / data.len() as f32) / stride as f32;
-        if bits_per_byte < to_beat {
-            (best, to_beat) = (Some(layout), MIN_GAIN_OVER_SHORTER * bits_per_byte);
-        }
-    }
-    let fields = best?;
-    let (stride, count) = (fields.stride(), (data.len() - fields.skip) / fields.stride());
-    let records = &data[fields.skip..][..count * stride];
-
-    let has_rows = forced.rows || stride <= MAX_LAG && lags.is_smooth(stride);
-    let position = has_rows.then(|| telling_byte(&mut meter, records, &fields, arena.scope()));
-    let row = position.and_then(|it| find_row(kernel, records, stride, it, Rng(2))).unwrap_or(0);
-
-    let runs =
-        (LARGE_SAMPLE_BYTES / RUN / stride).min(count / RUN).clamp(SMALL_RUNS, MAX_RUNS) / 4 * 4;
-    let mut sample = |records| Sample::new(kernel, records, stride, runs, Rng(3), &mut arena);
-    let above = (row > 0).then(|| sample(&records[..(count - row) * stride]));
-    let sample = sample(&records[row * stride..]);
-    Some(
-        Chooser::new(&mut meter, &sample, above.as_ref(), count, arena)
-            .choose(&fields, row, forced),
-    )
+    meter: Meter<'arena>,
 }
 
-/// The position of the byte in a record that shows rows best: the busiest that is not noise.
-fn telling_byte(
-    meter: &mut Meter<'_>,
-    records: &[u8],
-    fields: &Layout,
-    mut arena: Arena<'_>,
-) -> usize {
-    /// Differences of more bits than this often wrap around in a byte.
-    const NOISE_BITS: f32 = 7.5;
-    let mut arena = arena.scope();
-    let sample =
-        Sample::new(meter.kernel, records, fields.stride(), SMALL_RUNS, Rng(1), &mut arena);
-    let mut integers = Integers::new(&mut arena);
-    let mut rank = |position: &usize| {
-        meter.load(&sample, *position, Field::integer(1, false), &mut integers);
-        let bits = meter.rough_bits(&integers, 1);
-        // Positive floats order as their bits do.
-        if bits < NOISE_BITS { bits.to_bits() } else { 0 }
-    };
-    (0..fields.stride()).max_by_key(&mut rank).unwrap_or(0)
+impl<'a, 'arena> Search<'a, 'arena> {
+    fn new(
+        kernel: Kernel,
+        data: &'a [u8],
+        lags: &'a Lags,
+        forced: Records,
+        arena: &mut Arena<'arena>,
+    ) -> Self {
+        Self { data, lags, forced, meter: Meter::new(kernel, arena) }
+    }
+
+    /// The cheapest fields for any of `strides`, which come shortest first.
+    fn best_fields(
+        &mut self,
+        strides: impl Iterator<Item = usize>,
+        mut arena: Arena<'_>,
+    ) -> Option<Fields> {
+        let (kernel, data) = (self.meter.kernel, self.data);
+        let (mut best, mut to_beat) = (None, f32::INFINITY);
+        for stride in strides.filter(|stride| data.len() / stride > RUN) {
+            let mut arena = arena.scope();
+            let sample = Sample::new(kernel, data, stride, SMALL_RUNS, Rng(1), &mut arena);
+            let fields = Cutter::new(&mut self.meter, &sample, arena).cut(self.forced.number);
+            let bits_per_byte =
+                fields.bits / stride as f32 + TABLE_BITS * stride as f32 / data.len() as f32;
+            if bits_per_byte < to_beat {
+                (best, to_beat) = (Some(fields), MIN_GAIN_OVER_SHORTER * bits_per_byte);
+            }
+        }
+        best
+    }
+
+    /// Gives `fields` their rows, scales and predictions.
+    fn finish(mut self, fields: &Layout, mut arena: Arena<'_>) -> Finding {
+        let (kernel, stride) = (self.meter.kernel, fields.stride());
+        let count = (self.data.len() - fields.skip) / stride;
+        let records = &self.data[fields.skip..][..count * stride];
+
+        let may_have_rows = self.forced.rows || stride <= MAX_LAG && self.lags.is_smooth(stride);
+        let position = may_have_rows.then(|| self.busiest_byte(records, stride, arena.scope()));
+        let row =
+            position.and_then(|it| find_row(kernel, records, stride, it, Rng(2))).unwrap_or(0);
+
+        let runs = (LARGE_SAMPLE_BYTES / RUN / stride).min(count / RUN).clamp(SMALL_RUNS, MAX_RUNS);
+        // The kernels are fastest on whole rows.
+        let runs = runs - runs % (ROW / RUN);
+        let mut sample = |records| Sample::new(kernel, records, stride, runs, Rng(3), &mut arena);
+        let above = (row > 0).then(|| sample(&records[..(count - row) * stride]));
+        let sample = sample(&records[row * stride..]);
+        Chooser::new(&mut self.meter, &sample, above.as_ref(), count, arena).choose(
+            fields,
+            row,
+            self.forced,
+        )
+    }
+
+    /// The position in a record of the byte that changes most without being noise. It shows rows best.
+    fn busiest_byte(&mut self, records: &[u8], stride: usize, mut arena: Arena<'_>) -> usize {
+        let sample =
+            Sample::new(self.meter.kernel, records, stride, SMALL_RUNS, Rng(1), &mut arena);
+        let mut integers = Integers::new(&mut arena);
+        let rank = |&position: &usize| {
+            self.meter.load(&sample, position, Field::integer(1, false), &mut integers);
+            let bits = self.meter.rough_bits(&integers, 1);
+            // Positive floats order as their bits do.
+            if bits < NOISE_BITS { bits.to_bits() } else { 0 }
+        };
+        (0..stride).max_by_key(rank).unwrap_or(0)
+    }
 }

@@ -1,5 +1,7 @@
 //! Finds the decimal places of floats, and the common factor of integers.
 
+use std::cmp::Reverse;
+
 use super::sample::Integers;
 use crate::{
     block::transform::records::{Field, Scale},
@@ -77,6 +79,7 @@ pub(super) fn find_places(values: impl Iterator<Item = u64>, width: usize) -> Op
 
 /// The differences whose common divisor is one vote. By chance, one group in 250 shares a factor.
 const GROUP: usize = 8;
+const MAX_GROUPS: usize = 6;
 
 fn gcd(mut a: u64, mut b: u64) -> u64 {
     while b != 0 {
@@ -85,12 +88,13 @@ fn gcd(mut a: u64, mut b: u64) -> u64 {
     a
 }
 
-/// The factor that the differences of `integers` share, if there is one. Two of three groups of
-/// them must agree, so that one odd value does not hide it.
+/// The factor that the differences of `integers` share, if there is one. It is the commonest divisor
+/// of several groups of them, so that a few odd values do not hide it.
 pub(super) fn find_scale(integers: &Integers<'_>) -> Option<Scale> {
-    let mut votes = [0; 3];
-    for group in 0..votes.len() {
-        let runs = (group..integers.runs()).step_by(votes.len());
+    let mut votes = [1; MAX_GROUPS];
+    let groups = (integers.runs() / (GROUP / 2)).min(MAX_GROUPS);
+    for group in 0..groups {
+        let runs = (group..integers.runs()).step_by(groups);
         // At most two from a run, as a steady step would pass for a factor.
         let differences = runs.flat_map(|run| {
             let pairs = integers.run(run).zip(integers.run(run).skip(1));
@@ -104,15 +108,13 @@ pub(super) fn find_scale(integers: &Integers<'_>) -> Option<Scale> {
             }
         }
         votes[group] = if seen == GROUP { divisor } else { 1 };
-        if votes[..2] == [1, 1] {
+        if group == groups / 2 && votes == [1; MAX_GROUPS] {
             return None;
         }
     }
-    let [a, b, c] = votes;
-    let factor = gcd(a, b).max(gcd(b, c)).max(gcd(a, c));
-    if factor == 1 {
-        return None;
-    }
+    let support = |factor: u64| votes.iter().filter(|&&vote| vote == factor).count();
+    let agreed = votes.into_iter().filter(|&vote| vote > 1 && support(vote) > 1);
+    let factor = agreed.max_by_key(|&vote| (support(vote), Reverse(vote)))?;
     // The value nearest to zero that agrees with its neighbour keeps the quotients small.
     let bases = (0..integers.runs()).filter_map(|run| {
         let mut run = integers.run(run);

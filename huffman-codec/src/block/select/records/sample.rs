@@ -10,7 +10,7 @@ use crate::{
     },
     kernels::{
         Arena, Kernel, ROW, Sink,
-        records::{MAX_ORDER, RUN, Step},
+        records::{JUDGED, RUN, Step},
     },
 };
 
@@ -19,11 +19,8 @@ pub(super) const MAX_RUNS: usize = 48;
 /// The bytes of the widest integers of a sample.
 const MAX_WORDS: usize = MAX_RUNS * RUN * 8;
 
-/// The records of a run that are judged. Those before only predict, and the last has no next record.
-const JUDGED: std::ops::Range<usize> = MAX_ORDER..RUN - 1;
-
 /// The bytes of the next record that a field may reach into.
-const OVERHANG: usize = 16;
+pub(super) const OVERHANG: usize = 16;
 
 /// The bits that say where an exception is.
 const MARK_BITS: f32 = 6.0;
@@ -121,9 +118,13 @@ impl<'a> Integers<'a> {
 
     /// The judged integers of one run, as signed numbers.
     pub(super) fn run(&self, run: usize) -> impl Iterator<Item = i64> + Clone {
-        let (word, unused) = (self.field.word(), 64 - 8 * self.field.width());
-        let words = &self.bytes()[(run * RUN + JUDGED.start) * word..][..JUDGED.len() * word];
-        words.chunks_exact(word).map(move |it| (little_endian(it) << unused) as i64 >> unused)
+        let (words, width, word) = (self.words.written(), self.field.width(), self.field.word());
+        JUDGED.map(move |index| {
+            // The eight bytes that end with the integer, which the lookback allows for the first too.
+            let end = LOOKBACK + (run * RUN + index) * word + width;
+            let bytes = words[..end].last_chunk().copied().unwrap_or_default();
+            i64::from_le_bytes(bytes) >> (64 - 8 * width)
+        })
     }
 
     pub(super) fn copy_from(&mut self, other: &Integers<'_>) {
@@ -190,8 +191,8 @@ impl<'a> Meter<'a> {
     pub(super) fn rough_bits(&mut self, integers: &Integers<'_>, order: u8) -> f32 {
         self.take_residuals(integers, order);
         let residuals = &self.residuals.written()[..integers.bytes().len()];
-        let sums = self.kernel.magnitudes(residuals, integers.field.word());
-        sums[JUDGED].iter().sum::<u32>() as f32 / 256.0 / integers.judged()
+        let sum = self.kernel.magnitudes(residuals, integers.field.word());
+        sum as f32 / 256.0 / integers.judged()
     }
 
     /// The order up to `max_order` with the fewest rough bits, and those bits. Each order takes

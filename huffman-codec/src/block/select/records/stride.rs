@@ -26,8 +26,30 @@ const CHANCE_SHARE: f32 = 0.06;
 const DIPS: usize = 4;
 /// Values are smooth if the next record costs less than this share of distant ones.
 const SMOOTH_SHARE: f32 = 0.92;
+/// The widest values that are tried as stereo although no lag shows it.
+const MAX_CHANNEL_WIDTH: usize = 4;
 /// A block must hold this many records, or the tables of its columns would take all the gain.
 const MIN_RECORDS: usize = 32;
+
+/// The places at which a block is tested for text.
+const TEXT_WINDOWS: usize = 8;
+/// Neighbouring letters differ by more than this on average, and the pixels of a dull image by less.
+const MIN_TEXT_STEP: usize = 4;
+
+/// Whether `data` looks like ASCII text. That has patterns at short lags, but no columns of numbers.
+pub(super) fn is_text(data: &[u8]) -> bool {
+    let windows =
+        data.chunks_exact(data.len() / TEXT_WINDOWS).filter_map(<[u8]>::last_chunk::<WINDOW>);
+    let mut steps = 0;
+    for window in windows {
+        if !window.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) {
+            return false;
+        }
+        steps +=
+            window.windows(2).map(|pair| usize::from(pair[0].abs_diff(pair[1]))).sum::<usize>();
+    }
+    steps > MIN_TEXT_STEP * WINDOW * TEXT_WINDOWS
+}
 
 /// The cost of each lag up to the longest stride.
 pub(super) struct Lags {
@@ -78,7 +100,7 @@ impl Lags {
             self.costs.iter().map(|&it| u32::from(it)).sum::<u32>() as f32 / MAX_STRIDE as f32;
         let best =
             (1..=self.max_stride).min_by_key(|&lag| self.costs[MAX_STRIDE - lag]).unwrap_or(1);
-        let mut strides = [0; 5];
+        let mut strides = [0; 4];
         if self.cost(best) < (1.0 - self.chance) * mean {
             let divisor_below = |limit: f32| {
                 let divides = |lag: usize| self.cost(lag) <= limit && best.is_multiple_of(lag);
@@ -91,12 +113,8 @@ impl Lags {
             let first_dip = divisor_below(halfway);
             strides[..3].copy_from_slice(&[first_dip, likeliest, self.period_above(likeliest)]);
             // Channels that are alike, as in stereo or RGB, look like one smooth channel.
-            if first_dip <= 4 && self.is_smooth(first_dip) {
-                for (slot, channels) in strides[3..].iter_mut().zip([2, 3]) {
-                    let (stride, shorter) = (channels * first_dip, (channels - 1) * first_dip);
-                    let rises = self.cost(stride) > self.cost(shorter) * (1.0 + 2.0 * self.chance);
-                    *slot = if rises { 0 } else { stride };
-                }
+            if first_dip <= MAX_CHANNEL_WIDTH && self.is_smooth(first_dip) {
+                strides[3] = if first_dip == 1 { 3 } else { 2 * first_dip };
             }
         }
         strides.sort_unstable();
@@ -109,8 +127,8 @@ impl Lags {
 /// The longest row that is looked for, in bytes and in records. The time is in proportion to it.
 const MAX_ROW_BYTES: usize = 16 * 1024 + ROW;
 const MAX_ROW_RECORDS: usize = 8 * 1024 + ROW;
-/// A block must hold this many rows.
-const MIN_ROWS: usize = 8;
+/// A block must hold this many rows, which keeps the time in proportion to its length.
+const MIN_ROWS: usize = 31;
 /// The groups of probes for a row, and how many records lie between the probes of one.
 const ROW_GROUPS: usize = 10;
 const ROW_PROBE_GAP: usize = 23;

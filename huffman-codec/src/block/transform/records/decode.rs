@@ -1,11 +1,10 @@
 //! A body to its content.
 
-use std::mem;
+use std::{mem, ops::Range};
 
 use super::{
-    encode::take_planes,
     layout::{Field, Layout, MAX_STRIDE, Prediction},
-    plane,
+    plane::{self, take_planes},
     prediction::{References, kept_integers},
     values::{TILE, ZEROS, join_words},
 };
@@ -169,11 +168,11 @@ impl<'a> Exceptions<'a> {
         if stated == 0 {
             return Ok(Self::default());
         }
-        let (marks, mut marked) = (plane::read(count, parts, arena)?, 0);
-        plane::for_each_nonzero(marks.unwrap_or_default(), |_| {
-            marked += 1;
-            true
-        });
+        let marks = plane::read(count, parts, arena)?;
+        // Counts that fit a byte are summed a whole vector at a time.
+        let count_few = |marks: &[u8]| marks.iter().map(|&mark| u8::from(mark != 0)).sum::<u8>();
+        let marked: usize =
+            marks.unwrap_or_default().chunks(2 * ROW).map(count_few).map(usize::from).sum();
         if marked != stated {
             let rule = "a column does not mark the number of exceptions that it states";
             return Err(Fault::corrupt(rule).with("exceptions", stated).with("marks", marked));
@@ -182,7 +181,7 @@ impl<'a> Exceptions<'a> {
     }
 
     /// Puts the exceptions among the `values` of these `records`, which follow the last ones.
-    fn patch(&mut self, field: Field, records: std::ops::Range<usize>, values: &mut [u8]) {
+    fn patch(&mut self, field: Field, records: Range<usize>, values: &mut [u8]) {
         let Some(marks) = self.marks else { return };
         plane::for_each_nonzero(&marks[records], |index| {
             let value = &mut values[index * field.word()..][..field.width()];

@@ -1,31 +1,21 @@
 //! Content to a body.
 
-use std::{array, mem, ops::Range};
+use std::{mem, ops::Range};
 
 use super::{
     NUMBER,
     layout::{Field, Layout, MAX_STRIDE, Prediction},
-    plane,
+    plane::{self, take_planes},
     prediction::{References, kept_integers},
     values::{LOOKBACK, TILE},
 };
 use crate::{
     block::transform::parts::PartWriter,
-    kernels::{Arena, Kernel, ROW, Sink, records::Step},
+    kernels::{Arena, Kernel, Sink, records::Step},
 };
 
 /// The body would be no shorter than its content.
 struct TooLong;
-
-/// Sinks for `used` planes of `len` bytes. The gap after each keeps planes whose length is a power
-/// of two from sharing the same sets of the cache.
-pub(in crate::block) fn take_planes<'a, const N: usize>(
-    used: usize,
-    len: usize,
-    arena: &mut Arena<'a>,
-) -> [Sink<'a>; N] {
-    array::from_fn(|index| if index < used { arena.take(len + ROW) } else { Sink::over(&mut []) })
-}
 
 impl Layout {
     /// Appends the body of an extended block and returns true, unless that would be no shorter than

@@ -18,12 +18,12 @@ mod prediction;
 mod values;
 
 pub(super) use self::decode::decode;
-pub(in crate::block) use self::encode::take_planes;
 pub(in crate::block) use self::layout::{
     Column, Field, Layout, MAX_STRIDE, MIN_ROW, Prediction, Scale, WIDTHS, little_endian,
 };
 pub(in crate::block) use self::name::NumberType;
 pub(crate) use self::name::Records;
+pub(in crate::block) use self::plane::take_planes;
 pub(in crate::block) use self::values::LOOKBACK;
 use self::values::TILE;
 use crate::kernels::ROW;

@@ -3,6 +3,8 @@
 //! The high planes of residuals are zero but for a first value or an outlier. As a part, such a
 //! plane would take several levels of pairs, and as much time as a full one.
 
+use std::array;
+
 use crate::{
     block::transform::parts::{PairLevels, PartReader, PartWriter},
     error::Fault,
@@ -21,6 +23,21 @@ const SPARSE_ALLOWANCE: usize = 12;
 /// The bytes that are tested for zero at once.
 const STRETCH: usize = 4 * ROW;
 
+/// A bit for each of up to 64 bytes, set if that is not zero.
+#[inline]
+fn nonzero_mask(bytes: &[u8]) -> u64 {
+    const LOW_BITS: u64 = 0x7F7F_7F7F_7F7F_7F7F;
+    /// Multiplying by this moves the top bit of each byte into the top byte.
+    const GATHER: u64 = 0x0002_0408_1020_4081;
+    let (words, rest) = bytes.as_chunks();
+    let mask = rest.iter().rfold(0, |mask, &byte| mask << 1 | u64::from(byte != 0));
+    words.iter().rfold(mask, |mask, &word| {
+        let word = u64::from_le_bytes(word);
+        let tops = (((word & LOW_BITS) + LOW_BITS) | word) & !LOW_BITS;
+        mask << 8 | tops.wrapping_mul(GATHER) >> 56
+    })
+}
+
 /// Calls `visit` with the index of each byte that is not zero, for as long as it returns true.
 /// Returns false if it stopped early.
 pub(super) fn for_each_nonzero(bytes: &[u8], mut visit: impl FnMut(usize) -> bool) -> bool {
@@ -28,16 +45,13 @@ pub(super) fn for_each_nonzero(bytes: &[u8], mut visit: impl FnMut(usize) -> boo
         if stretch == &[0; STRETCH][..stretch.len()] {
             continue;
         }
-        let (words, rest) = stretch.as_chunks();
-        let last = super::layout::little_endian(rest).to_le_bytes();
-        for (start, word) in (start..).step_by(8).zip(words.iter().chain([&last])) {
-            let mut word = u64::from_le_bytes(*word);
-            while word != 0 {
-                let at = word.trailing_zeros() / 8;
-                word &= !(0xFF << (8 * at));
-                if !visit(start + at as usize) {
+        for (start, row) in (start..).step_by(ROW).zip(stretch.chunks(ROW)) {
+            let mut mask = nonzero_mask(row);
+            while mask != 0 {
+                if !visit(start + mask.trailing_zeros() as usize) {
                     return false;
                 }
+                mask &= mask - 1;
             }
         }
     }
@@ -97,4 +111,14 @@ pub(super) fn read<'a, 'body: 'a>(
         (next, byte) = (at + 1, cursor.byte()?);
     }
     Ok(Some(plane.into_written()))
+}
+
+/// Sinks for `used` planes of `len` bytes. The gap after each keeps planes whose length is a power
+/// of two from sharing the same sets of the cache.
+pub(in crate::block) fn take_planes<'a, const N: usize>(
+    used: usize,
+    len: usize,
+    arena: &mut Arena<'a>,
+) -> [Sink<'a>; N] {
+    array::from_fn(|index| if index < used { arena.take(len + ROW) } else { Sink::over(&mut []) })
 }

@@ -3,13 +3,20 @@
 //! A *value* is the bytes of a field as a little-endian word. For most fields that is the integer
 //! too. A decimal or scaled field has other integers, and its values that have none are exceptions.
 
-use super::layout::{Field, Scale};
+use super::{
+    layout::{Field, Scale},
+    plane::for_each_nonzero,
+};
 use crate::kernels::{Kernel, ROW, Sink, records::Step};
 
 /// The bytes of words that go through all steps together. A few such buffers fit the first-level
 /// cache, and the calls for one take little time beside its loops.
-pub(in crate::block) const TILE: usize = 8 * 1024;
+pub(super) const TILE: usize = 8 * 1024;
 
+/// The bytes before a tile of integers that hold the last ones of the tile before.
+pub(in crate::block) const LOOKBACK: usize = ROW;
+
+/// A tile of any plane that is all zeros.
 pub(super) static ZEROS: [u8; TILE] = [0; _];
 
 /// Appends words to `out` from their byte `planes`, lowest first. A fourth is added to three.
@@ -83,7 +90,7 @@ impl Field {
         }
         kernel.apply(Step::Subtract(values), word, decoded);
         let mut next = 0;
-        super::plane::for_each_nonzero(decoded, |at| {
+        for_each_nonzero(decoded, |at| {
             if at >= next {
                 let at = at & !(word - 1);
                 exception(at >> word.trailing_zeros(), &values[at..at + width]);
@@ -94,6 +101,3 @@ impl Field {
         });
     }
 }
-
-/// The bytes before a tile of integers that hold the last ones of the tile before.
-pub(in crate::block) const LOOKBACK: usize = ROW;
