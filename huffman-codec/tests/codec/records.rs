@@ -225,7 +225,8 @@ fn the_longest_block_fits_its_working_memory_in_any_form() {
 
 #[test]
 fn a_forced_type_or_stride_is_used() {
-    assert_eq!(name_of(&compress(&data::audio(40_000, 2), "i16x2")), "i16lex2");
+    let samples = Vec::from_iter(walk(COUNT, 0).flat_map(|it| bytes_of(it, 2, false)));
+    assert_eq!(name_of(&compress(&samples, "i16x5")), "i16lex5");
     assert_eq!(name_of(&compress(&trades(2000), "records46")), "records46");
 }
 

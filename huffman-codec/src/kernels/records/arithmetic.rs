@@ -32,8 +32,8 @@ pub(crate) enum Step<'a> {
         factor: u64,
         base: u64,
     },
-    /// Reverses `Multiply` for integers of `width` bytes, if any integer gives `x`. `factor` is not
-    /// zero in that width.
+    /// Reverses `Multiply` for integers of `width` bytes, where `x - base` is a multiple of `factor`.
+    /// That is at least 2, and fits the width.
     Divide {
         factor: u64,
         base: u64,
@@ -111,9 +111,12 @@ macro_rules! word {
                     Step::Divide { factor, base, width } => {
                         let (twos, unused) = (factor.trailing_zeros(), 8 * (BYTES - width) as u32);
                         let multiplier = (inverse(factor >> twos) << unused) as Word;
+                        let limit = (Word::MAX >> unused) / factor as Word;
                         map(values, |x| {
                             let product = x.wrapping_sub(base as Word).wrapping_mul(multiplier);
-                            (product as $signed >> (twos + unused)) as Word
+                            let quotient = (product as $signed >> (twos + unused)) as Word;
+                            // Other values than multiples give noise, which would be costly to code.
+                            if quotient.wrapping_add(limit) <= 2 * limit { quotient } else { 0 }
                         });
                     }
                     Step::ToFloat(_) | Step::ToInteger(_) => {

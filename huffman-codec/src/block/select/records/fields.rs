@@ -33,6 +33,10 @@ const MAX_RISE_BITS: f32 = 0.5;
 /// differences over many bytes, which then do not look like one number without it.
 const MIN_SCALED_BITS: f32 = 6.0;
 
+/// Rough bits do not show what channels gain from a table each. That is about a bit for each value
+/// if their residuals differ by this many bits, and less in proportion.
+const FULL_CONTRAST_BITS: f32 = 6.0;
+
 /// The best reading of the bytes at some offset as a field of some width.
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -198,7 +202,10 @@ impl<'a, 'arena> Cutter<'a, 'arena> {
             .iter()
             .chain(&columns[..least.1])
             .for_each(|&column| turned.push(column));
-        Fields { layout: turned, bits: bits - (total - least.0) }
+        let (others, channels) = (total - least.0, columns.len() as f32);
+        let contrast = others / (channels - 1.0) - least.0;
+        let own_tables = channels * (contrast / FULL_CONTRAST_BITS).min(1.0);
+        Fields { layout: turned, bits: bits - others - own_tables }
     }
 }
 

@@ -21,7 +21,7 @@ use super::rng::Rng;
 use crate::{
     block::transform::{
         MIN_FORCED_LEN,
-        records::{Field, Layout, Records},
+        records::{Field, Layout, Prediction, Records},
     },
     kernels::{Arena, Kernel, MAX_LAG, ROW, records::RUN},
 };
@@ -76,7 +76,7 @@ pub(super) fn find(
     level_1: f32,
     mut arena: Arena<'_>,
 ) -> Option<Finding> {
-    if data.len() < MIN_LEN || level_1 > NOISE_SHARE * data.len() as f32 || is_text(data) {
+    if data.len() < MIN_LEN || level_1 > NOISE_SHARE * data.len() as f32 || is_text(data, Rng(0)) {
         return None;
     }
     let lags = Lags::measure(kernel, data, Rng(0));
@@ -126,6 +126,7 @@ fn level_1_has_fields(layout: &Layout) -> bool {
             column.field == first.field
                 && !(column.field.big_endian || column.field.has_exceptions())
                 && column.prediction.is_some() == first.prediction.is_some()
+                && column.prediction != Some(Prediction::default())
         })
 }
 

@@ -7,10 +7,10 @@ use std::array;
 
 use crate::{
     block::{
-        select::rng::Rng,
+        select::{rng::Rng, sample::gather},
         transform::records::{MAX_STRIDE, MIN_ROW},
     },
-    kernels::{Kernel, ROW, records::PROBE_GROUP},
+    kernels::{Kernel, ROW, Sink, records::PROBE_GROUP},
 };
 
 /// Probes come in windows of consecutive bytes, which share the cache lines that they look back at.
@@ -37,11 +37,11 @@ const TEXT_WINDOWS: usize = 8;
 const MIN_TEXT_STEP: usize = 4;
 
 /// Whether `data` looks like ASCII text. That has patterns at short lags, but no columns of numbers.
-pub(super) fn is_text(data: &[u8]) -> bool {
-    let windows =
-        data.chunks_exact(data.len() / TEXT_WINDOWS).filter_map(<[u8]>::last_chunk::<WINDOW>);
+pub(super) fn is_text(data: &[u8], rng: Rng) -> bool {
+    let mut sample = [0; TEXT_WINDOWS * WINDOW];
+    gather::<WINDOW>(data, TEXT_WINDOWS, 1, rng, &mut Sink::over(&mut sample));
     let mut steps = 0;
-    for window in windows {
+    for window in sample.as_chunks::<WINDOW>().0 {
         if !window.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) {
             return false;
         }
@@ -86,6 +86,14 @@ impl Lags {
         self.cost(stride) * count < SMOOTH_SHARE * distant.map(|lag| self.cost(lag)).sum::<f32>()
     }
 
+    /// Whether `lag` is cheaper than a `shorter` one by a wide margin, or again at its double. Being
+    /// the cheapest of a hundred equals is not enough.
+    fn clearly_beats(&self, lag: usize, shorter: usize) -> bool {
+        self.cost(lag) < (1.0 - 2.0 * self.chance) * self.cost(shorter)
+            || 2 * lag <= MAX_STRIDE
+                && self.cost(2 * lag) < (1.0 - self.chance / 2.0) * self.cost(2 * lag - shorter)
+    }
+
     /// The first multiple of `lag` at which the costs dip again and again, or zero. The bytes within
     /// a value can be more alike than the values are, as in the recurring digits of a decimal float.
     fn period_above(&self, lag: usize) -> usize {
@@ -111,6 +119,8 @@ impl Lags {
             let halfway = (self.cost(best) + mean) / 2.0;
             let likeliest = divisor_below(halfway.min(self.cost(best) * (1.0 + self.chance)));
             let first_dip = divisor_below(halfway);
+            let likeliest =
+                if self.clearly_beats(likeliest, first_dip) { likeliest } else { first_dip };
             strides[..3].copy_from_slice(&[first_dip, likeliest, self.period_above(likeliest)]);
             // Channels that are alike, as in stereo or RGB, look like one smooth channel.
             if first_dip <= MAX_CHANNEL_WIDTH && self.is_smooth(first_dip) {
