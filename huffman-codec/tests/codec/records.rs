@@ -123,6 +123,18 @@ fn channels_that_are_alike_predict_one_another_from_any_start() {
 }
 
 #[test]
+fn colours_predict_one_another_beside_a_constant_alpha() {
+    let mut rng = rng(5);
+    let pixel =
+        |grey: i64| [grey, grey + 9, grey - 20 + rng.random_range(0..2), 255].map(|it| it as u8);
+    let data = Vec::from_iter(walk(COUNT, 0).flat_map(pixel));
+    for start in 0..4 {
+        let size = compress(&data[start..], "auto").len();
+        assert!(size < COUNT * 7 / 8, "{size} bytes from byte {start}");
+    }
+}
+
+#[test]
 fn images_are_predicted_from_the_row_above() {
     for (name, channels, width) in [("i8+row", 1, 3001), ("i8x3+row", 3, 1280)] {
         // Each row repeats the rough one before it, a little brighter or darker.

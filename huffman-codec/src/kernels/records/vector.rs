@@ -145,8 +145,8 @@ unsafe fn join_slab<V: Accumulate, const WIDTH: usize, const NARROW: bool>(
     let from: [*const u8; WIDTH] = array::from_fn(|i| planes[i.min(planes.len() - 1)].as_ptr());
     let mut unpadding = [NOTHING; ROW];
     if NARROW {
-        for i in 0..V::BYTES / WIDTH * stride {
-            unpadding[i] = (i / stride * WIDTH + i % stride) as u8;
+        for (i, index) in unpadding[..V::BYTES / WIDTH * stride].iter_mut().enumerate() {
+            *index = (i / stride * WIDTH + i % stride) as u8;
         }
     }
     // SAFETY: the loads cover `range` in each plane. A narrow store starts at a record, so it ends

@@ -107,7 +107,8 @@ fn integer_steps_wrap_in_their_word() {
 #[test]
 fn multiples_of_a_factor_divide_to_their_signed_quotients() {
     for kernel in Kernel::available() {
-        for (width, factor) in [(2, 60), (2, 257), (3, 1000), (4, 1 << 16), (8, 60_000_000_000)] {
+        for (width, factor) in [(2, 60i64), (2, 257), (3, 1000), (4, 1 << 16), (8, 60_000_000_000)]
+        {
             let (word, quotients) = (usize::next_power_of_two(width), -100..100);
             let values = to_bytes(quotients.clone().map(|it| (it * factor + 7) as u64), word);
             let step = Step::Divide { factor: factor as u64, base: 7, width };

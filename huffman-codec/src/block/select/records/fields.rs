@@ -4,7 +4,7 @@
 //! small sample. The cheapest sequence of fields that covers the record is then a shortest path. A
 //! block may begin anywhere in a record, so the path is tried from each of the first offsets.
 
-use std::{array, mem};
+use std::{array, mem, ops::Range};
 
 use super::{
     numbers::{find_places, find_scale},
@@ -33,6 +33,8 @@ const MAX_RISE_BITS: f32 = 0.5;
 /// differences over many bytes, which then do not look like one number without it.
 const MIN_SCALED_BITS: f32 = 6.0;
 
+/// Fields of one width are tried as channels if they cost up to this factor more than mixed ones.
+const MAX_CHANNEL_LOSS: f32 = 1.05;
 /// Rough bits do not show what channels gain from a table each. That is about a bit for each value
 /// if their residuals differ by this many bits, and less in proportion.
 const FULL_CONTRAST_BITS: f32 = 6.0;
@@ -80,18 +82,24 @@ impl<'a, 'arena> Cutter<'a, 'arena> {
             Some(number) => self.price_type(number, candidates),
             None => self.price_all(candidates),
         }
-        let paths = (0..stride.min(8)).map(|start| (start, shortest_path(candidates, start).0));
-        let (start, bits) = paths.fold((0, f32::INFINITY), |a, b| if b.1 < a.1 { b } else { a });
-
-        let (choices, mut layout) = (shortest_path(candidates, start).1, Layout::new(start, 0));
-        while layout.stride() < stride {
-            let choice = usize::from(choices[layout.stride()]);
-            let Candidate { big_endian, places, .. } =
-                candidates[(start + layout.stride()) % stride][choice];
-            let field = Field { places, ..Field::integer(WIDTHS[choice], big_endian) };
-            layout.push(Column { field, prediction: None });
+        let mixed = cheapest_fields(candidates, 0..WIDTHS.len());
+        if mixed
+            .layout
+            .columns()
+            .iter()
+            .all(|it| it.field.width == mixed.layout.columns()[0].field.width)
+        {
+            return self.start_at_first_channel(mixed);
         }
-        self.start_at_first_channel(Fields { layout, bits })
+        // Fields of one width may cost a little more alone, and less as channels, as in RGBA.
+        let limit = MAX_CHANNEL_LOSS * mixed.bits + FIELD_BITS * stride as f32;
+        let choices = (0..WIDTHS.len()).filter(|&choice| stride.is_multiple_of(WIDTHS[choice]));
+        choices.fold(mixed, |best, choice| {
+            let uniform = cheapest_fields(candidates, choice..choice + 1);
+            let uniform =
+                if uniform.bits < limit { self.start_at_first_channel(uniform) } else { uniform };
+            if uniform.bits < best.bits { uniform } else { best }
+        })
     }
 
     fn price_type(&mut self, number: NumberType, candidates: &mut [[Candidate; WIDTHS.len()]]) {
@@ -170,12 +178,12 @@ impl<'a, 'arena> Cutter<'a, 'arena> {
         self.meter.best_order(&self.integers, MAX_ORDER, 0.0).1 + self.integers.exception_bits
     }
 
-    /// If all fields have one width, they may be channels that predict one another. Then the record
+    /// Fields that all have one width may be channels that predict one another. Then the record
     /// should start at the one that gains least from the one before, and the others' gains count.
     fn start_at_first_channel(&mut self, Fields { layout, bits }: Fields) -> Fields {
         let (columns, stride) = (layout.columns(), layout.stride());
         let width = columns[0].field.width();
-        if columns.len() == 1 || columns.iter().any(|column| column.field.width() != width) {
+        if columns.len() == 1 {
             return Fields { layout, bits };
         }
         let (mut total, mut least) = (0.0, (f32::INFINITY, 0));
@@ -224,10 +232,33 @@ fn looks_like_a_number(bits: &[f32]) -> bool {
         && varying.windows(2).all(|pair| pair[1] <= MAX_RISE_FACTOR * pair[0] + MAX_RISE_BITS)
 }
 
+/// The cheapest fields with widths at the `allowed` indexes of [`WIDTHS`]. If there are none, the
+/// layout is empty and costs infinitely much.
+fn cheapest_fields(candidates: &[[Candidate; WIDTHS.len()]], allowed: Range<usize>) -> Fields {
+    let stride = candidates.len();
+    let (mut start, mut bits, mut choices) = (0, f32::INFINITY, [0; MAX_STRIDE]);
+    for offset in 0..stride.min(WIDTHS[allowed.end - 1]) {
+        let path = shortest_path(candidates, allowed.clone(), offset);
+        if path.0 < bits {
+            (start, (bits, choices)) = (offset, path);
+        }
+    }
+    let mut layout = Layout::new(start, 0);
+    while layout.stride() < stride && bits.is_finite() {
+        let choice = usize::from(choices[layout.stride()]);
+        let Candidate { big_endian, places, .. } =
+            candidates[(start + layout.stride()) % stride][choice];
+        let field = Field { places, ..Field::integer(WIDTHS[choice], big_endian) };
+        layout.push(Column { field, prediction: None });
+    }
+    Fields { layout, bits }
+}
+
 /// The least cost of a record that begins at `start`, and for each offset from there, the index of
 /// the width to take.
 fn shortest_path(
     candidates: &[[Candidate; WIDTHS.len()]],
+    allowed: Range<usize>,
     start: usize,
 ) -> (f32, [u8; MAX_STRIDE]) {
     let (stride, mut choices) = (candidates.len(), [0; MAX_STRIDE]);
@@ -235,10 +266,10 @@ fn shortest_path(
     to_end[stride] = 0.0;
     for at in (0..stride).rev() {
         let offset = if start + at < stride { start + at } else { start + at - stride };
-        for ((choice, candidate), width) in (0..).zip(&candidates[offset]).zip(WIDTHS) {
-            let bits = candidate.bits + FIELD_BITS + to_end[at + width];
+        for choice in allowed.clone() {
+            let bits = candidates[offset][choice].bits + FIELD_BITS + to_end[at + WIDTHS[choice]];
             if bits < to_end[at] {
-                (to_end[at], choices[at]) = (bits, choice);
+                (to_end[at], choices[at]) = (bits, choice as u8);
             }
         }
     }

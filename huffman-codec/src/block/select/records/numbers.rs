@@ -79,7 +79,8 @@ pub(super) fn find_places(values: impl Iterator<Item = u64>, width: usize) -> Op
 
 /// The differences whose common divisor is one vote. By chance, one group in 250 shares a factor.
 const GROUP: usize = 8;
-const MAX_GROUPS: usize = 6;
+/// The search stops if the first half of these groups have no factor.
+const GROUPS: usize = 6;
 
 fn gcd(mut a: u64, mut b: u64) -> u64 {
     while b != 0 {
@@ -91,14 +92,14 @@ fn gcd(mut a: u64, mut b: u64) -> u64 {
 /// The factor that the differences of `integers` share, if there is one. It is the commonest divisor
 /// of several groups of them, so that a few odd values do not hide it.
 pub(super) fn find_scale(integers: &Integers<'_>) -> Option<Scale> {
-    let mut votes = [1; MAX_GROUPS];
-    let groups = (integers.runs() / (GROUP / 2)).min(MAX_GROUPS);
-    for group in 0..groups {
-        let runs = (group..integers.runs()).step_by(groups);
-        // At most two from a run, as a steady step would pass for a factor.
+    let mut votes = [1; GROUPS];
+    let per_run = (GROUP * GROUPS).div_ceil(integers.runs()).max(2);
+    for group in 0..GROUPS {
+        let runs = (group..integers.runs()).step_by(GROUPS);
+        // As few as possible from one run, as a steady step would pass for a factor.
         let differences = runs.flat_map(|run| {
             let pairs = integers.run(run).zip(integers.run(run).skip(1));
-            pairs.map(|(a, b)| a.abs_diff(b)).filter(|&it| it != 0).take(2)
+            pairs.map(|(a, b)| a.abs_diff(b)).filter(|&it| it != 0).take(per_run)
         });
         let (mut divisor, mut seen) = (0, 0);
         for difference in differences.take(GROUP) {
@@ -108,7 +109,7 @@ pub(super) fn find_scale(integers: &Integers<'_>) -> Option<Scale> {
             }
         }
         votes[group] = if seen == GROUP { divisor } else { 1 };
-        if group == groups / 2 && votes == [1; MAX_GROUPS] {
+        if group + 1 == GROUPS / 2 && votes == [1; GROUPS] {
             return None;
         }
     }
