@@ -7,7 +7,7 @@ use std::{io, num::NonZeroU16, path::PathBuf, process::Command, sync::Arc, time:
 use anyhow::{Context, ensure};
 use bytes::{Bytes, BytesMut};
 use clap::{Parser, ValueEnum};
-use futures::{Sink, SinkExt, Stream, TryStreamExt};
+use futures::{FutureExt, Sink, SinkExt, Stream, TryStreamExt};
 use huffman_benches::corpus;
 use huffman_codec::{Builder, Duplex};
 use tokio::{
@@ -169,6 +169,10 @@ where
         pass(batch, far, near).await?;
         sent += batch.iter().map(Bytes::len).sum::<usize>();
         verified += 2 * batch.len();
+    }
+    // An idle end is one that waits for its next message.
+    for end in [near, far] {
+        ensure!(end.try_next().now_or_never().is_none(), "more arrived than was sent");
     }
     Ok(verified)
 }
