@@ -22,7 +22,7 @@ const ORDINARY_EXPANSION: usize = 8;
 
 /// Decompresses one stream, or several that are joined.
 ///
-/// A byte of input can stand for 26 KiB, so give untrusted input to [`decompress_with_limit`].
+/// A byte of input can stand for 37 KiB, so give untrusted input to [`decompress_with_limit`].
 ///
 /// # Errors
 ///

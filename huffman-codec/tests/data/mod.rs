@@ -21,7 +21,8 @@ pub(crate) const KINDS: [(&str, Generator); 10] = [
 ];
 
 /// The kinds that only level 2 has a model for.
-pub(crate) const LEVEL_2_KINDS: [(&str, Generator); 1] = [("log", log)];
+pub(crate) const LEVEL_2_KINDS: [(&str, Generator); 3] =
+    [("log", log), ("readings", readings), ("image", image)];
 
 pub(crate) fn rng(seed: usize) -> SmallRng {
     SmallRng::seed_from_u64(seed as u64)
@@ -120,4 +121,29 @@ pub(crate) fn log_lines(count: usize) -> Vec<Vec<u8>> {
 pub(crate) fn log(len: usize) -> Vec<u8> {
     // Every line has more than 64 bytes.
     log_lines(len / 64 + 1).join(&b'\n')[..len].to_vec()
+}
+
+/// Records of 21 bytes: a big-endian time in whole milliseconds, a decimal that is now and then NaN, a
+/// counter and a letter.
+pub(crate) fn readings(len: usize) -> Vec<u8> {
+    let (mut time, mut tenths, mut counter) = (1_700_000_000_000_000u64, 200, 0u32);
+    values(len, |rng| {
+        time += 1000 * rng.random_range(0..16);
+        tenths += rng.random_range(-5..=5);
+        counter += rng.random_range(0..9);
+        let value = if rng.random_ratio(1, 150) { f64::NAN } else { f64::from(tenths) / 10.0 };
+        let letter = [b"NSEW"[rng.random_range(0..4)]];
+        [&time.to_be_bytes()[..], &value.to_le_bytes(), &counter.to_le_bytes(), &letter].concat()
+    })
+}
+
+/// Rows of 300 pixels of 16 bits, each close to the one above it.
+pub(crate) fn image(len: usize) -> Vec<u8> {
+    let (mut row, mut index) = ([0u16; 300], 0);
+    values(len, |rng| {
+        let pixel = &mut row[index % 300];
+        *pixel = pixel.wrapping_add(rng.random_range(0..if index < 300 { 4000 } else { 8 }));
+        index += 1;
+        pixel.to_le_bytes()
+    })
 }

@@ -97,7 +97,12 @@ fn level_2_follows_the_document() {
             met.extend(decoded.features);
         }
     }
-    assert_met(&met, coverage::extended_bodies());
+    assert_met(&met, coverage::repeats());
+    assert_met(
+        &met,
+        [Feature::RecordsSkip, Feature::RawColumn, Feature::Scaled, Feature::RowAbove],
+    );
+    assert_met(&met, [Feature::Decimal { width: 8 }, Feature::Exceptions, Feature::SparsePlane]);
 }
 
 #[test]
@@ -160,6 +165,22 @@ fn long_blocks_coded_with_random_choices_give_their_content() {
         met.extend(decoded.features);
     }
     assert_met(&met, [Feature::LongBlock, Feature::FarOffset]);
+}
+
+#[test]
+fn records_with_random_layouts_get_the_same_content_and_mutated_ones_the_same_verdict() {
+    let (rng, mut met, mut tally) = (&mut data::rng(9), BTreeSet::new(), Tally::default());
+    let lens = (1..=300).chain((300..6000).step_by(7)).chain([40_000; 20]).chain([524_288; 4]);
+    for len in lens {
+        let Some(body) = forge::records(rng, len) else { continue };
+        let stream = |body: &[u8]| [forge::header(12), wire::block(12, len, body)].concat();
+        met.extend(verdict::on_streams(&stream(&body), None).unwrap().features);
+        for _ in 0..if len < 6000 { 6 } else { 0 } {
+            tally.add(verdict::on_streams(&stream(&mutated(rng, &body)), None));
+        }
+    }
+    assert_met(&met, coverage::records());
+    tally.assert_both_occurred(500);
 }
 
 #[test]

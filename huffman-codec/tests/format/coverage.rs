@@ -32,8 +32,8 @@ pub(crate) fn bodies() -> Vec<Feature> {
     all
 }
 
-/// Every option of an extended block, and every kind of part in it.
-pub(crate) fn extended_bodies() -> Vec<Feature> {
+/// Every option of repeats, and every kind of part in them.
+pub(crate) fn repeats() -> Vec<Feature> {
     let mut all = vec![
         Feature::LongBlock,
         Feature::LongRun,
@@ -43,6 +43,27 @@ pub(crate) fn extended_bodies() -> Vec<Feature> {
         Feature::Overlap,
     ];
     all.extend([1, 2, 4, 5].map(|kind| Feature::Part { of: Parent::Repeats, kind }));
+    all
+}
+
+/// Every option of records, and every kind of plane in them.
+pub(crate) fn records() -> Vec<Feature> {
+    let mut all = vec![
+        Feature::RecordsSkip,
+        Feature::RawColumn,
+        Feature::Column { width: 1, big_endian: false },
+        Feature::RowAbove,
+        Feature::PreviousColumn,
+        Feature::Scaled,
+        Feature::Exceptions,
+        Feature::SparsePlane,
+    ];
+    for big_endian in [false, true] {
+        all.extend([2, 3, 4, 8].map(|width| Feature::Column { width, big_endian }));
+    }
+    all.extend([0, 1, 2, 3, 4].map(Feature::Order));
+    all.extend([4, 8].map(|width| Feature::Decimal { width }));
+    all.extend([1, 2, 4, 5].map(|kind| Feature::Part { of: Parent::Records, kind }));
     all
 }
 

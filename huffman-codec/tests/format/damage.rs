@@ -108,8 +108,12 @@ fn version_2_samples(checksum: bool) -> Vec<Sample> {
     let settings = Builder::new().level(2).checksum(checksum);
     let long = [b"long ".repeat(26_300), vec![1], vec![2]];
     for pieces in [&long[..], &[data::log(700), data::log(300)]] {
+        let settings = settings.clone().transform("repeats".parse().unwrap());
         samples.push(Sample::new(encoders::byte_stream(&settings, pieces), None, pieces));
     }
+    let (pieces, records) = ([data::readings(1100), vec![1]], "records21".parse().unwrap());
+    let input = encoders::byte_stream(&settings.clone().transform(records), &pieces);
+    samples.push(Sample::new(input, None, &pieces));
     // Two lines are the same, and the window is full before the end.
     let mut lines = data::log_lines(14);
     lines.splice(3..3, [lines[2].clone(), data::noise(9)]);
@@ -152,7 +156,7 @@ fn the_samples_of_version_2_have_every_new_kind_with_and_without_checksums() {
     for checksum in [true, false] {
         let met = version_2_samples(checksum).into_iter().flat_map(|it| it.features).collect();
         assert_met(&met, coverage::blocks(12..=15).chain([Feature::Repeats, Feature::LongBlock]));
-        assert_met(&met, [Feature::MatchInEarlierBlock, Feature::FullWindow]);
+        assert_met(&met, [Feature::Records, Feature::MatchInEarlierBlock, Feature::FullWindow]);
         assert!(met.iter().any(|feature| matches!(feature, Feature::FieldTable { .. })));
     }
 }
@@ -250,6 +254,7 @@ fn a_cut_or_flipped_datagram_never_gives_other_content_and_harms_no_other() {
     let table = table();
     let mut cases = Vec::from(transformed());
     cases.push((Builder::new().level(2), data::log(700)));
+    cases.push((Builder::new().transform("records21".parse().unwrap()), data::readings(1100)));
     for message in pieces().into_iter().chain([vec![], data::text(40)]) {
         cases.extend([None, Some(&table)].map(|table| (verdict::settings(table), message.clone())));
     }
@@ -267,7 +272,7 @@ fn a_cut_or_flipped_datagram_never_gives_other_content_and_harms_no_other() {
         }
         assert_eq!(decoders::datagram(&mut codec, &datagram), Ok(message));
     }
-    assert_met(&met, coverage::blocks(1..=9).chain([Feature::Repeats]));
+    assert_met(&met, coverage::blocks(1..=9).chain([Feature::Repeats, Feature::Records]));
 }
 
 #[test]

@@ -26,8 +26,9 @@ pub(crate) const TRANSFORMS: [&str; 14] = [
     "delta8x2",
 ];
 
-/// The choices that level 2 adds.
-pub(crate) const LEVEL_2_TRANSFORMS: [&str; 2] = ["auto", "repeats"];
+/// The choices that level 2 adds, with some of the strides and types of records.
+pub(crate) const LEVEL_2_TRANSFORMS: [&str; 7] =
+    ["auto", "repeats", "records", "records256", "i24bex2", "f32le.3", "f64lex2+row"];
 
 /// A byte stream in which each piece ends a block.
 pub(crate) fn byte_stream(settings: &Builder, pieces: &[impl AsRef<[u8]>]) -> Vec<u8> {

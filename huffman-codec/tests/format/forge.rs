@@ -2,6 +2,8 @@
 //! padding that the library's encoder never picks. The fuzz targets include this file.
 
 // The paths let this file find its modules wherever it is included from.
+#[path = "forge/records.rs"]
+mod records;
 #[path = "forge/sequences.rs"]
 mod sequences;
 #[path = "forge/streams.rs"]
@@ -11,9 +13,9 @@ use rand::{Rng, rngs::SmallRng, seq::IndexedRandom, seq::SliceRandom};
 
 use crate::reference::{Code, Table, Tree};
 use crate::wire;
-pub(crate) use streams::mixed_stream;
+pub(crate) use {records::records, streams::mixed_stream};
 
-/// The kinds of block that leave something to choose.
+/// The kinds of block that leave something to choose. Here an extended block is repeats.
 pub(crate) const KINDS: [u8; 9] = [3, 4, 5, 6, 7, 10, 11, 12, 13];
 
 /// A message stream of one block of one of [`KINDS`]. There is none if the choices made the body too

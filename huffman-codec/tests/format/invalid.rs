@@ -2,6 +2,7 @@
 
 mod framing;
 mod history;
+mod records;
 mod repeats;
 
 use huffman_codec::ErrorKind::{self, *};

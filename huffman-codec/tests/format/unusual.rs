@@ -1,5 +1,6 @@
 //! Input that the document allows, though the library's encoder does not write it.
 
+mod records;
 mod version_2;
 
 use huffman_codec::Table;
@@ -31,7 +32,20 @@ fn the_examples_of_the_document_decode() {
         let input: Vec<u8> = words.map(|word| u8::from_str_radix(word, 16).unwrap()).collect();
         contents.push(verdict::on_streams(&input, None).unwrap().content);
     }
-    assert_eq!(contents, [b"abacabad"; 2]);
+    let numbers = [1000, 1010, 1030, 1020].map(u16::to_be_bytes).concat();
+    let expected = [&b"abacabad"[..], b"abacabad", b"abcabcabcabc!", &numbers, b"ping 1ping 2"];
+    assert_eq!(contents, expected);
+}
+
+#[test]
+fn the_densest_blocks_have_the_sizes_that_the_document_gives() {
+    for (kind, len, body, size) in
+        [(2, 131_072, &[7][..], 5), (12, 524_288, &[2, 0, 0, 0, 0, 2, 7], 14)]
+    {
+        let block = block(kind, len, body);
+        assert_eq!(block.len(), size);
+        gives(&[&wire::header_v2(MESSAGES), &block], &vec![7; len]);
+    }
 }
 
 #[test]

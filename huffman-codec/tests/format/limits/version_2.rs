@@ -126,6 +126,35 @@ fn a_codeword_has_11_bits_for_literals_and_9_for_numbers() {
 }
 
 #[test]
+fn a_record_has_256_bytes_and_all_but_one_may_be_skipped() {
+    let body = [&[2, 255, 255, 0][..], &[8, 0].repeat(32), &[7; 255], &[0; 512]].concat();
+    let decoded = verdict::on_streams(&lone(12, 767, &body), None).unwrap();
+    assert!(decoded.content == [&[7; 255][..], &[0; 512]].concat());
+}
+
+#[test]
+fn a_column_has_the_order_4_and_10_or_22_places() {
+    check(4, "impossible prediction", |order| lone(12, 9, &[2, 0, 0, 0, 1, order as u8, 2, 1]));
+    for (width, most) in [(4, 10), (8, 22)] {
+        check(most, "decimal places", |places| {
+            let column = [2, width - 1, 0, 0, 0x20 | width, 1, places as u8];
+            lone(12, 64, &[&column[..], &[2, 1].repeat(width.into()), &[0]].concat())
+        });
+    }
+}
+
+#[test]
+fn the_varints_of_records_have_3_bytes() {
+    let scaled = |row: Vec<u8>, gap: Vec<u8>, exceptions: Vec<u8>| {
+        let column = vec![0x42, 0, 1, 0, 0, 0];
+        lone(12, 4, &[vec![2, 1, 0], row, column, vec![0, 7], gap, vec![0; 3], exceptions].concat())
+    };
+    check(3, "too long", |size| scaled(padded(0, size), vec![0], vec![0]));
+    check(3, "too long", |size| scaled(vec![0], padded(0, size), vec![0]));
+    check(3, "too long", |size| scaled(vec![0], vec![0], padded(0, size)));
+}
+
+#[test]
 fn a_window_has_64_kib() {
     let decode =
         |code| verdict::on_streams(&[header_v2(history(code)), wire::end(0)].concat(), None);

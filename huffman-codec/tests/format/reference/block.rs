@@ -120,6 +120,7 @@ impl Stream {
             9 | 11 => body.lanes(current?, len),
             12 => match body.input.u8()? {
                 1 => body.repeats(len),
+                2 => body.records(len),
                 _ => Err("an extended block must name a known transform"),
             },
             13 => self.history.as_mut().expect("it was checked").coded(body, len),

@@ -7,6 +7,7 @@ mod block;
 mod conventions;
 pub(crate) mod history;
 mod lanes;
+mod records;
 mod repeats;
 mod serial;
 mod streams;
@@ -99,6 +100,23 @@ pub(crate) enum Feature {
     FarOffset,
     /// A match that copies some of its own bytes.
     Overlap,
+    Records,
+    RecordsSkip,
+    RawColumn,
+    Column {
+        width: usize,
+        big_endian: bool,
+    },
+    Order(u8),
+    RowAbove,
+    PreviousColumn,
+    Decimal {
+        width: usize,
+    },
+    Scaled,
+    Exceptions,
+    /// A sparse plane with at least one entry.
+    SparsePlane,
     History {
         window: usize,
     },
@@ -120,6 +138,7 @@ pub(crate) enum Parent {
     Planes,
     Delta,
     Repeats,
+    Records,
 }
 
 impl Decoded {

@@ -6,7 +6,7 @@ use super::{Feature, Parent, Rule, must};
 const ESCAPES_USED_UP: Rule = "the escaped bytes must be used up exactly";
 
 impl Body<'_> {
-    fn part(&mut self, of: Parent, len: usize, depth: usize) -> Result<Vec<u8>, Rule> {
+    pub(crate) fn part(&mut self, of: Parent, len: usize, depth: usize) -> Result<Vec<u8>, Rule> {
         let kind = self.input.u8()?;
         must(of != Parent::Escapes || kind != 5, "the escaped bytes must not be pairs")?;
         self.features.insert(Feature::Part { of, kind });

@@ -116,22 +116,27 @@ fn a_block_may_be_longer_than_the_window() {
     }
 }
 
+/// A part of `len` copies of `byte`, in four levels of pairs at each of which every byte escapes.
+pub(super) fn nested_pairs(len: usize, byte: u8) -> Vec<u8> {
+    (0..4).rev().fold(vec![2, 0xFF], |inner, depth| {
+        let escaped = if depth == 0 { byte } else { 0xFF };
+        let escapes = wire::varint(len >> depth & !1);
+        let last = vec![escaped; (len >> depth) % 2];
+        [&[5], &[0; 15][..], &escapes, &inner, &[2, escaped], &last].concat()
+    })
+}
+
 /// This takes the most working memory that repeats can ask for.
 #[test]
 fn the_longest_block_may_be_all_sequences_or_all_literals_in_nested_pairs() {
     let len = 524_288;
-    let nested = |len: usize, byte: u8| {
-        (0..4).rev().fold(vec![2, 0xFF], |inner, depth| {
-            let escaped = if depth == 0 { byte } else { 0xFF };
-            let escapes = wire::varint(len >> depth & !1);
-            let last = vec![escaped; (len >> depth) % 2];
-            [&[5], &[0; 15][..], &escapes, &inner, &[2, escaped], &last].concat()
-        })
-    };
     let counts = |counts: [usize; 3]| [vec![1], counts.map(wire::varint).concat()].concat();
-    extended_gives(&[&counts([0, 0, len]), &nested(len, 7)], &vec![7; len]);
+    extended_gives(&[&counts([0, 0, len]), &nested_pairs(len, 7)], &vec![7; len]);
     let count = len / 5;
-    let fields = [33, 0, 0, 0].map(|byte| nested(count, byte)).concat();
+    let fields = [33, 0, 0, 0].map(|byte| nested_pairs(count, byte)).concat();
     let literals = len - 4 * count;
-    extended_gives(&[&counts([count, 0, literals]), &fields, &nested(literals, 7)], &vec![7; len]);
+    extended_gives(
+        &[&counts([count, 0, literals]), &fields, &nested_pairs(literals, 7)],
+        &vec![7; len],
+    );
 }
