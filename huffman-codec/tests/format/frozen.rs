@@ -5,7 +5,7 @@ use std::{collections::BTreeSet, fs, path::PathBuf};
 use huffman_codec::Table;
 
 use crate::coverage::{self, assert_met};
-use crate::reference::{self, Decoded, SharedTable, crc};
+use crate::reference::{self, Decoded, Feature, SharedTable, crc};
 use crate::verdict;
 
 /// A line of `contents.txt`.
@@ -16,74 +16,103 @@ struct Entry {
     messages: usize,
 }
 
-fn folder() -> PathBuf {
-    [env!("CARGO_MANIFEST_DIR"), "tests", "frozen", "v1"].iter().collect()
-}
+/// The files of one version of the format.
+struct Folder(&'static str);
 
-fn read(name: &str) -> Vec<u8> {
-    fs::read(folder().join(name)).unwrap()
-}
+const V1: Folder = Folder("v1");
+const V2: Folder = Folder("v2");
 
-fn entries() -> Vec<Entry> {
-    let entry = |line: &str| {
-        let fields: Vec<_> = line.split_whitespace().collect();
-        Entry {
-            name: fields[0].to_owned(),
-            len: fields[1].parse().unwrap(),
-            crc: u32::from_str_radix(fields[2], 16).unwrap(),
-            messages: fields[3].parse().unwrap(),
+impl Folder {
+    fn path(&self) -> PathBuf {
+        [env!("CARGO_MANIFEST_DIR"), "tests", "frozen", self.0].iter().collect()
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path().join(name)).unwrap()
+    }
+
+    fn table(&self) -> Table {
+        verdict::on_table_file(&self.read("shared.table")).unwrap()
+    }
+
+    fn entries(&self) -> Vec<Entry> {
+        let entry = |line: &str| {
+            let fields: Vec<_> = line.split_whitespace().collect();
+            Entry {
+                name: fields[0].to_owned(),
+                len: fields[1].parse().unwrap(),
+                crc: u32::from_str_radix(fields[2], 16).unwrap(),
+                messages: fields[3].parse().unwrap(),
+            }
+        };
+        String::from_utf8(self.read("contents.txt")).unwrap().lines().skip(1).map(entry).collect()
+    }
+
+    /// Decodes a file with the reference decoder, and with every kernel that can be given it.
+    fn decode(&self, name: &str) -> Decoded {
+        let (input, table) = (self.read(name), self.table());
+        if !name.ends_with(".datagram") {
+            return verdict::on_streams(&input, Some(&table)).unwrap();
         }
-    };
-    String::from_utf8(read("contents.txt")).unwrap().lines().skip(1).map(entry).collect()
-}
-
-/// Decodes a file with the reference decoder, and with every kernel that can be given it.
-fn decode(name: &str) -> Decoded {
-    let (input, table_file) = (read(name), read("shared.table"));
-    let table = Table::from_bytes(&table_file).unwrap();
-    if !name.ends_with(".datagram") {
-        return verdict::on_streams(&input, Some(&table)).unwrap();
+        #[cfg(feature = "tokio")]
+        verdict::on_datagram(&input, Some(&table)).unwrap();
+        reference::datagram(&input, Some(&SharedTable::read(&table.to_bytes()).unwrap())).unwrap()
     }
-    #[cfg(feature = "tokio")]
-    verdict::on_datagram(&input, Some(&table)).unwrap();
-    reference::datagram(&input, Some(&SharedTable::read(&table_file).unwrap())).unwrap()
+
+    /// Checks the content of every file, and returns the features that they have.
+    fn check_contents(&self) -> BTreeSet<Feature> {
+        let mut met = BTreeSet::new();
+        for entry in self.entries() {
+            let decoded = self.decode(&entry.name);
+            let found = (decoded.content.len(), crc(&decoded.content), decoded.messages().len());
+            assert_eq!(found, (entry.len, entry.crc, entry.messages), "{}", entry.name);
+            met.extend(decoded.features);
+        }
+        met
+    }
 }
 
 #[test]
-fn the_table_loads_and_keeps_its_id() {
-    assert_eq!(verdict::on_table_file(&read("shared.table")).unwrap().id(), 0x47E0_C06D);
+fn the_tables_load_and_keep_their_ids() {
+    assert_eq!([V1.table().id(), V2.table().id()], [0x47E0_C06D, 0xC65E_037C]);
 }
 
 #[test]
-fn every_file_gives_its_content_and_together_they_cover_the_format() {
-    let mut met = BTreeSet::new();
-    for entry in entries() {
-        let decoded = decode(&entry.name);
-        let found = (decoded.content.len(), crc(&decoded.content), decoded.messages().len());
-        assert_eq!(found, (entry.len, entry.crc, entry.messages), "{}", entry.name);
-        met.extend(decoded.features);
-    }
+fn every_file_of_version_1_gives_its_content_and_together_they_cover_the_format() {
+    let met = V1.check_contents();
     assert_met(&met, coverage::blocks(1..=11).chain(coverage::bodies()).chain(coverage::FRAMINGS));
+}
+
+#[test]
+fn every_file_of_version_2_gives_its_content_and_together_they_cover_what_it_adds() {
+    let met = V2.check_contents();
+    assert_met(&met, coverage::blocks(12..=15).chain(coverage::FRAMINGS));
+    assert_met(&met, [coverage::repeats(), coverage::records(), coverage::histories()].concat());
+    assert_met(&met, [Feature::SkippableInMessage, Feature::JoinedMessageStreams]);
 }
 
 #[cfg(feature = "tokio")]
 #[test]
 fn a_codec_finds_the_messages_of_every_stream() {
-    let settings = verdict::settings(Some(&Table::from_bytes(&read("shared.table")).unwrap()));
-    for entry in entries().iter().filter(|entry| !entry.name.ends_with(".datagram")) {
-        let input = read(&entry.name);
-        let (messages, end) =
-            crate::decoders::messages(&settings, &Vec::from_iter(input.chunks(100)));
-        assert_eq!(end, Ok(()), "{}", entry.name);
-        assert!(messages == decode(&entry.name).messages(), "{}", entry.name);
+    for folder in [V1, V2] {
+        let settings = verdict::settings(Some(&folder.table()));
+        for entry in folder.entries().iter().filter(|entry| !entry.name.ends_with(".datagram")) {
+            let input = folder.read(&entry.name);
+            let (messages, end) =
+                crate::decoders::messages(&settings, &Vec::from_iter(input.chunks(100)));
+            assert_eq!(end, Ok(()), "{}", entry.name);
+            assert!(messages == folder.decode(&entry.name).messages(), "{}", entry.name);
+        }
     }
 }
 
 #[test]
 fn every_file_is_listed() {
-    let names = fs::read_dir(folder()).unwrap().map(|file| file.unwrap().file_name());
-    let listed = entries().into_iter().map(|entry| entry.name);
-    let others = ["README.md", "contents.txt", "shared.table"].map(String::from);
-    let expected: BTreeSet<_> = listed.chain(others).map(Into::into).collect();
-    assert_eq!(names.collect::<BTreeSet<_>>(), expected);
+    for folder in [V1, V2] {
+        let names = fs::read_dir(folder.path()).unwrap().map(|file| file.unwrap().file_name());
+        let listed = folder.entries().into_iter().map(|entry| entry.name);
+        let others = ["README.md", "contents.txt", "shared.table"].map(String::from);
+        let expected: BTreeSet<_> = listed.chain(others).map(Into::into).collect();
+        assert_eq!(names.collect::<BTreeSet<_>>(), expected);
+    }
 }
