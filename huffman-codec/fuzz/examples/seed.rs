@@ -21,7 +21,8 @@ fn main() -> io::Result<()> {
     let targets = [
         ("frames", frames()),
         ("blocks", blocks()),
-        ("kernels", kernels()),
+        ("kernels", recipes(14, 16)),
+        ("level2", recipes(20, 40)),
         ("tables", tables()),
         ("weights", weights()),
     ];
@@ -43,7 +44,10 @@ fn frames() -> Vec<Vec<u8>> {
     let mut inputs = Vec::new();
     for checksum in [false, true] {
         let plain = Builder::new().checksum(checksum);
-        for settings in [plain.clone(), plain.clone().table(table.clone())] {
+        let level_2 = plain.clone().level(2).history(1024);
+        let with_table =
+            |settings: &Builder| [settings.clone(), settings.clone().table(table.clone())];
+        for settings in [&plain, &level_2].into_iter().flat_map(with_table) {
             inputs.push(encoders::message_stream(&settings, &messages));
             inputs.push(encoders::byte_stream(&settings, &messages));
             inputs.push(encoders::byte_stream(&settings, &messages[..1]).repeat(2));
@@ -54,6 +58,16 @@ fn frames() -> Vec<Vec<u8>> {
             let settings = plain.clone().transform(transform.parse().unwrap());
             inputs.push(encoders::byte_stream(&settings, &[data::sparse(1100)]));
         }
+        for (_, generate) in data::LEVEL_2_KINDS {
+            for transform in encoders::LEVEL_2_TRANSFORMS {
+                let settings = level_2.clone().history(0).transform(transform.parse().unwrap());
+                inputs.push(encoders::byte_stream(&settings, &[generate(2100)]));
+            }
+        }
+    }
+    let (rng, lines) = (&mut data::rng(0), data::log_lines(16));
+    for flags in [0, wire::CHECKSUMS, wire::MESSAGES].repeat(6) {
+        inputs.push(forge::mixed_stream(rng, flags | wire::history(1), None, &lines));
     }
     inputs.iter().map(|input| [&[0, 0, 9, 40], &input[..]].concat()).collect()
 }
@@ -62,10 +76,14 @@ fn blocks() -> Vec<Vec<u8>> {
     let rng = &mut data::rng(0);
     let mut seeds = Vec::new();
     for len in [1, 20, 150, 700, 3000, 33_000] {
-        for (_, generate) in data::KINDS {
-            for kind in [3, 4, 5, 6, 7, 10, 11] {
-                let body = forge::body(rng, kind, &generate(len));
-                seeds.push([&[kind], &len.to_le_bytes()[..3], &body].concat());
+        for (_, generate) in data::KINDS.into_iter().chain(data::LEVEL_2_KINDS) {
+            let forged = forge::KINDS.map(|kind| (kind, forge::body(rng, kind, &generate(len))));
+            for (kind, body) in
+                forged.into_iter().chain(forge::records(rng, len).map(|body| (12, body)))
+            {
+                // A forged history block knows of no shared table.
+                let first = if kind == 13 { kind | 16 } else { kind };
+                seeds.push([&[first], &len.to_le_bytes()[..3], &body].concat());
             }
         }
     }
@@ -73,10 +91,10 @@ fn blocks() -> Vec<Vec<u8>> {
     seeds
 }
 
-/// Any bytes are a recipe.
-fn kernels() -> Vec<Vec<u8>> {
+/// Any bytes are a recipe. These have `shortest` bytes and fewer than `spread` more.
+fn recipes(shortest: usize, spread: usize) -> Vec<Vec<u8>> {
     let rng = &mut data::rng(0);
-    (0..400).map(|number| (0..14 + number % 16).map(|_| rng.random()).collect()).collect()
+    (0..400).map(|number| (0..shortest + number % spread).map(|_| rng.random()).collect()).collect()
 }
 
 fn tables() -> Vec<Vec<u8>> {

@@ -17,7 +17,7 @@ use std::sync::LazyLock;
 use huffman_codec::{ErrorKind, Table, inspect};
 
 /// A few bytes can stand for a great deal of content, which would only slow the search.
-const MAX_OUTPUT: u64 = 300_000;
+const MAX_OUTPUT: u64 = 600_000;
 
 static TABLE: LazyLock<Table> = LazyLock::new(|| {
     Table::from_bytes(include_bytes!("../../tests/frozen/v1/shared.table")).unwrap()
