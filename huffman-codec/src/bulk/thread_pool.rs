@@ -37,10 +37,10 @@ impl ThreadPool {
     /// Runs `work` once on each of up to `threads` threads, and waits for all of them.
     ///
     /// The system may refuse threads, so `work` must finish the whole task on any number.
+    #[cfg(feature = "rayon")]
     pub(super) fn run(&mut self, threads: usize, work: impl Fn(&mut Worker) + Sync) {
         // A rayon worker that waits for any pool runs its own pool's jobs meanwhile. One of those
         // may need a lock or a `RefCell` that our caller holds, so it must not wait so.
-        #[cfg(feature = "rayon")]
         if threads != 1 && rayon::current_thread_index().is_none() {
             self.make_workers(threads);
             return self.run_on_pool(&work);
@@ -48,7 +48,7 @@ impl ThreadPool {
         self.run_with_io(threads, work);
     }
 
-    /// Like [`Self::run`], for `work` that calls the user's reader or writer. It starts plain threads:
+    /// Like `run`, for `work` that calls the user's reader or writer. It starts plain threads:
     /// on a rayon worker, a job that the user's code spawns would queue behind `work` itself.
     pub(super) fn run_with_io(&mut self, threads: usize, work: impl Fn(&mut Worker) + Sync) {
         #[cfg(feature = "rayon")]

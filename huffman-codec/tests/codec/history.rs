@@ -15,7 +15,7 @@ use rand::{Rng, seq::SliceRandom};
 use tokio::io::{AsyncReadExt, AsyncWriteExt, join, sink};
 use tokio_util::codec::{Decoder, Encoder, FramedRead, FramedWrite};
 
-use crate::data;
+use crate::{data, threads};
 
 const KIB: usize = 1024;
 /// The bytes in the header of a stream without a shared table.
@@ -90,11 +90,7 @@ fn assert_plain_decoders_read(wire: &[u8], content: &[u8]) {
     block_on(Duplex::new(join(wire, sink())).read_to_end(&mut received)).unwrap();
     assert!(received == content);
 
-    for settings in [
-        Builder::new(),
-        #[cfg(feature = "rayon")]
-        Builder::new().threads(3),
-    ] {
+    for settings in threads::builders() {
         let (mut decompressor, mut sliced, mut streamed) =
             (settings.decompressor(), Vec::new(), Vec::new());
         decompressor.decompress_into(wire, &mut sliced).unwrap();
@@ -165,11 +161,7 @@ fn a_decoder_refuses_a_history_over_its_limit_at_the_header_and_names_both() {
 fn a_decompressor_enforces_the_limit_on_any_stream_of_its_input() {
     let first = huffman_codec::compress(&data::text(KIB * KIB));
     let wire = [first.clone(), Link::new(&level_2()).send(b"hello")].concat();
-    for settings in [
-        Builder::new(),
-        #[cfg(feature = "rayon")]
-        Builder::new().threads(3),
-    ] {
+    for settings in threads::builders() {
         let mut decompressor = settings.max_history(KIB).decompressor();
         let expected = ErrorKind::HistoryLimit { needed: 16 * KIB, limit: KIB };
         let error = decompressor.decompress_into(&wire, &mut Vec::new()).unwrap_err();

@@ -12,7 +12,8 @@ use crate::data::{self, KINDS};
 
 const BLOCK: usize = 128 * 1024;
 
-fn builders() -> Vec<Builder> {
+/// The default settings with each thread count that matters.
+pub(crate) fn builders() -> Vec<Builder> {
     #[cfg(feature = "rayon")]
     return [1, 2, 3, 0, usize::MAX].map(|threads| Builder::new().threads(threads)).into();
     #[cfg(not(feature = "rayon"))]
