@@ -143,7 +143,7 @@ impl<'a, 'arena> Cutter<'a, 'arena> {
                         // Constant bytes are more likely the top of the number before than the
                         // bottom of this one, and then they change when that carries.
                         let candidate = self.price(offset, field);
-                        let charge = TIE_BITS * constant_low_bytes(&bits[..width]) as f32;
+                        let charge = FIELD_BITS * constant_low_bytes(&bits[..width]) as f32;
                         offer(Candidate { bits: candidate.bits + charge, ..candidate });
                     }
                     // The sign and the exponent of a float change no more than its next byte.

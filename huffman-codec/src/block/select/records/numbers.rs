@@ -116,11 +116,15 @@ pub(super) fn find_scale(integers: &Integers<'_>) -> Option<Scale> {
     let support = |factor: u64| votes.iter().filter(|&&vote| vote == factor).count();
     let agreed = votes.into_iter().filter(|&vote| vote > 1 && support(vote) > 1);
     let factor = agreed.max_by_key(|&vote| (support(vote), Reverse(vote)))?;
-    // The value nearest to zero that agrees with its neighbour keeps the quotients small.
-    let bases = (0..integers.runs()).filter_map(|run| {
-        let mut run = integers.run(run);
-        run.next().zip(run.next()).filter(|&(a, b)| a.abs_diff(b).is_multiple_of(factor))
-    });
-    let (base, _) = bases.min_by_key(|(base, _)| base.unsigned_abs())?;
+    // The middle of the block sets the remainder, and the value nearest to zero that has it keeps the
+    // quotients small.
+    let agree = |a: i64, b: i64| a.abs_diff(b).is_multiple_of(factor);
+    let first_value = |run| {
+        let mut values = integers.run(run);
+        values.next().filter(|&first| values.next().is_some_and(|second| agree(first, second)))
+    };
+    let middle = (integers.runs() / 2..integers.runs()).find_map(first_value)?;
+    let bases = (0..integers.runs()).filter_map(first_value).filter(|&base| agree(base, middle));
+    let base = bases.min_by_key(|base| base.unsigned_abs())?;
     Some(Scale { factor, base: base as u64 })
 }
