@@ -1,7 +1,13 @@
-//! What the most wasteful valid input costs a decoder, in nanoseconds for each byte of input.
+//! What the most wasteful input costs, in nanoseconds for each byte of it: valid streams for a
+//! decoder, and content for the searches of the level 2 encoder.
 //!
-//! Each stream repeats one tiny item. Time is in proportion to length if both sizes give the same
-//! figure, which criterion prints on its `thrpt` line.
+//! Each case runs at two sizes, of which one is ten times the other. Time is in proportion to length
+//! if both give the same figure, which criterion prints on its `thrpt` line.
+
+#[path = "hostile/contents.rs"]
+mod contents;
+#[path = "hostile/streams.rs"]
+mod streams;
 
 use std::{
     hint::black_box,
@@ -9,48 +15,23 @@ use std::{
     time::{Duration, Instant},
 };
 
-use bytes::BytesMut;
+use bytes::{Bytes, BytesMut};
 use criterion::{
     BenchmarkId, Criterion, SamplingMode, Throughput,
     measurement::{Measurement, ValueFormatter},
 };
-use huffman_codec::{DecompressReader, HuffmanCodec, decompress};
-use tokio_util::codec::Decoder;
+use huffman_codec::{Builder, DecompressReader, HuffmanCodec, decompress};
+use tokio_util::codec::{Decoder, Encoder};
 
-const SIZES: [(&str, usize); 2] = [("32 KiB", 32 << 10), ("1 MiB", 1 << 20)];
-
-/// The header of a message stream without checksums.
-const MESSAGES: &[u8] = b"\xF0HUF\x01\x04\xFB";
-const ONE_BYTE: &[u8] = b"\x21a";
-
-/// The smallest table: two values with one bit each.
-const SMALL_TABLE: &[u8] = &[0x10, 0x02, 0x10, 0x06];
-/// The lengths 1 to 11 and an escape of 11, which make a decoder fill its largest lookup table.
-const DEEP_TABLE: &[u8] = &[0x1B, 0x41, 0x03, 0xFF, 0x07, 0x10, 0x32, 0x54, 0x76, 0x98, 0x0A];
-
-/// A block of `kind` with one byte of content.
-fn block(kind: u8, body: &[&[u8]]) -> Vec<u8> {
-    let body = body.concat();
-    [&[1 << 5 | kind, body.len() as u8], &body[..]].concat()
-}
-
-/// Each stream by name, at about `size` bytes.
-fn streams(size: usize) -> Vec<(&'static str, Vec<u8>)> {
-    let fill = |item: &[u8]| item.repeat(size / item.len());
-    let messages = |item: &[u8]| [MESSAGES, &fill(item), ONE_BYTE].concat();
-    let empty_lanes = [&[4], SMALL_TABLE].concat();
-    vec![
-        ("empty streams", fill(b"\xF0HUF\x01\x00\xFF\x0F\x00")),
-        ("empty messages", messages(b"\x01")),
-        ("one-byte messages", messages(ONE_BYTE)),
-        ("one message of one-byte blocks", messages(b"\x31a")),
-        ("small table changes", messages(&block(10, &[SMALL_TABLE, &[0]]))),
-        ("deep table changes", messages(&block(10, &[DEEP_TABLE, &[0]]))),
-        ("serial tables", messages(&block(3, &[SMALL_TABLE, &[0]]))),
-        ("lane tables", messages(&block(4, &[SMALL_TABLE, &[0]]))),
-        ("empty planes", messages(&block(6, &[&[8], &empty_lanes.repeat(8), b"a"]))),
-    ]
-}
+/// The sizes of streams whose content is no longer than they are.
+const STREAM_SIZES: [usize; 2] = [100_000, 1_000_000];
+/// The sizes of streams in which a byte stands for up to 37 KiB.
+const DENSE_SIZES: [usize; 2] = [200, 2000];
+/// The sizes of content. Both fit one block, since a search that is slower than linear would hide
+/// behind the cut into blocks.
+const CONTENT_SIZES: [usize; 2] = [52_000, 520_000];
+/// Messages of this length are coded against the history.
+const MESSAGE_LEN: usize = 4000;
 
 fn by_slice(input: &[u8]) {
     black_box(decompress(input).expect("the stream is valid"));
@@ -67,6 +48,55 @@ fn by_codec(input: &[u8]) {
     }
 }
 
+fn as_block(transform: &str, content: &[u8]) {
+    let settings = Builder::new().level(2).transform(transform.parse().expect("it exists"));
+    settings.compressor().compress_into(content, black_box(&mut Vec::new()));
+}
+
+fn as_messages(content: &[u8]) {
+    let (mut codec, mut out) = (Builder::new().level(2).new_codec(), BytesMut::new());
+    for message in content.chunks(MESSAGE_LEN) {
+        codec.encode(Bytes::copy_from_slice(message), &mut out).expect("the message is short");
+    }
+    black_box(out);
+}
+
+/// A way to decode or to encode, and its name.
+type Coder = (&'static str, fn(&[u8]));
+
+const DECODERS: [Coder; 3] = [("slice", by_slice), ("reader", by_reader), ("codec", by_codec)];
+const ENCODERS: [Coder; 4] = [
+    ("auto", |content| as_block("auto", content)),
+    ("repeats", |content| as_block("repeats", content)),
+    ("records", |content| as_block("records", content)),
+    ("messages", as_messages),
+];
+
+/// Inputs, each with its name.
+type Cases = Vec<(&'static str, Vec<u8>)>;
+
+fn measure(
+    criterion: &mut Criterion<TimePerByte>,
+    title: &str,
+    cases: fn(usize) -> Cases,
+    sizes: [usize; 2],
+    coders: &[Coder],
+) {
+    let [small, large] = sizes.map(cases);
+    for ((name, small), (_, large)) in small.into_iter().zip(large) {
+        let mut group = criterion.benchmark_group(format!("{title}/{name}"));
+        group.sampling_mode(SamplingMode::Flat);
+        for (coder, run) in coders {
+            for input in [&small, &large] {
+                group.throughput(Throughput::Bytes(input.len() as u64));
+                let id = BenchmarkId::new(*coder, input.len());
+                group.bench_function(id, |bencher| bencher.iter(|| run(input)));
+            }
+        }
+        group.finish();
+    }
+}
+
 fn main() {
     let mut criterion = Criterion::default()
         .with_measurement(TimePerByte)
@@ -74,21 +104,10 @@ fn main() {
         .warm_up_time(Duration::from_millis(50))
         .measurement_time(Duration::from_millis(200))
         .configure_from_args();
-    let decoders = [("slice", by_slice as fn(&[u8])), ("reader", by_reader), ("codec", by_codec)];
-    for (size_name, size) in SIZES {
-        for (name, input) in streams(size) {
-            let mut group = criterion.benchmark_group(name);
-            group
-                .sampling_mode(SamplingMode::Flat)
-                .throughput(Throughput::Bytes(input.len() as u64));
-            for (decoder, decode) in decoders {
-                group.bench_function(BenchmarkId::new(decoder, size_name), |bencher| {
-                    bencher.iter(|| decode(&input))
-                });
-            }
-            group.finish();
-        }
-    }
+    measure(&mut criterion, "decode", streams::tiny_items, STREAM_SIZES, &DECODERS);
+    // A slice decoder would spend its time on allocating up to 75 MB of output.
+    measure(&mut criterion, "expand", streams::dense_items, DENSE_SIZES, &DECODERS[1..]);
+    measure(&mut criterion, "encode", contents::all, CONTENT_SIZES, &ENCODERS);
     criterion.final_summary();
 }
 
