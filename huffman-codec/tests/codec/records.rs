@@ -138,7 +138,7 @@ fn colours_predict_one_another_beside_a_constant_alpha() {
 fn images_are_predicted_from_the_row_above() {
     for (name, channels, width) in [("i8+row", 1, 3001), ("i8x3+row", 3, 1280)] {
         // Each row repeats the rough one before it, a little brighter or darker.
-        let (mut rng, height) = (rng(width), 40);
+        let (mut rng, height) = (rng(width), 300_000 / width / channels);
         let first =
             Vec::from_iter((0..channels as i64).map(|it| Vec::from_iter(walk(width, 80 * it))));
         let mut data = Vec::new();

@@ -74,9 +74,10 @@ unsafe fn split_slab<V: Accumulate, const WIDTH: usize, const NARROW: bool>(
                     V::load(slabs.as_ptr().cast())
                 };
             }
-            if WIDTH == V::BYTES {
-                // Transposing a square is its own inverse, and zipping takes fewer instructions.
-                zip_rounds(&mut vectors);
+            if 2 * WIDTH >= V::BYTES {
+                // A round of unzipping rotates each byte's index right, and one of zipping left. The
+                // way round is hardly longer here, and zipping takes fewer instructions.
+                zip_rounds(&mut vectors, V::BYTES.ilog2());
             } else {
                 for _ in 0..WIDTH.ilog2() {
                     let pairs = vectors;
@@ -93,10 +94,10 @@ unsafe fn split_slab<V: Accumulate, const WIDTH: usize, const NARROW: bool>(
     }
 }
 
-/// Turns one vector for each plane into consecutive records. Needs a CPU that has `V`.
+/// Zips the first half of `vectors` with the second, so many times. Needs a CPU that has `V`.
 #[inline(always)]
-unsafe fn zip_rounds<V: Accumulate, const WIDTH: usize>(vectors: &mut [V; WIDTH]) {
-    for _ in 0..WIDTH.ilog2() {
+unsafe fn zip_rounds<V: Accumulate, const WIDTH: usize>(vectors: &mut [V; WIDTH], rounds: u32) {
+    for _ in 0..rounds {
         let halves = *vectors;
         for i in 0..WIDTH / 2 {
             // SAFETY: the caller has detected `V`.
@@ -159,7 +160,7 @@ unsafe fn join_slab<V: Accumulate, const WIDTH: usize, const NARROW: bool>(
             for plane in 0..WIDTH {
                 vectors[plane] = V::load(from[plane].add(start));
             }
-            zip_rounds(&mut vectors);
+            zip_rounds(&mut vectors, WIDTH.ilog2());
             for (index, vector) in vectors.iter().enumerate() {
                 let to = to.add((start + index * V::BYTES / WIDTH) * stride);
                 if NARROW {

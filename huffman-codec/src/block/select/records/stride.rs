@@ -10,7 +10,8 @@ use crate::{
         select::{rng::Rng, sample::gather},
         transform::records::{MAX_STRIDE, MIN_ROW},
     },
-    kernels::{Kernel, ROW, Sink, records::PROBE_GROUP},
+    kernels::{Kernel, MAX_LAG, ROW, Sink, records::PROBE_GROUP},
+    wire::MAX_EXTENDED_LEN,
 };
 
 /// Probes come in windows of consecutive bytes, which share the cache lines that they look back at.
@@ -28,8 +29,9 @@ const DIPS: usize = 4;
 const SMOOTH_SHARE: f32 = 0.92;
 /// The widest values that are tried as stereo although no lag shows it.
 const MAX_CHANNEL_WIDTH: usize = 4;
-/// A block must hold this many records, or the tables of its columns would take all the gain.
-const MIN_RECORDS: usize = 32;
+/// A block must hold this many records, or the tables of its columns would take most of the gain.
+/// This also keeps the time of the search, which follows the stride, in proportion to the block.
+const MIN_RECORDS: usize = 96;
 
 /// The places at which a block is tested for text.
 const TEXT_WINDOWS: usize = 8;
@@ -127,6 +129,14 @@ impl Lags {
                 strides[3] = if first_dip == 1 { 3 } else { 2 * first_dip };
             }
         }
+        // A long stride takes long to look into, so it must stand out widely, or again at its double.
+        let is_below =
+            |lag: usize, margin: f32| lag <= MAX_STRIDE && self.cost(lag) < (1.0 - margin) * mean;
+        for stride in strides.iter_mut().filter(|stride| **stride > MAX_LAG) {
+            if !is_below(*stride, 2.0 * self.chance) && !is_below(2 * *stride, self.chance) {
+                *stride = 0;
+            }
+        }
         strides.sort_unstable();
         (0..strides.len())
             .filter(move |&at| strides[at] != at.checked_sub(1).map_or(0, |before| strides[before]))
@@ -137,8 +147,9 @@ impl Lags {
 /// The longest row that is looked for, in bytes and in records. The time is in proportion to it.
 const MAX_ROW_BYTES: usize = 16 * 1024 + ROW;
 const MAX_ROW_RECORDS: usize = 8 * 1024 + ROW;
-/// A block must hold this many rows, which keeps the time in proportion to its length.
-const MIN_ROWS: usize = 31;
+/// A shorter block is searched less far. It is either a whole grid, whose rows are at most this many
+/// times the root of its length, or the end of a larger one, where less is at stake.
+const MAX_ROW_PER_ROOT: usize = 4;
 /// The groups of probes for a row, and how many records lie between the probes of one.
 const ROW_GROUPS: usize = 10;
 const ROW_PROBE_GAP: usize = 23;
@@ -157,10 +168,13 @@ pub(super) fn find_row(
     position: usize,
     mut rng: Rng,
 ) -> Option<usize> {
-    let lags =
-        (records.len() / MIN_ROWS).min(MAX_ROW_BYTES).min(MAX_ROW_RECORDS * stride) / ROW * ROW;
+    let share = records.len() as f32 / MAX_EXTENDED_LEN as f32;
+    let reach = ((share * share * MAX_ROW_BYTES as f32) as usize)
+        .max(MAX_ROW_PER_ROOT * records.len().isqrt());
+    let lags = reach.next_multiple_of(ROW).min(MAX_ROW_BYTES).min(MAX_ROW_RECORDS * stride);
     let (max_row, span) = (lags / stride, PROBE_GROUP * ROW_PROBE_GAP);
-    let first = max_row + 4;
+    // The last step looks up to two records beyond the longest row, and at the one before.
+    let first = max_row + 3;
     let choices =
         (records.len() / stride).checked_sub(first + span).filter(|_| max_row > MIN_ROW)?;
     let byte = |record: usize| records[record * stride + position];
