@@ -19,6 +19,14 @@ const GROWTH_RARITY: usize = 5;
 /// It grows up to this. A review takes about as long as coding ten messages.
 const STEADY_INTERVAL: usize = 4096;
 
+/// A new table that saves one part in this many shows that the traffic has changed. All fields are
+/// then reviewed at this short interval again, and their old counts are divided by `CHANGE_FADE`.
+const CHANGE_RARITY: u32 = 16;
+const RESTART_INTERVAL: usize = 256;
+const CHANGE_FADE: u16 = 8;
+/// Otherwise the counts of a field lose one part in this many at each of its reviews.
+const FADE_RARITY: u16 = 4;
+
 /// About what a sequence with a new offset costs. A match must replace literals that cost as much.
 const SEQUENCE_BITS: u32 = 19;
 
@@ -85,7 +93,8 @@ impl FieldLearner {
         let Some(code) = table_for(&counts, field.max_codeword_length()) else { return };
         let total = counts.iter().sum();
         let cost = code.cost(&counts, total) + 8 * code.approximate_size() as u32;
-        if cost < codewords.cost(field, &counts) {
+        let old_cost = codewords.cost(field, &counts);
+        if cost < old_cost {
             codewords.set_table(field, &code);
             self.unsent = Some((field, code));
         }
@@ -93,8 +102,12 @@ impl FieldLearner {
             let length = (SEQUENCE_BITS * total).div_ceil(codewords.cost(field, &counts));
             self.min_match_length = MIN_MATCH.max(length as usize);
         }
-        // Old traffic fades by a quarter at each review.
-        self.counts[field as usize].iter_mut().for_each(|count| *count -= *count / 4);
+        if self.interval == STEADY_INTERVAL && cost < old_cost - old_cost / CHANGE_RARITY {
+            self.interval = RESTART_INTERVAL;
+            self.counts.as_flattened_mut().iter_mut().for_each(|count| *count /= CHANGE_FADE);
+        } else {
+            self.counts[field as usize].iter_mut().for_each(|count| *count -= *count / FADE_RARITY);
+        }
     }
 }
 
