@@ -135,8 +135,10 @@ impl Builder {
     /// How many threads a [`Compressor`](crate::Compressor) or [`Decompressor`](crate::Decompressor) works with, the caller's included.
     /// One by default; zero means one for each core. At most 16 are used.
     ///
-    /// The output is the same for any number. Each thread holds about 1.5 MiB; under a limit on
-    /// address space, also allow for the 64 MiB that glibc reserves for it.
+    /// The output is the same for any number. Each thread holds about 1.5 MiB at level 1. At level 2
+    /// it holds 6 MiB to encode and 3 MiB to decode, and for a reader and a writer zero then means at
+    /// most 4 and 8 threads. Under a limit on address space, also allow for the 64 MiB that glibc
+    /// reserves for each.
     #[cfg(feature = "rayon")]
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = threads;

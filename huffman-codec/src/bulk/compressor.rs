@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{
-    JOB_LEN, Totals, pipeline,
+    JOB_LEN, LEVEL_1_MEMORY, LEVEL_2_ENCODING_MEMORY, Totals, pipeline,
     span::read_some,
     thread_pool::{ThreadPool, Worker},
 };
@@ -176,5 +176,9 @@ impl<R: Read + Send> pipeline::JobSource for Chunks<R> {
     /// Coding cannot fail, and a closed output may be reported with the next input, as gzip does.
     fn may_block(&self) -> bool {
         false
+    }
+
+    fn memory_per_thread(&self) -> usize {
+        if self.writer.chunk_len() > JOB_LEN { LEVEL_2_ENCODING_MEMORY } else { LEVEL_1_MEMORY }
     }
 }

@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{
-    JOB_LEN, Totals, pipeline,
+    JOB_LEN, LEVEL_1_MEMORY, LEVEL_2_DECODING_MEMORY, Totals, pipeline,
     span::{Span, Spans},
     thread_pool::{ThreadPool, Worker},
 };
@@ -15,6 +15,7 @@ use crate::{
     frame::{ContentDecoder, FrameReader},
     kernels::Buffer,
     settings::Builder,
+    wire::Version,
 };
 
 /// Few inputs expand by more than this, so most are decoded into a single allocation.
@@ -162,6 +163,7 @@ impl Decompressor {
         let mut source = Jobs {
             spans: Spans::new(input, FrameReader::for_bytes(settings)),
             content: ContentDecoder::new(settings),
+            version: Version::One,
         };
         let code = |span: Option<Span>, worker: &mut Worker| {
             let Some(span) = span else { return Ok(()) };
@@ -184,6 +186,8 @@ struct Jobs<R> {
     spans: Spans<R>,
     /// Decodes the sequential spans while they are read, which keeps them in order.
     content: ContentDecoder,
+    /// The latest version of any block so far.
+    version: Version,
 }
 
 impl<R: Read + Send> pipeline::JobSource for Jobs<R> {
@@ -192,6 +196,7 @@ impl<R: Read + Send> pipeline::JobSource for Jobs<R> {
 
     fn read(&mut self, worker: &mut Worker) -> io::Result<Option<Self::Job>> {
         let Some((span, bytes)) = self.spans.next(JOB_LEN)? else { return Ok(None) };
+        self.version = self.version.max(span.version);
         if span.is_sequential {
             span.append(bytes, &mut self.content, &mut worker.workspace, &mut worker.output)?;
             return Ok(Some(None));
@@ -202,5 +207,9 @@ impl<R: Read + Send> pipeline::JobSource for Jobs<R> {
 
     fn may_block(&self) -> bool {
         self.spans.is_drained()
+    }
+
+    fn memory_per_thread(&self) -> usize {
+        if self.version == Version::One { LEVEL_1_MEMORY } else { LEVEL_2_DECODING_MEMORY }
     }
 }

@@ -21,6 +21,12 @@ pub use self::inspect::{BlockKind, BlockTally, Summary, inspect};
 /// in its cache between reading, coding and writing.
 const JOB_LEN: usize = 2 * crate::wire::MAX_LEN;
 
+/// About what a thread of a stream holds at level 1, in either direction.
+const LEVEL_1_MEMORY: usize = 3 << 19;
+/// The same at level 2, for encoding and for decoding.
+const LEVEL_2_ENCODING_MEMORY: usize = 6 << 20;
+const LEVEL_2_DECODING_MEMORY: usize = 3 << 20;
+
 /// How many bytes went in and came out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -11,7 +11,11 @@ use std::{
     },
 };
 
-use super::thread_pool::{ThreadPool, Worker};
+use super::thread_pool::{ThreadPool, Worker, thread_count};
+
+/// Unless the user names a number of threads, there are only as many as fit in this much memory.
+/// That keeps a whole process under 32 MiB.
+const AUTOMATIC_MEMORY: usize = 24 << 20;
 
 /// The input side of a pipeline.
 pub(super) trait JobSource: Send {
@@ -23,6 +27,9 @@ pub(super) trait JobSource: Send {
 
     /// Whether the next read may wait for a long time.
     fn may_block(&self) -> bool;
+
+    /// About how much memory a thread needs for jobs like those so far.
+    fn memory_per_thread(&self) -> usize;
 }
 
 struct Reading<'a, S> {
@@ -62,7 +69,8 @@ pub(super) fn run<S: JobSource, W: Write + Send>(
     };
     // Waking other threads would take longer than a small input does.
     let more = (0..2).all(|_| pipeline.run_one(&mut pool.caller, &code));
-    pool.run_with_io(if more { threads } else { 1 }, |worker| {
+    let affordable = AUTOMATIC_MEMORY / lock(&pipeline.reading).source.memory_per_thread();
+    pool.run_with_io(if more { thread_count(threads, affordable) } else { 1 }, |worker| {
         let _guard = StopOnPanic(&pipeline);
         while pipeline.run_one(worker, &code) {}
     });

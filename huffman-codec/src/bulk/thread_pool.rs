@@ -5,8 +5,7 @@ use std::{panic::resume_unwind, sync::Mutex, thread};
 
 use crate::block::Workspace;
 
-/// More threads than this would only wait for memory or I/O, and each holds about 1.5 MiB.
-#[cfg(feature = "rayon")]
+/// More threads than this would only wait for memory or I/O.
 const MAX_THREADS: usize = 16;
 
 /// The memory that one thread keeps from job to job.
@@ -62,8 +61,9 @@ impl ThreadPool {
 
     #[cfg(feature = "rayon")]
     fn make_workers(&mut self, threads: usize) {
-        if self.others.is_empty() {
-            self.others.resize_with(thread_count(threads) - 1, Worker::default);
+        // Asking the system for its cores takes as long as coding a block, so that is done once.
+        if threads != 0 || self.others.is_empty() {
+            self.others.resize_with(thread_count(threads, MAX_THREADS) - 1, Worker::default);
         }
     }
 
@@ -103,11 +103,11 @@ impl ThreadPool {
     }
 }
 
-/// How many threads the setting `requested` stands for, the caller's included.
-#[cfg(feature = "rayon")]
-fn thread_count(requested: usize) -> usize {
+/// How many threads the setting `requested` stands for, the caller's included. Zero is one for each
+/// core, up to `max_automatic`.
+pub(super) fn thread_count(requested: usize, max_automatic: usize) -> usize {
     let count = match requested {
-        0 => thread::available_parallelism().map_or(1, usize::from),
+        0 => std::thread::available_parallelism().map_or(1, usize::from).min(max_automatic),
         count => count,
     };
     count.min(MAX_THREADS)
