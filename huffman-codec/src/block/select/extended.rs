@@ -8,7 +8,7 @@ use super::{
     part::PartEncoder,
     probe::{self, Probe},
     records,
-    repeats::{MIN_SAMPLED, may_have_repeats},
+    repeats::{MIN_SAMPLED, least_size, sample_runs},
     rng::Rng,
     sample::{Sample, block_sample_size},
 };
@@ -24,6 +24,16 @@ use crate::{
 /// A body below this share of the estimate for level 1 is kept at once. Above it the estimate may
 /// be wrong about which is smaller, so level 1 is tried too, which takes about a fifth longer.
 const SURE_SHARE: f32 = 0.85;
+/// It must also be below the estimate by this share of the content. The estimate leaves out pairs
+/// within planes, which can take that much off a block that is small already.
+const SURE_MARGIN: f32 = 0.035;
+
+/// Repeats below this share of the estimate for records are kept without trying those.
+const SURE_SHARE_OF_RECORDS: f32 = 0.92;
+/// In a shorter block the sample can tell that there are repeats, but their worth may be this many
+/// times what it says.
+const MIN_ESTIMATED: usize = 128 * 1024;
+const SHORT_BLOCK_DOUBT: f32 = 2.0;
 
 /// Shorter content cannot pay for the counts and kinds of an extended block's parts.
 const MIN_LEN: usize = 48;
@@ -87,18 +97,23 @@ pub(crate) fn encode_extended(
         }
         return (!best.is_empty()).then_some(Confidence::Sure);
     }
-    let level_1 = estimate_level_1(data, &parts, arena.scope());
-    if let Some(found) = records::find(kernel, data, level_1, arena.scope()) {
-        best.append_with(0, |out| found.layout.encode(data, &mut parts, arena.scope(), out));
+    let (level_1, least_with_repeats) = estimate(kernel, data, arena.scope());
+    let records = records::find(kernel, data, level_1, arena.scope());
+    let to_beat = records.as_ref().map_or(level_1, |found| found.size);
+    let doubt = if data.len() < MIN_ESTIMATED { SHORT_BLOCK_DOUBT } else { 1.0 };
+    if least_with_repeats.is_some_and(|least| least < doubt * to_beat) {
+        encode_repeats(data, finder, &mut parts, arena.scope(), best);
     }
-    let to_beat = if best.is_empty() { level_1 } else { level_1.min(best.len() as f32) };
-    if may_have_repeats(kernel, data, to_beat, parts.rng, arena.scope()) {
-        encode_repeats(data, finder, &mut parts, arena, other);
-        if best.is_empty() || (1..best.len()).contains(&other.len()) {
+    if let Some(found) = records
+        && (best.is_empty() || best.len() as f32 > SURE_SHARE_OF_RECORDS * found.size)
+    {
+        other.append_with(0, |out| found.layout.encode(data, &mut parts, arena, out));
+        if best.is_empty() || other.len() < best.len() {
             mem::swap(best, other);
         }
     }
-    let is_sure = data.len() >= MIN_SAMPLED && (best.len() as f32) < SURE_SHARE * level_1;
+    let sure_size = (SURE_SHARE * level_1).min(level_1 - SURE_MARGIN * data.len() as f32);
+    let is_sure = data.len() >= MIN_SAMPLED && (best.len() as f32) < sure_size;
     (!best.is_empty()).then_some(if is_sure { Confidence::Sure } else { Confidence::Doubtful })
 }
 
@@ -128,17 +143,24 @@ fn encode_repeats(
     }
 }
 
-/// About how many bytes level 1 takes for `data`.
-fn estimate_level_1(data: &[u8], parts: &PartEncoder<'_>, mut arena: Arena<'_>) -> f32 {
-    let (kernel, rng) = (parts.kernel, parts.rng);
+/// About how many bytes level 1 takes for `data`, and the least that repeats take if it has any.
+fn estimate(kernel: Kernel, data: &[u8], mut arena: Arena<'_>) -> (f32, Option<f32>) {
+    let mut arena = arena.scope();
+    let (sample, least_with_repeats) = if data.len() < MIN_SAMPLED {
+        let size = block_sample_size(data.len());
+        (Sample::small(kernel, data, size, Rng(0), &mut arena), Some(0.0))
+    } else {
+        let sample = sample_runs(kernel, data, &mut arena);
+        let least = least_size(kernel, data, &sample, arena.scope());
+        (sample, least)
+    };
     if data.len() >= probe::MIN_LEN {
         let mut arena = arena.scope();
-        if let Some(finding) = Probe::new(kernel, data, rng, &mut arena).choose(arena) {
-            return finding.size;
+        if let Some(finding) = Probe::new(kernel, data, Rng(0), &mut arena).choose(arena) {
+            return (finding.size, least_with_repeats);
         }
     }
-    let mut arena = arena.scope();
-    let sample = Sample::small(kernel, data, block_sample_size(data.len()), rng, &mut arena);
     let plain = sample.least_bits(sample.summary);
-    sample.scale(paired_bits(kernel, &sample, arena).map_or(plain, |paired| paired.min(plain)))
+    let bits = paired_bits(kernel, &sample, arena).map_or(plain, |paired| paired.min(plain));
+    (sample.scale(bits), least_with_repeats)
 }

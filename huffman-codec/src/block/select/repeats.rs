@@ -6,7 +6,7 @@
 
 use super::{
     rng::Rng,
-    sample::{count, source_bits},
+    sample::{Sample, count, source_bits},
 };
 use crate::kernels::{Arena, Kernel, Sink};
 
@@ -38,46 +38,50 @@ const MIN_LENGTH: usize = 6;
 const MOSTLY_RUNS_QUARTERS: u32 = 3;
 /// A sample whose matches leave more than this share of its entropy shows no repeats.
 const MAX_SHARE: f32 = 0.997;
-/// The index of a shorter block is too small to say how much its repeats are worth.
-const MIN_ESTIMATED: usize = 128 * 1024;
-/// The search also runs if it is expected to lose by up to this factor, since the sample is small.
+/// The estimate may be too high by this factor, since the sample is small.
 const MARGIN: f32 = 1.1;
 
-/// Whether a search might bring `data` below `to_beat` bytes.
-pub(super) fn may_have_repeats(
+/// Where the runs of a block of `len` bytes start.
+fn run_starts(len: usize) -> impl ExactSizeIterator<Item = usize> {
+    let (runs, mut rng) = ((len / BYTES_PER_RUN).max(MIN_RUNS), Rng(0));
+    let stretch = (len - 8) / runs;
+    // Even starts keep the pairs of the block together, for estimates that share this sample.
+    (0..runs).map(move |run| (run * stretch + rng.below(stretch - RUN_LEN)) & !1)
+}
+
+/// The bytes of the runs. `data` has at least [`MIN_SAMPLED`] bytes.
+pub(super) fn sample_runs<'a>(kernel: Kernel, data: &'a [u8], arena: &mut Arena<'a>) -> Sample<'a> {
+    let starts = run_starts(data.len());
+    let mut bytes = arena.take(starts.len() * RUN_LEN);
+    starts.for_each(|start| bytes.extend(&data[start..][..RUN_LEN]));
+    Sample::of(kernel, bytes.into_written(), data)
+}
+
+/// About how many bytes repeats take for `data`, at the least, or `None` if it seems to have none.
+/// `sample` is from [`sample_runs`].
+pub(super) fn least_size(
     kernel: Kernel,
     data: &[u8],
-    to_beat: f32,
-    mut rng: Rng,
+    sample: &Sample<'_>,
     mut arena: Arena<'_>,
-) -> bool {
-    if data.len() < MIN_SAMPLED {
-        return true;
-    }
-    let runs = (data.len() / BYTES_PER_RUN).max(MIN_RUNS);
-    let stretch = (data.len() - 8) / runs;
-    let starts = (0..runs).map(move |run| run * stretch + rng.below(stretch - RUN_LEN));
-    let (mut bytes, mut literals) = (arena.take(runs * RUN_LEN), arena.take(runs * RUN_LEN));
-    starts.clone().for_each(|start| bytes.extend(&data[start..][..RUN_LEN]));
-    let summary = kernel.summarize(&count(bytes.written()));
+) -> Option<f32> {
+    let summary = sample.summary;
     if summary.top > summary.total / 4 * MOSTLY_RUNS_QUARTERS {
-        return true;
+        return Some(0.0);
     }
-
     // A match must replace literals that cost as much as it does.
     let plain_bits = source_bits(summary);
-    let min_length = ((SEQUENCE_BITS * bytes.len() as f32 / plain_bits) as usize).max(MIN_LENGTH);
-    let mut index = Index::new(data, min_length);
-    let matches: usize = starts.map(|start| index.parse_run(start, &mut literals)).sum();
+    let min_length = ((SEQUENCE_BITS * summary.total as f32 / plain_bits) as usize).max(MIN_LENGTH);
+    let (mut index, mut literals) = (Index::new(data, min_length), arena.take(sample.bytes.len()));
+    let matches: usize =
+        run_starts(data.len()).map(|start| index.parse_run(start, &mut literals)).sum();
     if matches == 0 {
-        return false;
+        return None;
     }
     let literal_bits = source_bits(kernel.summarize(&count(literals.written())));
     let share = (literal_bits + SEQUENCE_BITS * matches as f32) / plain_bits;
     // The search finds more than this small index does, and keeps about the cube of its share.
-    let plain_size = plain_bits / 8.0 * data.len() as f32 / bytes.len() as f32;
-    let expected_size = plain_size * share * share * share;
-    share < MAX_SHARE && (data.len() < MIN_ESTIMATED || expected_size < MARGIN * to_beat)
+    (share < MAX_SHARE).then(|| sample.scale(plain_bits) * share * share * share / MARGIN)
 }
 
 /// A hash table of some positions of a block.
