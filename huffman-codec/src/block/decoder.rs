@@ -4,6 +4,7 @@ use super::{
     entropy::{
         CodeLengths, DecodeTable,
         lanes::{self, Scratch},
+        tree::Tree,
     },
     transform::{
         Method, pairs,
@@ -58,11 +59,11 @@ impl BodyDecoder<'_> {
             Kind::Repeated => _ = out.repeat(cursor.byte()?, len),
             Kind::Serial => return decode_serial(cursor, out.repeat(0, len)),
             Kind::SerialCurrent | Kind::SerialNew => {
-                return current()?.decode(body, out.repeat(0, len));
+                return current()?.decode_reused(self.kernel, body, len, out);
             }
             Kind::LanesCurrent | Kind::LanesNew => {
                 let scratch = &mut self.workspace.lanes;
-                lanes::decode(self.kernel, current()?.code(), len, &mut cursor, scratch, out)?;
+                lanes::decode(self.kernel, &current()?.tree(), len, &mut cursor, scratch, out)?;
             }
             _ => return self.decode_parts(kind, len, cursor, out),
         }
@@ -83,10 +84,11 @@ impl BodyDecoder<'_> {
             self.workspace.reserve_for_decoding(len, version);
         }
         let Workspace { lanes: scratch, arena, .. } = self.workspace;
-        // The output of this block and the next, and then the next block's input.
+        // The next block's input comes first, since loads wait for memory and stores are buffered.
+        // Then the output of this block and the next.
         scratch.prefetch.aim([
-            (out.next_address(), (2 * len).min(out.room())),
             (cursor.0.as_ptr_range().end, cursor.0.len()),
+            (out.next_address(), (2 * len).min(out.room())),
         ]);
         let mut parts = PartDecoder { kernel: self.kernel, scratch, cursor };
         match method {
@@ -112,7 +114,7 @@ struct PartDecoder<'a, 'body> {
 impl PartDecoder<'_, '_> {
     fn lanes(&mut self, len: usize, out: &mut Sink<'_>) -> Result<(), Fault> {
         let code = CodeLengths::read(&mut self.cursor)?;
-        lanes::decode(self.kernel, &code, len, &mut self.cursor, self.scratch, out)
+        lanes::decode(self.kernel, &Tree::new(&code), len, &mut self.cursor, self.scratch, out)
     }
 }
 

@@ -15,7 +15,7 @@ use crate::{
     frame::{ContentDecoder, FrameReader},
     kernels::Buffer,
     settings::Builder,
-    wire::Version,
+    wire::{MAX_LEN, Version},
 };
 
 /// Few inputs expand by more than this, so most are decoded into a single allocation.
@@ -109,7 +109,11 @@ impl Decompressor {
                 .clamp(1, isize::MAX as usize)
         };
         loop {
-            let enough = max_reserved(&reader, input);
+            // Walking far ahead misses the cache at every header. One thread needs that only to
+            // reserve the output in one go.
+            let has_room = self.settings.threads == 1 && out.capacity() - out.len() >= input.len();
+            let enough =
+                max_reserved(&reader, input).min(if has_room { MAX_LEN } else { usize::MAX });
             let Some(span) = Span::measure(&mut reader, input, enough)? else { break };
             let size = span.size;
             out.try_reserve(span.len)

@@ -52,6 +52,10 @@ impl Kernel {
 
     #[inline]
     fn extend_crc(self, crc: u32, bytes: &[u8]) -> u32 {
+        // No kernel can shorten a short message, so it skips the indirect call.
+        if bytes.len() < MIN_FOLDED_ROWS * ROW {
+            return extend_crc(crc, bytes);
+        }
         // SAFETY: a `Kernel` exists only after detection.
         unsafe { (self.0.extend_crc)(crc, bytes) }
     }

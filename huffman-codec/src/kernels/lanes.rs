@@ -68,13 +68,14 @@ impl Kernel {
             assert!(zeros.len() >= bitmap.zeros() + MERGE_SLACK);
         }
         let words = bitmap.bytes.as_chunks().0;
-        // A partial last row is written whole if there is room, unless its junk would be checksummed.
+        // A partial last row is written whole if there is room, unless the bytes past the end
+        // would then be folded into the CRC.
         let wanted =
             if out.running_crc.is_some() { bitmap.len / ROW } else { bitmap.len.div_ceil(ROW) };
         let count = wanted.min(words.len()).min(out.room() / ROW);
         let ahead = prefetch.take(count, ones.as_ptr());
-        // SAFETY: detected. The words hold the counted bits and less than a row of others, so the
-        // slack asserted above leaves a row over.
+        // SAFETY: the CPU was checked. The words hold the counted bits and fewer than 64 more, so
+        // with the slack asserted above, each source has a row more than the words take from it.
         let used = self.write_rows(count, ahead, out, |rows, extras| unsafe {
             (self.0.merge)(&words[..count], zeros, ones, rows, extras)
         });
@@ -117,7 +118,7 @@ impl Kernel {
         }
         if count > 0 {
             let ahead = prefetch.take(count, packed.as_ptr());
-            // SAFETY: detected; the width is asserted, and `count` leaves the slack.
+            // SAFETY: the CPU was checked, the width is asserted, and `count` leaves the slack.
             unsafe { (self.0.unpack)(packed, width, symbols, &mut rows[..count], ahead) };
             // SAFETY: the routine wrote `count` rows.
             unsafe { out.advance(len.min(count * ROW)) };
@@ -126,7 +127,7 @@ impl Kernel {
             let rest = &packed[index * row_size..];
             let packed: [u8; ROW + UNPACK_SLACK] = padded(&rest[..rest.len().min(row_size)], 0);
             let mut row = [0; ROW];
-            // SAFETY: detected; the width is asserted, and the copy has the slack.
+            // SAFETY: the CPU was checked, the width is asserted, and the copy has the slack.
             unsafe { (self.0.unpack)(&packed, width, symbols, as_out(&mut row), Lines::default()) };
             out.extend(&row[..ROW.min(len - index * ROW)]);
         }
@@ -137,13 +138,13 @@ impl Kernel {
     pub(crate) fn translate(self, bytes: &[u8], table: &[u8; 256], out: &mut Sink<'_>) {
         let (rows, rest) = bytes.as_chunks();
         let out_rows = &mut out.spare().as_chunks_mut().0[..rows.len()];
-        // SAFETY: detected, and the lengths are equal.
+        // SAFETY: the CPU was checked, and the lengths are equal.
         unsafe { (self.0.translate)(rows, table, out_rows) };
         // SAFETY: the routine wrote these rows.
         unsafe { out.advance(rows.len() * ROW) };
         if !rest.is_empty() {
             let mut row = [0; ROW];
-            // SAFETY: detected, and the lengths are equal.
+            // SAFETY: the CPU was checked, and the lengths are equal.
             unsafe { (self.0.translate)(&[padded(rest, 0)], table, as_out(&mut row)) };
             out.extend(&row[..rest.len()]);
         }
@@ -153,7 +154,7 @@ impl Kernel {
     ///
     /// Those that do are moved to the front of `ranks`, and their number is returned. The others
     /// go to `zeros`. The ranks must be followed by a row that may be overwritten, and `out` needs
-    /// a word to spare.
+    /// eight bytes of room after the bits.
     #[inline]
     pub(crate) fn partition(
         self,
@@ -169,7 +170,7 @@ impl Kernel {
         let zeros = zeros.map(|zeros| &mut zeros[..rows.len()]);
         let words = &mut out.spare().as_chunks_mut().0[..rows.len()];
         let ahead = prefetch.take(rows.len(), rows.as_ptr().cast());
-        // SAFETY: detected, and all three were cut to one length.
+        // SAFETY: the CPU was checked, and all three slices have the same length.
         let ones = unsafe { (self.0.partition)(rows, threshold, zeros, words, ahead) };
         // SAFETY: the routine wrote a bit for each rank.
         unsafe { out.advance(len.div_ceil(8)) };
@@ -178,7 +179,8 @@ impl Kernel {
 
     /// Appends `rank - base` in `width` bits for each of the first `len` ranks.
     ///
-    /// The ranks must be followed by a row that may be overwritten, and `out` needs two to spare.
+    /// The ranks must be followed by a row that may be overwritten, and `out` needs two rows of room
+    /// after the packed bits.
     #[inline]
     pub(crate) fn pack(
         self,
@@ -191,7 +193,7 @@ impl Kernel {
         assert!((1..=7).contains(&width));
         let rows = pad_ranks(ranks, len, base);
         let room = &mut out.spare()[..rows.len() * width * ROW / 8 + ROW];
-        // SAFETY: detected; the width is asserted, and `room` was cut with a row over.
+        // SAFETY: the CPU was checked, the width is asserted, and `room` has a row to spare.
         unsafe { (self.0.pack)(rows, base, width, room) };
         // SAFETY: the routine wrote `width` bits for each rank.
         unsafe { out.advance((len * width).div_ceil(8)) };

@@ -19,6 +19,7 @@ mod portable;
 mod prefetch;
 pub(crate) mod records;
 mod repeats;
+mod serial;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod shuffle_based;
 #[cfg(target_arch = "x86_64")]
@@ -43,6 +44,7 @@ pub(crate) use self::repeats::{
     HistorySearch, HistoryTable, MIN_MATCH, Match, MatchFinder, SEARCH_LOOKAHEAD, Sequence,
     SequenceError, Sequences, count_new_offsets, part_rooms,
 };
+pub(crate) use self::serial::VectorTable;
 pub(crate) use self::statistics::{
     Counts, HistogramSummary, LagCosts, SAMPLE_WINDOW, SampleWindow, WINDOW_LOOKBACK, log2,
 };
@@ -132,9 +134,11 @@ struct Routines {
     delta: unsafe fn(values: &[u8], earlier: &[u8], width: usize, out: &mut [Out]),
     /// As for `join`, or there is one plane. `lag` is a multiple of their number, up to `MAX_LAG`.
     undelta: unsafe fn(planes: &[&[Row]], lag: usize, out: &mut [OutRow], extras: Extras<'_>),
+    decode_serial: Option<serial::DecodeSerial>,
     extend_crc: unsafe fn(crc: u32, bytes: &[u8]) -> u32,
     /// Whether the routines that take [`Extras`] fold their output into its residue.
     folds_crc: bool,
+    count: unsafe fn(bytes: &[u8], counts: &mut Counts),
     summarize: unsafe fn(counts: &Counts) -> HistogramSummary,
     lag_costs: unsafe fn(windows: [&SampleWindow; 8], costs: &mut LagCosts),
     records: records::Routines,

@@ -9,9 +9,8 @@ use std::ops::Range;
 
 use super::ROW;
 
-/// The pace is this many eighths of what would just have sufficed for the last block, so that a
-/// block with a little less work also finishes its ranges.
-const PACE_EIGHTHS: usize = 9;
+/// The smallest page of virtual memory.
+const PAGE: usize = 4096;
 
 /// Two ranges of addresses, to be fetched in order. They are only hints, and are never read.
 #[derive(Default)]
@@ -28,13 +27,25 @@ impl Prefetch {
     /// last block is not fetched again.
     #[inline]
     pub(crate) fn aim(&mut self, ranges: [(*const u8, usize); 2]) {
-        for (range, (start, len)) in self.ranges.iter_mut().zip(ranges) {
-            let wanted = start.addr()..start.addr().saturating_add(len);
+        let wanted = ranges.map(|(start, len)| start.addr()..start.addr().saturating_add(len));
+        if wanted.iter().zip(&self.ranges).all(|(wanted, range)| wanted.end == range.end) {
+            // This is another attempt at the same block.
+            return;
+        }
+        for (range, wanted) in self.ranges.iter_mut().zip(wanted) {
             *range = if wanted.contains(&range.start) { range.start..wanted.end } else { wanted };
         }
         let bytes = self.ranges[0].len().saturating_add(self.ranges[1].len());
+        // This block will probably take about as many rows as the last.
         let rows = std::mem::take(&mut self.rows).max(1);
-        self.step = (bytes / 8).saturating_mul(PACE_EIGHTHS).div_ceil(rows).min(ROW);
+        self.step = bytes.div_ceil(rows).min(ROW);
+
+        // The first prefetch in a page holds up its routine while the CPU walks the page tables,
+        // which is slow in a virtual machine. Asked for together, the walks overlap.
+        for range in &self.ranges {
+            let mut pages = Lines { next: range.start, step: PAGE };
+            (0..range.len() / PAGE).for_each(|_| pages.fetch());
+        }
     }
 
     /// What to fetch during the next `rows` rows. If all is fetched, that is the line at `cached`.

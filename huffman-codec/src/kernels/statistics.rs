@@ -44,7 +44,7 @@ pub(super) fn summarize(counts: &Counts) -> HistogramSummary {
         singles = singles.wrapping_add(u32::from(count == 1));
         doubles = doubles.wrapping_add(u32::from(count == 2));
     }
-    // Float sums may not be reordered, so the source spells out sixteen of them.
+    // The compiler may not reorder a sum of floats, so it can vectorise only independent sums.
     let mut sums = [0f32; 16];
     for counts in counts.as_chunks::<16>().0 {
         for (sum, &count) in sums.iter_mut().zip(counts) {
@@ -52,7 +52,9 @@ pub(super) fn summarize(counts: &Counts) -> HistogramSummary {
             *sum += count * log2(count);
         }
     }
-    let bits = total as f32 * log2(total as f32) - sums.iter().sum::<f32>();
+    let quarter = |at: usize| (sums[at] + sums[at + 8]) + (sums[at + 4] + sums[at + 12]);
+    let sum = (quarter(0) + quarter(2)) + (quarter(1) + quarter(3));
+    let bits = total as f32 * log2(total as f32) - sum;
     HistogramSummary { total, top, present, singles, doubles, bits: bits.max(0.0) }
 }
 

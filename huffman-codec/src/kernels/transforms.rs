@@ -28,7 +28,7 @@ pub(super) fn nibble_table(alphabet: &PairAlphabet) -> [u8; 256] {
 
 impl Kernel {
     /// Appends one byte to `pairs` for every two of `bytes`, whose number is even, and the bytes
-    /// outside `alphabet` to `escapes`. That needs room for all of `bytes`.
+    /// outside `alphabet` to `escapes`. `escapes` needs room for all of `bytes`.
     pub(crate) fn pair(
         self,
         bytes: &[u8],
@@ -39,7 +39,7 @@ impl Kernel {
         let (rows, rest) = bytes.as_chunks();
         let pair_room = &mut pairs.spare().as_chunks_mut().0[..rows.len()];
         let escape_room = &mut escapes.spare()[..rows.len() * ROW];
-        // SAFETY: detected, and both outputs were cut to size.
+        // SAFETY: the CPU was checked, and both outputs were cut to size.
         let escaped = unsafe { (self.0.pair)(rows, alphabet, pair_room, escape_room) };
         // SAFETY: the routine wrote half a row of pairs for each row, and the escapes it counted.
         unsafe {
@@ -51,7 +51,7 @@ impl Kernel {
             let (row, mut half, mut escapes_of_row) =
                 ([padded(rest, alphabet[0])], [0; ROW], [0; ROW]);
             let half_room = &mut as_out(&mut half)[0].as_chunks_mut().0[..1];
-            // SAFETY: detected, and both outputs have the size for one row.
+            // SAFETY: the CPU was checked, and both outputs have the size for one row.
             let escaped = unsafe {
                 (self.0.pair)(&row, alphabet, half_room, &mut as_out(&mut escapes_of_row)[0])
             };
@@ -74,7 +74,7 @@ impl Kernel {
         let alphabet = padded(alphabet, 0);
         let (halves, rest) = pairs.as_chunks();
         let ahead = prefetch.take(halves.len(), pairs.as_ptr());
-        // SAFETY: detected, and the lengths are equal.
+        // SAFETY: the CPU was checked, and the lengths are equal.
         let mut used = self.write_rows(halves.len(), ahead, out, |rows, extras| unsafe {
             (self.0.unpair)(halves, &alphabet, escapes, rows, extras)
         })?;
@@ -82,7 +82,7 @@ impl Kernel {
         unsafe { out.advance(halves.len() * ROW) };
         if !rest.is_empty() {
             let (half, mut row) = ([padded(rest, 0)], [0; ROW]);
-            // SAFETY: detected, and the lengths are equal.
+            // SAFETY: the CPU was checked, and the lengths are equal.
             used += unsafe {
                 (self.0.unpair)(
                     &half,
@@ -111,7 +111,7 @@ impl Kernel {
                 *byte = MaybeUninit::new(value[position]);
             }
         }
-        // SAFETY: detected; the width is asserted, and each plane has `len / ROW` rows.
+        // SAFETY: the CPU was checked, the width is asserted, and each plane has `len / ROW` rows.
         unsafe { (self.0.split)(whole.as_chunks().0, &mut planes[..width]) };
         // SAFETY: the routine wrote the rows of each plane, and the loop the rest.
         unsafe { out.advance(bytes.len()) };
@@ -137,7 +137,7 @@ impl Kernel {
             array::from_fn(|position| planes[position & (width - 1)].as_chunks().0);
         let count = len / ROW * width;
         let ahead = prefetch.take(count, planes[0].as_ptr());
-        // SAFETY: detected; the planes and the lag are asserted, and `room` is as long as their sum.
+        // SAFETY: the CPU was checked, the planes and the lag are asserted, and `room` is as long as their sum.
         self.write_rows(count, ahead, out, |room, extras| unsafe {
             match lag {
                 0 => (self.0.join)(&rows[..width], room, extras),
@@ -166,13 +166,28 @@ impl Kernel {
         assert!(is_delta(width, lag) && bytes.len().is_multiple_of(width));
         let (first, later) = bytes.split_at(lag.min(bytes.len()));
         let (first_room, later_room) = out.spare()[..bytes.len()].split_at_mut(first.len());
-        // SAFETY: detected. Each call writes its whole output, since that is a whole number of
+        // SAFETY: the CPU was checked. Each call writes its whole output, since that is a whole number of
         // values and neither input is shorter.
         unsafe {
             (self.0.delta)(first, &[0; MAX_LAG], width, first_room);
             (self.0.delta)(later, bytes, width, later_room);
             out.advance(bytes.len());
         }
+    }
+
+    /// How often each byte occurs in `bytes`.
+    #[inline]
+    pub(crate) fn count(self, bytes: &[u8]) -> Counts {
+        let mut counts = [0; 256];
+        self.count_more(bytes, &mut counts);
+        counts
+    }
+
+    /// Adds the bytes of `bytes` to `counts`.
+    #[inline]
+    pub(crate) fn count_more(self, bytes: &[u8], counts: &mut Counts) {
+        // SAFETY: a `Kernel` exists only after detection.
+        unsafe { (self.0.count)(bytes, counts) }
     }
 
     /// Measures a histogram.

@@ -1,7 +1,7 @@
 //! Planes and delta, written once for any vector type.
 //!
-//! Everything here is inlined into a function that enables the type's instructions. Closures would
-//! not inherit those, so the loops are spelled out.
+//! Everything here is inlined into a function that enables the type's instructions. A closure would
+//! not inherit those instructions, so this uses `for` loops instead of iterator adapters.
 
 use super::{Extras, OutRow, ROW, Row, checksum::Residue};
 

@@ -37,6 +37,16 @@ pub(crate) struct CodeLengths {
 const PACKING_STEPS: [(u64, usize); 3] =
     [(0x00FF_00FF_00FF_00FF, 1), (0x0000_FFFF_0000_FFFF, 2), (0xFFFF_FFFF, 4)];
 
+/// For each length that a table can spell, a one at that place, or only zeros if it is too long.
+static ONE_HOT: [[u8; LENGTHS]; 2 * LENGTHS] = {
+    let (mut rows, mut length) = ([[0; LENGTHS]; 2 * LENGTHS], 0);
+    while length < LENGTHS {
+        rows[length][length] = 1;
+        length += 1;
+    }
+    rows
+};
+
 impl CodeLengths {
     /// The most bytes that [`Self::write`] writes.
     pub(crate) const MAX_SIZE: usize = 2 + 4 + 32 + 128;
@@ -56,6 +66,11 @@ impl CodeLengths {
         &self.lengths[..self.bytes.len()]
     }
 
+    /// The listed bytes, ascending.
+    pub(in crate::block) fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
     /// Each listed byte with its length, in byte order.
     pub(in crate::block) fn entries(&self) -> impl Iterator<Item = (u8, u8)> {
         self.bytes.iter().zip(&self.lengths).map(|(&byte, &length)| (byte, length))
@@ -65,8 +80,8 @@ impl CodeLengths {
         self.listed.complement()
     }
 
-    pub(in crate::block) fn length_counts(&self) -> &[u8; LENGTHS] {
-        &self.shape.bytes
+    pub(in crate::block) fn shape(&self) -> &LengthCounts {
+        &self.shape
     }
 
     pub(in crate::block) fn escape(&self) -> Option<u8> {
@@ -157,20 +172,19 @@ impl CodeLengths {
     /// Fills in the number of bytes of each length, if the lengths are those of a valid table.
     #[inline]
     fn count_lengths(&mut self) -> Result<(), Fault> {
-        // Neighbours often have the same length, and an increment waits for the last one of the same
-        // counter. Two sets of counters halve that wait.
-        let mut tallies = [[0u32; 2 * LENGTHS]; 2];
-        for &[even, odd] in &self.lengths.as_chunks().0[..self.bytes.len().div_ceil(2)] {
-            tallies[0][usize::from(even) % (2 * LENGTHS)] += 1;
-            tallies[1][usize::from(odd) % (2 * LENGTHS)] += 1;
+        // The counters stay in one register, where an increment does not wait for a store. A count
+        // of 256 wraps to zero, and a length over 15 is not counted, so both show in the total.
+        let mut tallies = [0u8; LENGTHS];
+        for &length in self.lengths() {
+            let increments = &ONE_HOT[usize::from(length) % ONE_HOT.len()];
+            tallies = std::array::from_fn(|at| tallies[at].wrapping_add(increments[at]));
         }
+        self.shape.bytes = tallies;
         let (mut space, mut counted) =
             (self.escape().map_or(0, |length| 1 << (MAX_LENGTH - length)), 0);
-        for (length, slot) in self.shape.bytes.iter_mut().enumerate().skip(1) {
-            let size = tallies[0][length] + tallies[1][length];
-            *slot = size as u8;
-            space += size << (LENGTHS - 1 - length);
-            counted += usize::from(size as u8);
+        for (length, &size) in tallies.iter().enumerate() {
+            space += u32::from(size) << (LENGTHS - 1 - length);
+            counted += usize::from(size);
         }
         if counted != self.bytes.len() {
             Err(Fault::corrupt(

@@ -140,15 +140,14 @@ impl LaneWriter<'_, '_> {
 /// Appends the `len` bytes whose lanes are next in `cursor`.
 pub(in crate::block) fn decode(
     kernel: Kernel,
-    code: &CodeLengths,
+    tree: &Tree,
     len: usize,
     cursor: &mut Cursor<'_>,
     scratch: &mut Scratch,
     out: &mut Sink<'_>,
 ) -> Result<(), Fault> {
-    let tree = Tree::new(code);
     let (children, grandchildren, prefetch) = scratch.buffers(len);
-    let mut reader = LaneReader { kernel, tree: &tree, prefetch, cursor };
+    let mut reader = LaneReader { kernel, tree, prefetch, cursor };
     for start in (0..len).step_by(SEGMENT) {
         let len = SEGMENT.min(len - start);
         reader.read(0, len, children, Target::Output(out, grandchildren))?;

@@ -7,7 +7,7 @@ pub(super) mod byte_set;
 pub(super) mod code_lengths;
 pub(super) mod lanes;
 pub(super) mod serial;
-mod tree;
+pub(super) mod tree;
 
 pub(crate) use self::code_lengths::CodeLengths;
 pub(crate) use self::serial::{DecodeTable, EncodeTable};

@@ -5,7 +5,7 @@
 
 use super::{
     byte_set::set_bits,
-    code_lengths::{CodeLengths, LENGTHS},
+    code_lengths::{CodeLengths, LENGTHS, LengthCounts},
 };
 
 /// Fifteen lengths share 256 bytes, so with the escape there are fewer than 64 leaves.
@@ -25,7 +25,7 @@ pub(super) enum Node {
     Escape { rank: u8 },
 }
 
-pub(super) struct Tree {
+pub(in crate::block) struct Tree {
     /// In preorder.
     nodes: [Node; MAX_NODES],
     len: usize,
@@ -45,28 +45,60 @@ struct Leaves {
 }
 
 impl Tree {
-    pub(super) fn new(code: &CodeLengths) -> Self {
-        let mut tree =
-            Self { nodes: [Node::Escape { rank: 0 }; MAX_NODES], len: 0, sorted: [0; 256 + 128] };
-        let counts = code.length_counts().map(usize::from);
+    const EMPTY: Self =
+        Self { nodes: [Node::Branch { one: 0, threshold: 0 }; MAX_NODES], len: 0, sorted: [0; _] };
+
+    #[inline(always)]
+    pub(in crate::block) fn new(code: &CodeLengths) -> Self {
+        let mut tree = Self::EMPTY;
+        tree.sort_by_length(code);
+        tree.grow_from_root(code.shape());
+        tree
+    }
+
+    /// For a code whose listed bytes are sorted already, by length and then by value.
+    #[inline(always)]
+    pub(super) fn of_sorted(shape: &LengthCounts, sorted: &[u8; 256]) -> Self {
+        let mut tree = Self::EMPTY;
+        tree.sorted[..256].copy_from_slice(sorted);
+        tree.grow_from_root(shape);
+        tree
+    }
+
+    /// A counting sort. Neighbours often have the same length, and then each waits for the place
+    /// that the last one took. Working inwards from both ends halves that wait.
+    fn sort_by_length(&mut self, code: &CodeLengths) {
+        let (mut fronts, mut backs, mut end) = ([0; LENGTHS], [0; LENGTHS], 0);
+        for (length, &count) in code.shape().bytes.iter().enumerate() {
+            fronts[length] = end;
+            end += usize::from(count);
+            backs[length] = end;
+        }
+        let (bytes, lengths) = (code.bytes(), code.lengths());
+        for (first, last) in (0..bytes.len().div_ceil(2)).zip((0..bytes.len()).rev()) {
+            // With an odd number, the middle byte is written twice to the same place.
+            let front = &mut fronts[usize::from(lengths[first]) % LENGTHS];
+            let back = &mut backs[usize::from(lengths[last]) % LENGTHS];
+            *back -= 1;
+            (self.sorted[*front % 256], self.sorted[*back % 256]) = (bytes[first], bytes[last]);
+            *front += 1;
+        }
+    }
+
+    fn grow_from_root(&mut self, shape: &LengthCounts) {
+        let counts = shape.bytes.map(usize::from);
         let (mut ends, mut widths) = ([0; LENGTHS], [0u16; LENGTHS]);
         for length in 1..LENGTHS {
-            ends[length] = ends[length - 1] + counts[length - 1];
+            ends[length] = ends[length - 1] + counts[length];
             for width in set_bits(counts[length] as u32) {
                 widths[length - usize::from(width)] |= 1 << width;
             }
         }
-        for (byte, length) in code.entries() {
-            let end = &mut ends[usize::from(length) % LENGTHS];
-            tree.sorted[*end % 256] = byte;
-            *end += 1;
+        if shape.escape > 0 {
+            widths[usize::from(shape.escape)] |= 1 << ESCAPE;
         }
-        if let Some(length) = code.escape() {
-            widths[usize::from(length)] |= 1 << ESCAPE;
-        }
-        let unlisted = 256 - code.lengths().len();
-        tree.grow(0, &mut Leaves { widths, counts, ends, unlisted, next_rank: 0 });
-        tree
+        let unlisted = 256 - ends[LENGTHS - 1];
+        self.grow(0, &mut Leaves { widths, counts, ends, unlisted, next_rank: 0 });
     }
 
     /// Adds the next subtree at `depth`. The code is complete, so this uses up the leaves exactly.
@@ -117,6 +149,7 @@ pub(super) struct Ranks {
 }
 
 impl Ranks {
+    #[inline]
     pub(super) fn new(code: &CodeLengths, tree: &Tree) -> Self {
         let mut ranks = Self { of_byte: [0; 256], escaped_byte: [0; 256] };
         let mut number = |bytes: &[u8], first: u8| {

@@ -14,7 +14,7 @@ use super::{
 };
 
 generic_routines!("avx2", planes: __m256i, sums: __m128i);
-shuffle_routines!("avx2,popcnt", __m256i);
+shuffle_routines!("avx2,popcnt,bmi1,bmi2", __m256i);
 leaf_routines!("avx2", __m256i);
 
 pub(super) static ROUTINES: Routines = Routines {
@@ -36,8 +36,10 @@ pub(super) static ROUTINES: Routines = Routines {
     join: generic::join,
     delta: generic::delta,
     undelta: generic::undelta,
+    decode_serial: None,
     extend_crc: checksum::extend_crc,
     folds_crc: false,
+    count: super::portable::histogram::count,
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
     records: generic::RECORDS,

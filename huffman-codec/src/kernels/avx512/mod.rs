@@ -1,9 +1,11 @@
 //! The kernel for AVX-512 with VBMI2: Intel Ice Lake, AMD Zen 4 and later. A row is one register.
 
 mod checksum;
+mod histogram;
 mod lanes;
 mod pairs;
 mod register;
+mod serial;
 
 use std::arch::{is_x86_feature_detected, x86_64::__m512i};
 
@@ -37,7 +39,9 @@ pub(super) static ROUTINES: Routines = Routines {
     delta: generic::delta,
     undelta: generic::undelta,
     extend_crc: extend_crc,
+    decode_serial: Some(serial::decode),
     folds_crc: true,
+    count: histogram::count,
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
     records: generic::RECORDS,

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use super::{
     checksum::RowFold,
-    register::{ByteTable, load, opaque, store},
+    register::{ByteTable, EVEN, load, opaque, store},
 };
 use crate::kernels::{
     ESCAPE_NIBBLE, Extras, Out, OutRow, PairAlphabet, ROW, Row,
@@ -20,12 +20,15 @@ pub(super) unsafe fn pair(
     escapes: &mut [Out],
 ) -> usize {
     let table = ByteTable::new(&nibble_table(alphabet));
+    // The compiler would turn this permute into a narrowing store, which is slower.
+    let even = opaque(load(&EVEN));
     let mut escaped = 0;
     for (row, pairs) in rows.iter().zip(pairs) {
         let bytes = load(row);
         let nibbles = table.look_up(bytes);
         let mask = _mm512_cmpeq_epi8_mask(nibbles, _mm512_set1_epi8(ESCAPE_NIBBLE as i8));
-        let joined = _mm512_cvtepi16_epi8(_mm512_maddubs_epi16(nibbles, _mm512_set1_epi16(0x1001)));
+        let wide = _mm512_maddubs_epi16(nibbles, _mm512_set1_epi16(0x1001));
+        let joined = _mm512_castsi512_si256(_mm512_permutexvar_epi8(even, wide));
         // SAFETY: `pairs` is half a row. No more has escaped than the rows before this one, and
         // `escapes` is as long as all of them.
         unsafe {

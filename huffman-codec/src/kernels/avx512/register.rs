@@ -83,7 +83,7 @@ macro_rules! row {
 pub(super) use row;
 
 pub(super) const IDENTITY: Row = row!(|i| i);
-const EVEN: Row = row!(|i| 2 * i);
+pub(super) const EVEN: Row = row!(|i| 2 * i);
 const ODD: Row = row!(|i| 2 * i + 1);
 const FIRST_HALVES: Row = row!(|i| i / 2 + i % 2 * ROW);
 const SECOND_HALVES: Row = row!(|i| ROW / 2 + i / 2 + i % 2 * ROW);

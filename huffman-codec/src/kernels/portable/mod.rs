@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+pub(super) mod histogram;
 pub(super) mod lanes;
 pub(super) mod transforms;
 
@@ -22,8 +23,10 @@ pub(super) static ROUTINES: Routines = Routines {
     join: transforms::join,
     delta: transforms::delta,
     undelta: transforms::undelta,
+    decode_serial: None,
     extend_crc: checksum::extend_crc,
     folds_crc: false,
+    count: histogram::count,
     summarize: statistics::summarize,
     lag_costs: statistics::lag_costs,
     records: super::records::portable::ROUTINES,

@@ -23,8 +23,8 @@ const fn merge_controls(high: bool) -> Controls {
         while bit < 8 {
             let place = if high { 8 + bit } else { bit };
             let ones_before = (mask as u32 % (1 << bit)).count_ones() as u8;
-            // A set bit in the low mask is one more index for the ones and one less for the zeros,
-            // and the complement turns that into one more as well.
+            // Each set bit of the low mask adds one to the high half's indexes into the ones, and
+            // takes one from its indexes into the zeros, which adds one to their complements too.
             controls[mask][place] =
                 if mask >> bit & 1 == 1 { ones_before } else { !(place as u8 - ones_before) };
             if !high {

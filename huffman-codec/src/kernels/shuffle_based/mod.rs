@@ -58,7 +58,8 @@ pub(super) trait Shuffle: Vector {
     /// As [`Self::pick`], but an index with its top bit set keeps the byte of `other`.
     unsafe fn pick_or(self, indexes: Self, other: Self) -> Self;
 
-    /// One bit for each byte of a row whose bytes are all ones or zero.
+    /// One bit for each byte of a row whose bytes are all ones or zero. On x86 it is the top bit of
+    /// any byte.
     unsafe fn row_mask(flags: Registers<Self>) -> u64;
 
     /// The number of set bits in these bytes of `mask`.

@@ -82,6 +82,9 @@ pub(in crate::kernels) unsafe fn pair<V: Shuffle>(
                 packed.store(pairs.as_mut_ptr().add(index * V::BYTES).cast());
             }
             let bits = escape_mask(nibbles);
+            if bits == 0 {
+                continue;
+            }
             for (register, bytes) in row[..V::PER_ROW].iter().enumerate() {
                 let mask = RowMask::of_register::<V>(bits, register);
                 let sides = bytes.pick(mask.partition_control());

@@ -82,7 +82,7 @@ pub(in crate::kernels) unsafe fn translate<V: X86>(
         for (row, out) in rows.iter().zip(out) {
             let row: Registers<V> = load_row(row.as_ptr());
             let to = out.as_mut_ptr().cast::<u8>();
-            // `row_mask` reads only the top bit of each byte on x86. Text seldom has one set.
+            // Text seldom has a byte over 127, and then half of the table is enough.
             if V::row_mask(row) == 0 {
                 for (register, &bytes) in row[..V::PER_ROW].iter().enumerate() {
                     low.look_up(bytes).store(to.add(register * V::BYTES));

@@ -332,3 +332,19 @@ fn bytes_that_change_after_a_routine_wrote_them_change_the_crc() {
         }
     }
 }
+
+#[test]
+fn every_byte_is_counted() {
+    let check = |case: &mut Case| {
+        // The masks leave every byte, a few high nibbles, and a single byte.
+        for mask in [0xFF, 0x5F, 0] {
+            let mut bytes = case.random(7 * case.len);
+            bytes.iter_mut().for_each(|byte| *byte = *byte & mask ^ 0x80);
+            let (mut counts, mut expected) = ([3; 256], [3; 256]);
+            bytes.iter().for_each(|&byte| expected[usize::from(byte)] += 1);
+            case.kernel.count_more(&bytes, &mut counts);
+            assert_eq!(counts, expected, "{} at length {}", case.kernel, bytes.len());
+        }
+    };
+    for_each_case(check);
+}
