@@ -1,7 +1,10 @@
 //! The automatic choice finds what the data is, and is never much worse than no choice.
 
 use huffman_codec::{BlockKind, Builder, Transform, compress, decompress, inspect};
-use rand::{Rng, seq::SliceRandom};
+use rand::{
+    Rng,
+    seq::{IndexedRandom, SliceRandom},
+};
 
 use crate::data::{self, KINDS};
 
@@ -101,6 +104,60 @@ fn each_kind_of_data_gets_its_transform_at_any_offset() {
                 size < best + len / 200,
                 "{expected} after {prefix} bytes: {size} against {best}"
             );
+        }
+    }
+}
+
+/// Arrays whose values, or whose steps, come from a small set.
+fn few_values() -> Vec<(&'static str, Vec<u8>)> {
+    let mut rng = data::rng(7);
+    let mut clock = |steps: &[i64], unit: i64| -> Vec<u8> {
+        let mut now = 1_700_000_000_000_000_000 / unit * unit;
+        let tick = |_| {
+            now += steps.choose(&mut rng).unwrap() * unit;
+            now.to_le_bytes()
+        };
+        (0..BLOCK / 4).flat_map(tick).collect()
+    };
+    let mut cases = vec![
+        ("nanoseconds of a coarse clock", clock(&[0, 15, 16, 31], 1_000_000)),
+        ("microseconds with a few gaps", clock(&[1, 1, 1, 2, 5], 1000)),
+        ("whole minutes", clock(&Vec::from_iter(-20..25), 60_000_000)),
+    ];
+    let reading = |day: usize| {
+        let degrees = 60.0 + 20.0 * (day as f64 / 58.0).sin() + rng.random_range(-8.0..8.0);
+        (10.0 * degrees).round() / 10.0
+    };
+    let readings: Vec<f64> = (0..BLOCK / 2).map(reading).collect();
+    let doubles = readings[..BLOCK / 4].iter().flat_map(|it| it.to_le_bytes());
+    cases.push(("f64 with one decimal", doubles.collect()));
+    let singles = readings.iter().flat_map(|&it| (it as f32).to_le_bytes());
+    cases.push(("f32 with one decimal", singles.collect()));
+    let ids: [[u8; 4]; 5] = rng.random();
+    cases.push(("five ids", (0..BLOCK / 2).flat_map(|_| *ids.choose(&mut rng).unwrap()).collect()));
+    let record = |_| {
+        let [x, y, grey] = [rng.random(), rng.random(), rng.random_range(100..200)];
+        [x, y, 1, 0, 0, 0, 9, 1, 0, 0, rng.random(), rng.random(), grey, 0, 7, 65, 3, 0]
+    };
+    cases.push(("records with constant fields", (0..BLOCK / 9).flat_map(record).collect()));
+    cases
+}
+
+#[test]
+fn few_values_come_within_a_tenth_of_the_best_forced_transform() {
+    let mut forced = vec![Transform::PAIRS];
+    forced.extend([2, 4, 8].map(|width| Transform::planes(width).unwrap()));
+    for width in [1, 2, 4, 8] {
+        forced.extend([4, 8].iter().filter_map(|lag| Transform::delta(width, lag / width).ok()));
+    }
+    for (name, values) in few_values() {
+        for prefix in [0, 3] {
+            let input = [&b"abc"[..prefix], &values].concat();
+            let best = forced.iter().map(|&transform| size_with(transform, &input)).min().unwrap();
+            let packed = compress(&input);
+            assert!(decompress(&packed).unwrap() == input, "{name}");
+            let size = packed.len();
+            assert!(size < best + best / 10, "{name} after {prefix} bytes: {size} against {best}");
         }
     }
 }

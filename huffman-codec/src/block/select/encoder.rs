@@ -5,7 +5,7 @@ use super::{
     part::{PairPolicy, PartEncoder, keep_smaller, repeated_byte, stored},
     probe::{self, Probe},
     rng::Rng,
-    sample::{MAX_SAMPLE, count},
+    sample::MAX_SAMPLE,
     table::{Purpose, build_table},
 };
 use crate::{
@@ -36,9 +36,13 @@ const SHARED_TABLE_LIMIT: usize = 16 * 1024;
 /// A transform is kept at once if its size, plus twice the probe's error about it, is below this
 /// share of what the probe predicted for no transform.
 const SURE_SHARE_OF_PROBE: f32 = 0.92;
-/// It is also kept if it is below this share of what a full-size sample predicts for no transform.
+/// It is also kept if it is below this share of the entropy that a full-size sample predicts.
 /// Otherwise the block is coded both ways, which doubles the time.
-const SURE_SHARE_OF_SAMPLE: f32 = 0.94;
+const SURE_SHARE_OF_SAMPLE: f32 = 0.95;
+/// The same for a block whose entropy is above `DENSE_SHARE` of its length. A sample errs less
+/// there, and pairs have little to gain.
+const SURE_SHARE_IF_DENSE: f32 = 0.98;
+const DENSE_SHARE: f32 = 0.8;
 /// A table for a serial payload takes at least these bytes, and so many for each listed byte.
 const SERIAL_TABLE_BYTES: f32 = 4.0;
 const SERIAL_TABLE_BYTES_PER_SYMBOL: f32 = 0.5;
@@ -239,7 +243,7 @@ fn with_own_table(
     if data.len() >= serial::LEN_LIMIT {
         return parts.write_block(data, pairs, arena, out);
     }
-    let (start, counts) = (out.len(), count(data));
+    let (start, counts) = (out.len(), parts.kernel.count(data));
     let summary = parts.kernel.summarize(&counts);
     let listing = SERIAL_TABLE_BYTES_PER_SYMBOL * summary.present as f32;
     if summary.bits / 8.0 + listing + SERIAL_TABLE_BYTES < data.len() as f32 {
@@ -267,17 +271,31 @@ fn with_probed_method(
         Probe::new(parts.kernel, data, parts.rng, &mut arena).choose(arena)?
     };
     let start = out.len();
-    let kind = with_method(finding.method, data, parts, arena.scope(), out);
+    let mut kind = with_method(finding.method, data, parts, arena.scope(), out);
+    if let Some((method, size)) = finding.runner_up
+        && (out.len() - start) as f32 > SURE_SHARE_OF_PROBE * size
+    {
+        kind = keep_smaller(start, kind, arena.scope(), out, |arena, out| {
+            with_method(method, data, parts, arena, out)
+        });
+    }
 
     let size = (out.len() - start) as f32;
     if size + 2.0 * (size - finding.size).abs() < SURE_SHARE_OF_PROBE * finding.plain_size
-        || size < SURE_SHARE_OF_SAMPLE * parts.predict_lanes(data, arena.scope())
+        || is_below_sample(size, data, parts, arena.scope())
     {
         return Some(kind);
     }
     Some(keep_smaller(start, kind, arena, out, |arena, out| {
         parts.write_block(data, pairs, arena, out)
     }))
+}
+
+/// Whether `size` is clearly less than a full-size sample predicts for `data` without a transform.
+fn is_below_sample(size: f32, data: &[u8], parts: &PartEncoder<'_>, arena: Arena<'_>) -> bool {
+    let entropy = parts.predict_entropy(data, arena);
+    let is_dense = entropy > DENSE_SHARE * data.len() as f32;
+    size < entropy * if is_dense { SURE_SHARE_IF_DENSE } else { SURE_SHARE_OF_SAMPLE }
 }
 
 /// Finds the parameters of a forced transform that its name leaves open.

@@ -6,6 +6,7 @@
 
 mod encoder;
 mod extended;
+mod few_values;
 mod history;
 mod learner;
 mod pairs;

@@ -5,11 +5,11 @@
 
 use huffman_core::byte_code;
 
-use super::{
-    sample::{Sample, count},
-    table::Ranking,
+use super::{sample::Sample, table::Ranking};
+use crate::{
+    block::transform::parts::PairLevels,
+    kernels::{Arena, Counts, Kernel, PairAlphabet},
 };
-use crate::kernels::{Arena, Counts, Kernel, PairAlphabet};
 
 /// Pairs take more time in both directions, so they must save this share of the size.
 const MIN_SHARE: f32 = 0.03;
@@ -29,8 +29,10 @@ const REDUNDANCY: f32 = 0.07;
 const LISTING_BYTES: f32 = 0.5;
 /// The alphabet must cover this many eighths of a sample. Otherwise too many pairs hold an escape.
 const MIN_COVERED_EIGHTHS: u32 = 5;
-/// So its commonest byte must be at least one in this many: `15 / (5 / 8)`. That is cheaper to test.
-const MAX_TOP_RARITY: u32 = 24;
+/// The same where the probe has seen fixed-width values, whose escapes come in a predictable pattern.
+const MIN_COVERED_EIGHTHS_OF_VALUES: u32 = 4;
+/// A quick bound on what the alphabet covers is tightest if its rarest byte is about one in this many.
+const TYPICAL_RARITY: u32 = 64;
 
 /// The alphabet for `sample`, and the sum of its counts.
 pub(super) fn commonest_bytes(sample: &Sample<'_>) -> (PairAlphabet, u32) {
@@ -44,7 +46,7 @@ pub(super) fn commonest_bytes(sample: &Sample<'_>) -> (PairAlphabet, u32) {
 pub(super) fn worthwhile_alphabet(
     kernel: Kernel,
     sample: &Sample<'_>,
-    arena: Arena<'_>,
+    mut arena: Arena<'_>,
 ) -> Option<PairAlphabet> {
     let (total, top) = (sample.summary.total, sample.summary.top);
     let plain_size = sample.scale(sample.least_bits(sample.summary).max(total as f32));
@@ -56,8 +58,9 @@ pub(super) fn worthwhile_alphabet(
     if (best_saving - MIN_SHARE) * plain_size < min_bytes {
         return None;
     }
-    let (alphabet, counts) = pair_sample(kernel, sample, arena)?;
-    let summary = kernel.summarize(&counts);
+    let (alphabet, pairs) = pair_sample(kernel, sample, MIN_COVERED_EIGHTHS, &mut arena)?;
+    let Sample { counts, summary, .. } = &sample.of_pairs(pairs);
+    let summary = *summary;
     let paired_bits = sample.least_bits(summary) + REDUNDANCY * summary.total as f32;
 
     let mut nibbles = [0; 16];
@@ -76,28 +79,73 @@ pub(super) fn worthwhile_alphabet(
 }
 
 /// The entropy of the pairs and the escapes of `sample`, in its bits, if pairs suit it.
-pub(super) fn paired_bits(kernel: Kernel, sample: &Sample<'_>, arena: Arena<'_>) -> Option<f32> {
-    let (alphabet, pairs) = pair_sample(kernel, sample, arena)?;
-    let mut escapes = sample.counts;
-    alphabet.iter().for_each(|&byte| escapes[usize::from(byte)] = 0);
-    let bits = |counts| sample.least_bits(kernel.summarize(counts));
-    Some(bits(&pairs) + bits(&escapes))
-}
-
-/// The alphabet for `sample` and the counts of its pairs, unless too much would escape.
-fn pair_sample(
+pub(super) fn paired_bits(
     kernel: Kernel,
     sample: &Sample<'_>,
     mut arena: Arena<'_>,
-) -> Option<(PairAlphabet, Counts)> {
-    let total = sample.summary.total;
-    let (alphabet, covered) =
-        (sample.summary.top >= total / MAX_TOP_RARITY).then(|| commonest_bytes(sample))?;
-    if covered < total / 8 * MIN_COVERED_EIGHTHS {
+) -> Option<f32> {
+    let (alphabet, pairs) = pair_sample(kernel, sample, MIN_COVERED_EIGHTHS, &mut arena)?;
+    Some(sample.least_bits(sample.of_pairs(pairs).summary) + escape_bits(kernel, sample, &alphabet))
+}
+
+/// The bits of `sample` with as many of the allowed `levels` of pairs as pay.
+pub(super) fn nested_bits(
+    kernel: Kernel,
+    sample: &Sample<'_>,
+    levels: PairLevels,
+    mut arena: Arena<'_>,
+) -> f32 {
+    if sample.summary.present < 2 {
+        return 0.0;
+    }
+    // A Huffman code spends at least a bit on each symbol.
+    let plain = sample.least_bits(sample.summary).max(sample.summary.total as f32);
+    let Some(nested) = levels.nested() else { return plain };
+    let Some((alphabet, pairs)) =
+        pair_sample(kernel, sample, MIN_COVERED_EIGHTHS_OF_VALUES, &mut arena)
+    else {
+        return plain;
+    };
+    let pair_bits = nested_bits(kernel, &sample.of_pairs(pairs), nested, arena);
+    let overhead = MIN_BYTES_NEAR_FLOOR / sample.scale(1.0);
+    plain.min(pair_bits + escape_bits(kernel, sample, &alphabet) + overhead)
+}
+
+/// The entropy of the bytes of `sample` that are not in `alphabet`.
+fn escape_bits(kernel: Kernel, sample: &Sample<'_>, alphabet: &PairAlphabet) -> f32 {
+    let mut escapes = sample.counts;
+    alphabet.iter().for_each(|&byte| escapes[usize::from(byte)] = 0);
+    sample.least_bits(kernel.summarize(&escapes))
+}
+
+/// Whether [`nested_bits`] could find an alphabet for `counts`, which add up to `total`.
+pub(super) fn may_suit_pairs(counts: &Counts, total: u32) -> bool {
+    most_covered(counts, total) >= total / 8 * MIN_COVERED_EIGHTHS_OF_VALUES
+}
+
+/// An upper bound on the sum of the 15 largest counts, which needs no sorting: for any floor, they
+/// add up to at most 15 floors plus what all counts have above it.
+fn most_covered(counts: &Counts, total: u32) -> u32 {
+    let floor = total / TYPICAL_RARITY;
+    let above: u32 = counts.iter().map(|&count| (count as i32 - floor as i32).max(0) as u32).sum();
+    size_of::<PairAlphabet>() as u32 * floor + above
+}
+
+/// The alphabet for `sample` and its pairs, unless too much would escape.
+fn pair_sample<'a>(
+    kernel: Kernel,
+    sample: &Sample<'_>,
+    min_eighths: u32,
+    arena: &mut Arena<'a>,
+) -> Option<(PairAlphabet, &'a [u8])> {
+    let needed = sample.summary.total / 8 * min_eighths;
+    let may_cover = most_covered(&sample.counts, sample.summary.total) >= needed;
+    let (alphabet, covered) = may_cover.then(|| commonest_bytes(sample))?;
+    if covered < needed {
         return None;
     }
     let bytes = &sample.bytes[..sample.bytes.len() & !1];
-    let (mut pairs, mut escapes) = (arena.take(bytes.len() / 2), arena.take(bytes.len()));
-    kernel.pair(bytes, &alphabet, &mut pairs, &mut escapes);
-    Some((alphabet, count(pairs.written())))
+    let mut pairs = arena.take(bytes.len() / 2);
+    kernel.pair(bytes, &alphabet, &mut pairs, &mut arena.scope().take(bytes.len()));
+    Some((alphabet, pairs.into_written()))
 }

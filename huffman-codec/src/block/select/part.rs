@@ -114,12 +114,12 @@ impl PartEncoder<'_> {
         self.lanes(data, &mut sample, out)
     }
 
-    /// The size in bytes that a sample predicts for a whole block as one set of lanes.
-    pub(super) fn predict_lanes<'a>(&self, data: &'a [u8], mut arena: Arena<'a>) -> f32 {
+    /// The entropy of a whole block in bytes, as a full-size sample predicts it.
+    pub(super) fn predict_entropy<'a>(&self, data: &'a [u8], mut arena: Arena<'a>) -> f32 {
         let size = block_sample_size(data.len());
         let mut sample = Sample::small(self.kernel, data, size, self.rng, &mut arena);
         sample.enlarge(size, self.rng, arena);
-        predicted_size(&table_for(data.len(), &sample), &sample).min(data.len() as f32)
+        sample.scale(sample.least_bits(self.kernel.summarize(&sample.counts)))
     }
 
     /// Appends a table and lanes, or `data` itself if that is no longer.

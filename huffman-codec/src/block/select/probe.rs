@@ -8,9 +8,10 @@
 //! byte and the one that far back: 0 for equal bytes, 7 for a difference of one, and 46 for noise.
 
 use super::{
-    pairs::paired_bits,
+    few_values::{paired_size, widest_worth_trying},
+    pairs::may_suit_pairs,
     rng::Rng,
-    sample::{PositionCounts, Sample, gather, source_bits},
+    sample::{PositionCounts, gather, source_bits},
 };
 use crate::{
     block::transform::{Method, delta::Delta, planes::Planes},
@@ -61,8 +62,14 @@ const MIN_GAIN_OVER_SIMPLER: f32 = 0.985;
 /// A delta is tried only if neighbouring values cost this much less than distant ones, which is
 /// about half a bit, or an eighth less where all costs are low.
 const MIN_DELTA_SAVING: f32 = 2.5;
-/// Pairs seldom come below this share of the plain size, so a transform that does has no rival.
+/// Unless whole values repeat, pairs seldom come below this share of the plain size, so a transform
+/// that does has no rival.
 const PAIRS_BEST_SHARE: f32 = 0.7;
+/// Values from a set that suits pairs leave every plane below this share of its length.
+const FEW_VALUES_MAX_SHARE: f32 = 0.55;
+/// Nested pairs are judged from few symbols, and planes may gain from pairs too, which their
+/// estimate leaves out. So the first must come below this share of the second.
+const MIN_GAIN_OF_NESTED_PAIRS: f32 = 0.9;
 /// The bytes that a plane's table and padding take: these, and so many for each listed byte.
 const TABLE_BYTES: f32 = 12.0;
 const TABLE_BYTES_PER_SYMBOL: f32 = 0.6;
@@ -74,6 +81,8 @@ pub(super) struct Finding {
     pub(super) size: f32,
     /// The least that the block takes without a transform.
     pub(super) plain_size: f32,
+    /// What to try as well if `method` does not clearly beat this size. Only rough estimates have one.
+    pub(super) runner_up: Option<(Method, f32)>,
 }
 
 pub(super) struct Probe<'a> {
@@ -146,7 +155,7 @@ impl<'a> Probe<'a> {
         let (mut best, mut to_beat) = (None, MIN_GAIN * plain_size);
         let mut offer = |method, size: f32| {
             if size < to_beat {
-                best = Some(Finding { method, size, plain_size });
+                best = Some(Finding { method, size, plain_size, runner_up: None });
                 to_beat = MIN_GAIN_OVER_SIMPLER * size;
             }
         };
@@ -161,24 +170,81 @@ impl<'a> Probe<'a> {
             let delta = self.align(width, lag / width);
             offer(Method::Delta(delta), self.delta_size(delta, arena.scope()));
         }
-        let best = best?;
-        // Where one byte comes in runs, pairs gain from its neighbours, which planes would separate.
-        let rivalled = best.size > PAIRS_BEST_SHARE * plain_size && plain.top > plain.total / 4;
-        let share = if rivalled { self.paired_share(arena) } else { None };
-        share.is_none_or(|share| best.size < MIN_GAIN * share * plain_size).then_some(best)
+        Some(self.with_nested_pairs(best?, lag, may_suit_pairs(&counts.0[0], plain.total), arena))
+    }
+
+    /// Replaces `finding` with a transform of fewer planes, if nested pairs do better on those.
+    fn with_nested_pairs(
+        &self,
+        finding: Finding,
+        lag: usize,
+        bytes_suit_pairs: bool,
+        mut arena: Arena<'_>,
+    ) -> Finding {
+        // Planes only separate bytes, so they may have lost what neighbours say about each other.
+        let is_rivalled = bytes_suit_pairs
+            && (matches!(finding.method, Method::Planes(_))
+                || finding.size > PAIRS_BEST_SHARE * finding.plain_size);
+        if !is_rivalled && finding.size > FEW_VALUES_MAX_SHARE * self.data.len() as f32 {
+            return finding;
+        }
+        let (mut best, mut to_beat) = (finding, MIN_GAIN_OF_NESTED_PAIRS * finding.size);
+        for of_differences in [false, true] {
+            // The bytes as one plane come first, and show how many more planes are worth trying.
+            let mut widest = 1;
+            for width in [1, 2, 4] {
+                if width > widest || of_differences && !lag.is_multiple_of(width) {
+                    break;
+                }
+                let delta = of_differences.then(|| self.align(width, lag / width));
+                let plain =
+                    if width == 1 { Method::Pairs } else { Method::Planes(Planes { width }) };
+                let method = delta.map_or(plain, Method::Delta);
+                let mut arena = arena.scope();
+                let rows = self.rows(delta, &mut arena);
+                if width == 1 {
+                    widest =
+                        widest_worth_trying(rows).max(usize::from(is_rivalled && !of_differences));
+                }
+                if width > widest || method == finding.method {
+                    continue;
+                }
+                let size = paired_size(self.kernel, rows, width, self.data, arena);
+                if size < to_beat {
+                    let runner_up = Some((finding.method, finding.size));
+                    best = Finding { method, size, runner_up, ..finding };
+                    to_beat = MIN_GAIN_OVER_SIMPLER * size;
+                }
+            }
+        }
+        best
+    }
+
+    /// The row of each window, or its differences.
+    fn rows<'b>(&self, delta: Option<Delta>, arena: &mut Arena<'b>) -> &'b [u8] {
+        let mut rows = arena.take(self.windows.len() * ROW);
+        let mut arena = arena.scope();
+        let bytes = match delta {
+            Some(delta) => self.differences(delta, &mut arena),
+            None => self.windows.as_flattened(),
+        };
+        bytes.chunks(SAMPLE_WINDOW).for_each(|it| rows.extend(&it[WINDOW_LOOKBACK..][..ROW]));
+        rows.into_written()
+    }
+
+    /// The windows after `delta`. Only their rows are meaningful.
+    fn differences<'b>(&self, delta: Delta, arena: &mut Arena<'b>) -> &'b [u8] {
+        let bytes = self.windows.as_flattened();
+        let values = &bytes[delta.skip..][..bytes.len() - 8];
+        let mut differences = arena.take(values.len());
+        self.kernel.delta(values, delta.width, delta.lag(), &mut differences);
+        differences.into_written()
     }
 
     /// The cost of `lag`. Lag zero stands for bytes that are far apart.
     fn cost(&self, lag: usize) -> f32 {
         let total: u32 = self.costs[lag].iter().map(|&cost| u32::from(cost)).sum();
         total as f32 / (self.windows.len().div_ceil(2 * BATCH) * BATCH * ROW) as f32
-    }
-
-    /// How much of the entropy of single bytes is left with pairs.
-    fn paired_share(&self, arena: Arena<'_>) -> Option<f32> {
-        let sample = Sample::of(self.kernel, self.windows.as_flattened(), self.data);
-        let paired = paired_bits(self.kernel, &sample, arena)?;
-        Some(paired / sample.least_bits(sample.summary).max(1.0))
     }
 
     /// Whether the two halves of values of this width differ in their cost at `lag`, by more than
@@ -200,6 +266,9 @@ impl<'a> Probe<'a> {
 
     /// A delta whose values start where a cheap byte is followed by a costly one, as the high byte
     /// of one little-endian value is by the low byte of the next.
+    ///
+    /// If the low byte is constant, as in multiples of 256, the values start one byte late. That is
+    /// as it should be: the true start would spend a whole plane on the sign of the difference.
     pub(super) fn align(&self, width: usize, channels: usize) -> Delta {
         let costs = fold(self.costs[width * channels].map(u32::from), width);
         let rise = |at: usize| i64::from(costs[at]) - i64::from(costs[(at + width - 1) % width]);
@@ -208,11 +277,7 @@ impl<'a> Probe<'a> {
     }
 
     fn delta_size(&self, delta: Delta, mut arena: Arena<'_>) -> f32 {
-        let bytes = self.windows.as_flattened();
-        let values = &bytes[delta.skip..][..bytes.len() - 8];
-        let mut differences = arena.take(values.len());
-        self.kernel.delta(values, delta.width, delta.lag(), &mut differences);
-        let mut counts = self.count(differences.written());
+        let mut counts = self.count(self.differences(delta, &mut arena));
         for width in [4, 2, 1].into_iter().filter(|&width| width >= delta.width) {
             counts.fold_to(width);
         }

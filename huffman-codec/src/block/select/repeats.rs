@@ -6,7 +6,7 @@
 
 use super::{
     rng::Rng,
-    sample::{Sample, count, source_bits},
+    sample::{Sample, source_bits},
 };
 use crate::kernels::{Arena, Kernel, Sink};
 
@@ -78,7 +78,7 @@ pub(super) fn least_size(
     if matches == 0 {
         return None;
     }
-    let literal_bits = source_bits(kernel.summarize(&count(literals.written())));
+    let literal_bits = source_bits(kernel.summarize(&kernel.count(literals.written())));
     let share = (literal_bits + SEQUENCE_BITS * matches as f32) / plain_bits;
     // The search finds more than this small index does, and keeps about the cube of its share.
     (share < MAX_SHARE).then(|| sample.scale(plain_bits) * share * share * share / MARGIN)

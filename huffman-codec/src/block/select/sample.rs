@@ -80,20 +80,6 @@ impl PositionCounts {
     }
 }
 
-pub(super) fn count(bytes: &[u8]) -> Counts {
-    let mut tables = [[0u32; 256]; 4];
-    let (words, rest) = bytes.as_chunks::<8>();
-    for word in words {
-        for (place, &byte) in word.iter().enumerate() {
-            tables[place % 4][usize::from(byte)] += 1;
-        }
-    }
-    rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
-    std::array::from_fn(|byte| {
-        tables[0][byte] + tables[1][byte] + tables[2][byte] + tables[3][byte]
-    })
-}
-
 /// The entropy of the data that a sample with this summary was taken from, in bits of the sample.
 /// A small sample looks more orderly than its source, by about what is added here.
 pub(super) fn source_bits(summary: HistogramSummary) -> f32 {
@@ -123,6 +109,7 @@ fn all_if_near(size: usize, len: usize) -> usize {
 
 /// The counts of some bytes of a part, or of all.
 pub(super) struct Sample<'a> {
+    kernel: Kernel,
     /// The small sample itself.
     pub(super) bytes: &'a [u8],
     pub(super) counts: Counts,
@@ -148,8 +135,8 @@ impl<'a> Sample<'a> {
 
     /// Counts `bytes`, which were taken from `data`.
     pub(super) fn of(kernel: Kernel, bytes: &'a [u8], data: &'a [u8]) -> Self {
-        let counts = count(bytes);
-        Self { bytes, counts, summary: kernel.summarize(&counts), data }
+        let counts = kernel.count(bytes);
+        Self { kernel, bytes, counts, summary: kernel.summarize(&counts), data }
     }
 
     /// Counts more, up to `size` bytes in all. It updates `counts` and `summary.total`; the rest of
@@ -159,13 +146,22 @@ impl<'a> Sample<'a> {
         let missing = size.saturating_sub(self.summary.total as usize);
         if self.is_partial() && missing >= RUN {
             let more = runs(self.data, missing, rng.fork(), &mut arena);
-            self.counts.iter_mut().zip(count(more)).for_each(|(count, more)| *count += more);
+            self.kernel.count_more(more, &mut self.counts);
             self.summary.total += more.len() as u32;
         }
     }
 
     pub(super) fn count_everything(&mut self) {
-        (self.counts, self.summary.total) = (count(self.data), self.data.len() as u32);
+        (self.counts, self.summary.total) = (self.kernel.count(self.data), self.data.len() as u32);
+    }
+
+    /// A sample of the pairs of this part, given the pairs of this sample.
+    pub(super) fn of_pairs<'b>(&self, pairs: &'b [u8]) -> Sample<'b>
+    where
+        'a: 'b,
+    {
+        // Only the length of the part matters to an estimate.
+        Sample::of(self.kernel, pairs, &self.data[..self.data.len() / 2])
     }
 
     pub(super) fn is_partial(&self) -> bool {

@@ -4,7 +4,7 @@
 mod learner;
 
 use self::learner::FieldLearner;
-use super::{rng::Rng, sample::count};
+use super::rng::Rng;
 use crate::{
     block::{
         entropy::CodeLengths,
@@ -84,7 +84,7 @@ impl HistoryEncoder {
             return false;
         }
         data.len() >= MIN_NUMERIC_LEN && size > data.len() / POOR_RATIO
-            || kernel.summarize(&count(data)).bits < 8.0 * Self::size_to_beat(size) as f32
+            || kernel.summarize(&kernel.count(data)).bits < 8.0 * Self::size_to_beat(size) as f32
     }
 
     /// What a block must come below by itself, if it took `size` bytes with the history.

@@ -2,10 +2,7 @@
 
 use crate::{
     block::{
-        select::{
-            rng::Rng,
-            sample::{count, source_bits},
-        },
+        select::{rng::Rng, sample::source_bits},
         transform::records::{Field, LOOKBACK, MAX_STRIDE, little_endian, take_planes},
     },
     kernels::{
@@ -240,7 +237,7 @@ impl<'a> Meter<'a> {
         if judged[1..] == judged[..judged.len() - 1] {
             return TABLE_BYTES;
         }
-        let summary = self.kernel.summarize(&count(judged));
+        let summary = self.kernel.summarize(&self.kernel.count(judged));
         let table = TABLE_BYTES + TABLE_BYTES_PER_SYMBOL * summary.present as f32;
         (source_bits(summary) / (8 * summary.total) as f32 * len as f32 + table).min(len as f32)
     }
