@@ -13,7 +13,7 @@ use crate::kernels::{
 const fn power_of_x(mut exponent: usize) -> i64 {
     let mut power = 1u32 << 31;
     while exponent > 0 {
-        power = power >> 1 ^ (power & 1) * POLYNOMIAL;
+        power = (power >> 1) ^ ((power & 1) * POLYNOMIAL);
         exponent -= 1;
     }
     (power as i64) << 1

@@ -38,7 +38,7 @@ pub(super) static ROUTINES: Routines = Routines {
     join: generic::join,
     delta: generic::delta,
     undelta: generic::undelta,
-    extend_crc: extend_crc,
+    extend_crc,
     decode_serial: Some(serial::decode),
     folds_crc: true,
     count: histogram::count,
