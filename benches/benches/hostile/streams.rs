@@ -48,7 +48,7 @@ fn history_match(len: usize, offset: u64) -> Vec<u8> {
     let extra_bits = (number | 16).ilog2() - 4;
     let symbol = 16 * u64::from(extra_bits) + (number >> extra_bits);
     // The clear first bit, the literal count and the run are 17 zero bits.
-    let fields = (symbol << extra_bits | number % (1 << extra_bits)) << 8 | offset;
+    let fields = ((symbol << extra_bits) + number % (1 << extra_bits)) << 8 | offset;
     let bits = 17 + 8 + extra_bits + 8;
     block(HISTORY, len, &[&(fields << (64 - bits)).to_be_bytes()[..bits.div_ceil(8) as usize]])
 }

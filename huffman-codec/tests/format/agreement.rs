@@ -113,11 +113,12 @@ fn streams_with_a_history_follow_the_document() {
     let (table, mut met) = (Table::train(data::log_lines(50)), BTreeSet::new());
     for (table, checksum, window) in [(None, true, 1024), (Some(&table), false, 65_536)] {
         let settings = verdict::settings(table).level(2).checksum(checksum).history(window);
-        for stream in [
+        let streams = [
             encoders::byte_stream(&settings, &messages),
             #[cfg(feature = "tokio")]
             encoders::message_stream(&settings, &messages),
-        ] {
+        ];
+        for stream in streams {
             let decoded = verdict::on_streams(&stream, table).unwrap();
             assert!(decoded.messages() == messages);
             met.extend(decoded.features);

@@ -104,7 +104,7 @@ fn samples() -> Vec<Sample> {
 
 /// Streams of version 2: the encoder's with and without a history, and forged ones.
 fn version_2_samples(checksum: bool) -> Vec<Sample> {
-    let (table, mut samples) = (table(), Vec::new());
+    let mut samples = Vec::new();
     let settings = Builder::new().level(2).checksum(checksum);
     let long = [b"long ".repeat(26_300), vec![1], vec![2]];
     for pieces in [&long[..], &[data::log(700), data::log(300)]] {
@@ -121,8 +121,8 @@ fn version_2_samples(checksum: bool) -> Vec<Sample> {
     samples.push(Sample::new(encoders::byte_stream(&settings, &lines), None, &lines));
     #[cfg(feature = "tokio")]
     {
-        let input = encoders::message_stream(&settings.table(table.clone()), &lines);
-        samples.push(Sample::new(input, Some(&table), &lines));
+        let input = encoders::message_stream(&settings.table(table()), &lines);
+        samples.push(Sample::new(input, Some(&table()), &lines));
     }
     for flags in [0, wire::MESSAGES] {
         let flags = flags | wire::history(1) | if checksum { wire::CHECKSUMS } else { 0 };
