@@ -1,8 +1,9 @@
 //! Huffman compression for sockets, async pipelines and files, at several GB/s.
 //!
-//! It suits data whose bytes are skewed but seldom repeat, such as numbers, tensors, samples and
-//! sequences, and links that are too fast or too many for a heavier compressor. On repetitive text
-//! an LZ compressor such as zstd is much smaller.
+//! Level 1, the default, is the fastest. It suits numbers, tensors and other skewed bytes, and links
+//! that are too fast or too many for a heavier compressor. [Level 2](Builder::level) also finds
+//! repeats and records, and lets a short message refer to earlier ones. Pick it for text, JSON, logs
+//! and tables of numbers.
 //!
 //! ```
 //! let samples: Vec<u8> = (0..50_000u32).flat_map(|n| (n * 3).to_le_bytes()).collect();
@@ -31,7 +32,7 @@
 //! All take their settings from a [`Builder`]. Short input compresses better with a [`Table`] that
 //! both sides have in advance.
 //!
-//! There is one format, so any decoder here reads what any encoder wrote, datagrams apart. Content
+//! Any decoder here reads what any encoder wrote at either level, datagrams apart. Content
 //! is verified before it is handed over, and bad input is an [`Error`] that says what is wrong and
 //! where. Nothing is encrypted.
 //!

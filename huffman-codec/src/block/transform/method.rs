@@ -79,10 +79,7 @@ impl Method {
         out: &mut Sink<'_>,
     ) -> Result<(), Fault> {
         match self {
-            Self::Pairs => {
-                let nested = PairLevels::ALL.nested().unwrap_or(PairLevels::NONE);
-                pairs::decode(len, nested, parts, arena, out)
-            }
+            Self::Pairs => pairs::decode(len, PairLevels::BELOW_FIRST, parts, arena, out),
             Self::Planes(planes) => planes.decode(len, parts, arena, out),
             Self::Delta(delta) => delta.decode(len, parts, arena, out),
             Self::Repeats => repeats::decode(len, parts, arena, out),
@@ -114,7 +111,8 @@ impl Method {
         }
     }
 
-    /// The arena that any transform of version 1 needs to encode `len` bytes, apart from alignment and samples.
+    /// The arena that any transform of version 1 needs to encode `len` bytes, apart from alignment and
+    /// samples.
     pub(in crate::block) fn encoding_room(len: usize) -> usize {
         pairs::encoding_room(len).max(Planes::encoding_room(len)).max(Delta::encoding_room(len))
     }

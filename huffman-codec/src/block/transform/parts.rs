@@ -19,6 +19,8 @@ pub(in crate::block) struct PairLevels(u8);
 impl PairLevels {
     /// For a block, or a part of any transform but pairs.
     pub(in crate::block) const ALL: Self = Self(MAX_PAIR_DEPTH);
+    /// For the output of pairs that are a whole block.
+    pub(in crate::block) const BELOW_FIRST: Self = Self(MAX_PAIR_DEPTH - 1);
     pub(in crate::block) const NONE: Self = Self(0);
 
     /// What is left for the output of pairs, or `None` if pairs are not allowed here.
