@@ -140,3 +140,22 @@ fn a_stream_reader_takes_the_largest_extended_block() {
     Builder::new().decompressor().decompress_stream(&packed[..], &mut unpacked).unwrap();
     assert!(unpacked == content);
 }
+
+#[test]
+fn a_short_phrase_over_and_over_takes_next_to_nothing() {
+    for count in [200, 5000, 26_300, 100_000] {
+        let size = pack(level_2(), "long ".repeat(count).as_bytes()).len();
+        assert!(size < 100, "{count} times: {size}");
+    }
+}
+
+#[test]
+fn columns_that_drift_over_all_values_are_not_taken_for_noise() {
+    for stride in [37, 256] {
+        let mut content = data::noise(500 * KIB);
+        (stride..content.len()).for_each(|at| {
+            content[at] = content[at - stride].wrapping_add(content[at] % 4);
+        });
+        assert!(pack(level_2(), &content).len() < content.len() / 2, "a stride of {stride}");
+    }
+}

@@ -113,7 +113,7 @@ pub(crate) fn encode_extended(
         }
     }
     let sure_size = (SURE_SHARE * level_1).min(level_1 - SURE_MARGIN * data.len() as f32);
-    let is_sure = data.len() >= MIN_SAMPLED && (best.len() as f32) < sure_size;
+    let is_sure = (best.len() as f32) < sure_size;
     (!best.is_empty()).then_some(if is_sure { Confidence::Sure } else { Confidence::Doubtful })
 }
 

@@ -38,6 +38,8 @@ const MIN_LENGTH: usize = 6;
 const MOSTLY_RUNS_QUARTERS: u32 = 3;
 /// A sample whose matches leave more than this share of its entropy shows no repeats.
 const MAX_SHARE: f32 = 0.997;
+/// One whose matches leave less than this share is all matches, which the runs have only cut short.
+const MIN_SHARE: f32 = 0.15;
 /// The estimate may be too high by this factor, since the sample is small.
 const MARGIN: f32 = 1.1;
 
@@ -80,6 +82,9 @@ pub(super) fn least_size(
     }
     let literal_bits = source_bits(kernel.summarize(&kernel.count(literals.written())));
     let share = (literal_bits + SEQUENCE_BITS * matches as f32) / plain_bits;
+    if share < MIN_SHARE {
+        return Some(0.0);
+    }
     // The search finds more than this small index does, and keeps about the cube of its share.
     (share < MAX_SHARE).then(|| sample.scale(plain_bits) * share * share * share / MARGIN)
 }

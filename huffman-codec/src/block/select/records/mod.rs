@@ -31,8 +31,8 @@ const SEARCH_ROOM: usize = 320 * 1024;
 
 /// In a shorter block, the search and the tables of the columns would cost more than they gain.
 const MIN_LEN: usize = 4 * 1024;
-/// Records have bytes that are steady, which level 1 gains from too. A block of which that keeps more
-/// than this share has none.
+/// Most records have bytes that are steady, which level 1 gains from too. A block of which that keeps
+/// more than this share is nearly always noise, and gets only a quick look.
 const NOISE_SHARE: f32 = 0.98;
 /// Records take more time than level 1, so they must come below this share of its size.
 const MIN_GAIN: f32 = 0.95;
@@ -76,8 +76,11 @@ pub(super) fn find(
     level_1: f32,
     mut arena: Arena<'_>,
 ) -> Option<Finding> {
-    if data.len() < MIN_LEN || level_1 > NOISE_SHARE * data.len() as f32 || is_text(data, Rng(0)) {
+    if data.len() < MIN_LEN || is_text(data, Rng(0)) {
         return None;
+    }
+    if level_1 > NOISE_SHARE * data.len() as f32 {
+        Lags::measure_roughly(kernel, data, Rng(0)).strides().next()?;
     }
     let lags = Lags::measure(kernel, data, Rng(0));
     let mut search = Search::new(kernel, data, &lags, Records::ANY, &mut arena);

@@ -20,6 +20,8 @@ const WINDOW: usize = 4 * PROBE_GROUP;
 const BYTES_PER_WINDOW: usize = 1024;
 const MIN_WINDOWS: usize = 8;
 const MAX_WINDOWS: usize = 32;
+/// These are enough to tell columns that drift from noise.
+const ROUGH_WINDOWS: usize = 3;
 /// Two lags differ by more than chance if their costs differ by this share, at `MAX_WINDOWS`. The
 /// best lag of text stays within it of the mean, and one steady byte in eight does not.
 const CHANCE_SHARE: f32 = 0.06;
@@ -64,8 +66,17 @@ pub(super) struct Lags {
 
 impl Lags {
     /// `data` has at least 1 KiB.
-    pub(super) fn measure(kernel: Kernel, data: &[u8], mut rng: Rng) -> Self {
+    pub(super) fn measure(kernel: Kernel, data: &[u8], rng: Rng) -> Self {
         let windows = (data.len() / BYTES_PER_WINDOW).clamp(MIN_WINDOWS, MAX_WINDOWS);
+        Self::from_windows(kernel, data, windows, rng)
+    }
+
+    /// Like [`Self::measure`], but only enough to show a stride that stands out widely.
+    pub(super) fn measure_roughly(kernel: Kernel, data: &[u8], rng: Rng) -> Self {
+        Self::from_windows(kernel, data, ROUGH_WINDOWS, rng)
+    }
+
+    fn from_windows(kernel: Kernel, data: &[u8], windows: usize, mut rng: Rng) -> Self {
         let (mut costs, stretch) = ([0; MAX_STRIDE], (data.len() - MAX_STRIDE - WINDOW) / windows);
         for window in 0..windows {
             let start = MAX_STRIDE + window * stretch + rng.below(stretch);
