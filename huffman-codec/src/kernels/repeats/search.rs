@@ -25,8 +25,8 @@ pub(super) const STEP: usize = 4;
 pub(super) const REPEAT_LOOKAHEAD: usize = 2;
 /// A match at the last offset saves about two bytes of offset, so it may be this much shorter.
 const REPEAT_BONUS: usize = 4;
-/// Steps grow by a byte for each 2^6 bytes since the last match, which crosses noise quickly.
-pub(super) const ACCELERATION_BITS: u32 = 6;
+/// Steps grow by a byte for each 2^5 bytes since the last match, which crosses noise quickly.
+pub(super) const ACCELERATION_BITS: u32 = 5;
 /// At this many extra bytes they start small again, so that repeats after long noise are not missed.
 const MAX_ACCELERATION: usize = 128;
 /// The golden ratio, which spreads keys evenly. The shift drops the bytes that are not hashed.
@@ -37,7 +37,7 @@ const MAX_SPAN: usize = 256 * 1024;
 /// The table of the second half starts with one position in this many of the first, so that long
 /// matches cross the middle. Without that, archives of similar files would be 4% larger. It is
 /// prime, so that it meets every field of a record in turn.
-const SEED_GAP: usize = 17;
+const SEED_GAP: usize = 29;
 /// A slot holds a position in these low bits, and more bits of the hash above them. Most misses
 /// then show without a look at the data.
 const POSITION_BITS: u32 = MAX_OFFSET.next_power_of_two().ilog2();
