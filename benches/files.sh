@@ -13,6 +13,7 @@ usage: benches/files.sh FOLDER [speed|memory]
 Without a choice, both. Every round trip is verified.
 
   HUFF    the binary to measure (default: a release build of this checkout)
+  LEVEL   the level that it compresses at (default: 1)
   ROUNDS  how many times each command is timed (default: 5)
   TMPDIR  where the files go; 3 GB are needed
 END
@@ -22,6 +23,7 @@ END
 [[ $# -le 2 && -d ${1:-} && ${2:-speed} =~ ^(speed|memory)$ ]] || usage
 folder=$1
 rounds=${ROUNDS:-5}
+level=${LEVEL:-1}
 size=1000000000
 
 if [[ -z ${HUFF:-} ]]; then
@@ -54,7 +56,7 @@ make_mix() {
   sync "$work/mix"
 }
 
-huff_compress() { "$HUFF" compress -q "$1" -o "$2"; }
+huff_compress() { "$HUFF" compress -q --level "$level" "$1" -o "$2"; }
 huff_decompress() { "$HUFF" decompress -q "$1" -o "$2"; }
 lz4_compress() { lz4 -q "$1" "$2"; }
 lz4_decompress() { lz4 -q -d "$1" "$2"; }
@@ -107,7 +109,7 @@ memory() {
   local time
   time=$(type -P gtime || type -P time) || fail "GNU time is not installed"
   ten_mixes |
-    "$time" -f %M -o "$work/huff.peak" "$HUFF" |
+    "$time" -f %M -o "$work/huff.peak" "$HUFF" --level "$level" |
     "$time" -f %M -o "$work/huff -d.peak" "$HUFF" -d |
     cmp -s - <(ten_mixes) || fail "the pipe did not round-trip"
 
