@@ -33,7 +33,8 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
 }
 
 /// The most that `len` bytes can compress to, with any settings: `len`, 8 bytes for each 128 KiB
-/// or part of that, and 21 more. Each flush of an adapter may add another 8.
+/// or part of that, and 21 more. Each flush of an adapter may add another 8, and with a
+/// [history](Builder::history) up to 170 more for a table that later blocks repay.
 ///
 /// ```
 /// assert_eq!(huffman_codec::max_compressed_len(1 << 20), (1 << 20) + 8 * 8 + 21);

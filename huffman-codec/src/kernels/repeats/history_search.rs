@@ -12,7 +12,7 @@ use super::{
 };
 use crate::kernels::{ROW, Row};
 
-/// The slots take 8 KiB. Half as many would make messages 2% larger, and twice as many 1% smaller.
+/// The slots take 8 KiB. More would keep older matches, but take a codec past its 64 KiB.
 const TABLE_BITS: u32 = 12;
 /// The bytes that a hash covers. A sequence costs about as much as four literals.
 const HASHED_BYTES: u32 = 5;

@@ -142,7 +142,7 @@ impl Candidate {
     }
 }
 
-/// A search in progress. Bounds checks would take a sixth of its time, so it relies on these
+/// A search in progress. Bounds checks would take about a tenth of its time, so it relies on these
 /// invariants instead: `last_offset <= position`, and `matches` has room for `len / MIN_MATCH + 1`.
 struct Span<'a> {
     /// May go on after the `len` bytes that are searched.
