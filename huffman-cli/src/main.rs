@@ -103,6 +103,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    platform::share_one_arena_if_limited();
     // The kernel spares process 1 of a container every signal that it has no handler for.
     if process::id() == 1 {
         _ = output::clean_up_on_signals();

@@ -1,5 +1,6 @@
 //! Descriptors and devices on Unix.
 
+mod address_space;
 mod directory;
 mod rights;
 mod signals;
@@ -12,6 +13,7 @@ use std::path::Path;
 
 use rustix::event::{PollFd, PollFlags, Timespec};
 
+pub(crate) use self::address_space::{max_threads, share_one_arena_if_limited};
 pub(crate) use self::directory::Directory;
 pub(crate) use self::rights::Rights;
 pub(crate) use self::signals::{exit_if_signalled, watch_signals};
@@ -106,25 +108,6 @@ fn is_sink(device: &Metadata) -> bool {
 pub(crate) fn names_a_device(path: &Path) -> bool {
     let directories = ["/dev", "/dev/fd", "/proc/self/fd"].map(Path::new);
     path.parent().is_some_and(|parent| directories.contains(&parent))
-}
-
-/// How many threads fit under `ulimit -v`, if that is set.
-///
-/// glibc reserves address space for the heap of each new thread for as long as it can, and may
-/// leave too little for anything else.
-#[cfg(target_os = "linux")]
-pub(crate) fn max_threads() -> Option<usize> {
-    /// The program, its libraries and the main thread's buffers.
-    const BASE_MIB: u64 = 32;
-    /// glibc's 64 MiB of heap, a stack, and some slack.
-    const THREAD_MIB: u64 = 70;
-    let limit = rustix::process::getrlimit(rustix::process::Resource::As).current?;
-    usize::try_from(((limit >> 20).saturating_sub(BASE_MIB) / THREAD_MIB).max(1)).ok()
-}
-
-#[cfg(not(target_os = "linux"))]
-pub(crate) fn max_threads() -> Option<usize> {
-    None
 }
 
 #[cfg(test)]

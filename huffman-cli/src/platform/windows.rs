@@ -68,6 +68,8 @@ pub(crate) fn names_a_device(path: &Path) -> bool {
     name.eq_ignore_ascii_case("nul") || name.as_encoded_bytes().starts_with(br"\\.\")
 }
 
+pub(crate) fn share_one_arena_if_limited() {}
+
 pub(crate) fn max_threads() -> Option<usize> {
     None
 }

@@ -42,8 +42,35 @@ fn many_threads_do_not_exhaust_any_cap_on_address_space() {
     let dir = Sandbox::new().with("a", mix().repeat(8));
     for mebibytes in (64..=320).step_by(16) {
         let cap = format!("ulimit -v {}", mebibytes << 10);
-        dir.bash(&format!("{cap}; huff -T16 compress -f a && huff -T16 test a.huf")).ok();
+        for level in [1, 2] {
+            let script = format!("huff -T16 -{level} compress -f a && huff -T16 test a.huf");
+            dir.bash(&format!("{cap}; {script}")).ok();
+        }
     }
+}
+
+/// A reservation makes allocations fail only by a rare race, so this looks for the reservation.
+#[test]
+#[cfg(target_os = "linux")]
+fn under_a_cap_no_thread_reserves_a_heap_of_its_own() {
+    let dir = Sandbox::new().with("a", mix().repeat(8));
+    // Once `cat` has filled the FIFO with all of the file, every thread has been started.
+    let script = "mkfifo fifo; (ulimit -v 1048576; exec huff compress -T4 -o b <fifo) &
+        { cat a; cat /proc/$!/status >status; } >fifo; wait $! && cat status";
+    let status = dir.bash(script).text();
+    let field = |name| -> u64 {
+        let value = status.lines().find_map(|line| line.strip_prefix(name)).unwrap();
+        value.trim_end_matches("kB").trim().parse().unwrap()
+    };
+    assert_eq!(field("Threads:"), 5, "four that code, and one for signals");
+    assert!(field("VmPeak:") < 64 << 10, "{status}");
+}
+
+#[test]
+fn a_cap_changes_no_argument() {
+    let dir = Sandbox::new();
+    let script = r#"huff code --text $'a b\n\'' --encode '' --format json"#;
+    assert_eq!(capped(&dir, script).json(), dir.bash(script).json());
 }
 
 #[test]
