@@ -9,7 +9,14 @@ pub(crate) struct Workspace {
     pub(super) lanes: Scratch,
     /// Always empty: its capacity is the arena.
     pub(super) arena: Vec<u8>,
-    /// The smallest extended body so far, and room to try another.
+    /// Made on first use, since each short message makes and drops a workspace.
+    pub(super) extended: Option<Box<ExtendedWorkspace>>,
+}
+
+/// What only the encoder of extended blocks needs.
+#[derive(Default)]
+pub(super) struct ExtendedWorkspace {
+    /// The smallest body so far, and room to try another.
     pub(super) bodies: [Vec<u8>; 2],
     pub(super) finder: MatchFinder,
 }
@@ -24,7 +31,7 @@ impl Clone for Workspace {
 impl Workspace {
     /// The body that was last chosen for an extended block.
     pub(crate) fn extended_body(&self) -> &[u8] {
-        &self.bodies[0]
+        self.extended.as_ref().map_or(&[], |extended| &extended.bodies[0])
     }
 
     /// Makes room for lanes of `len` bytes, and an arena of `room` bytes.

@@ -113,7 +113,7 @@ impl ContentDecoder {
             }
         };
         if block.kind == Kind::History {
-            return history.decode(block.len, block.body, out);
+            return history.decode(self.kernel, block.len, block.body, out);
         }
         history.store(block.body);
         out.extend(block.body);

@@ -1,4 +1,5 @@
-//! The CRC-32 of a block. `crc32fast` computes it, and two kernels shorten its input first.
+//! The CRC-32 of a block. `crc32fast` computes it, and two kernels shorten its input first. `avx512`
+//! also has a routine of its own for short messages.
 //!
 //! A CRC is the remainder of a message, read as a polynomial, so any shorter message with the same
 //! remainder can stand in for it. `avx512` folds each row of output into such a *residue* while the
@@ -52,10 +53,6 @@ impl Kernel {
 
     #[inline]
     fn extend_crc(self, crc: u32, bytes: &[u8]) -> u32 {
-        // No kernel can shorten a short message, so it skips the indirect call.
-        if bytes.len() < MIN_FOLDED_ROWS * ROW {
-            return extend_crc(crc, bytes);
-        }
         // SAFETY: a `Kernel` exists only after detection.
         unsafe { (self.0.extend_crc)(crc, bytes) }
     }

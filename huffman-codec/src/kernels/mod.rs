@@ -44,7 +44,7 @@ pub(crate) use self::repeats::{
     HistorySearch, HistoryTable, MIN_MATCH, Match, MatchFinder, SEARCH_LOOKAHEAD, Sequence,
     SequenceError, Sequences, count_new_offsets, part_rooms,
 };
-pub(crate) use self::serial::VectorTable;
+pub(crate) use self::serial::{VectorCodewords, VectorTable};
 pub(crate) use self::statistics::{
     Counts, HistogramSummary, LagCosts, SAMPLE_WINDOW, SampleWindow, WINDOW_LOOKBACK, log2,
 };
@@ -134,7 +134,7 @@ struct Routines {
     delta: unsafe fn(values: &[u8], earlier: &[u8], width: usize, out: &mut [Out]),
     /// As for `join`, or there is one plane. `lag` is a multiple of their number, up to `MAX_LAG`.
     undelta: unsafe fn(planes: &[&[Row]], lag: usize, out: &mut [OutRow], extras: Extras<'_>),
-    decode_serial: Option<serial::DecodeSerial>,
+    serial: Option<serial::Routines>,
     extend_crc: unsafe fn(crc: u32, bytes: &[u8]) -> u32,
     /// Whether the routines that take [`Extras`] fold their output into its residue.
     folds_crc: bool,
@@ -185,6 +185,22 @@ impl Kernel {
     /// The name that parses to this kernel.
     pub fn name(self) -> &'static str {
         self.0.name
+    }
+
+    /// Runs `work`, which must be inlined, compiled for BMI2 if this kernel has it. Scalar bit streams
+    /// gain up to a tenth from its shifts, which take their count in any register.
+    #[inline(always)]
+    pub(crate) fn with_bit_instructions<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if [&avx512::ROUTINES, &avx2::ROUTINES].iter().any(|&it| std::ptr::eq(it, self.0)) {
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+            fn run<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
+            // SAFETY: both kernels detect these features.
+            return unsafe { run(work) };
+        }
+        work()
     }
 }
 

@@ -1,8 +1,9 @@
-//! The table and the safe entry point for decoding a serial payload on vectors.
+//! The tables and the safe entry points for coding a serial payload on vectors.
 //!
 //! A scalar decoder waits about seven cycles for each codeword's length before it can look at the
 //! next. A kernel with byte permutes instead finds the length of the codeword that would start at
-//! every bit, and then which of those starts are real. Only `avx512` has such a routine.
+//! every bit, and then which of those starts are real. Its encoder looks up a row of codewords at
+//! once. Only `avx512` has such routines.
 
 use std::ops::Range;
 
@@ -15,17 +16,62 @@ const FIRST_BITS: usize = 7;
 /// The entries of the second lookup for one value of those bits.
 const SPAN: usize = 1 << (MAX_LENGTH - FIRST_BITS);
 /// Marks the escape in a length. Permutes ignore this bit of an index.
-const ESCAPE_FLAG: u8 = 0x80;
+pub(super) const ESCAPE_FLAG: u8 = 0x80;
 /// Marks a result of the first lookup that is the start of a span of the second.
 pub(super) const SPAN_FLAG: u8 = 0x40;
 
-/// The lengths of content that the routine takes. Scalar code is as fast on shorter content, and
+/// The lengths of content that the routines take. Scalar code is as fast on shorter content, and
 /// encoders write longer content as lanes.
 pub(super) const SERIAL_LENS: Range<usize> = 64..512;
 
-/// Writes `out.len()` bytes, which is in [`SERIAL_LENS`], and returns true if the payload is valid.
-pub(super) type DecodeSerial =
-    unsafe fn(table: &VectorTable, sorted: &[u8; 256], payload: &[u8], out: &mut [Out]) -> bool;
+/// The most bits in four codewords that the encoding routine joins. With those of an unfinished byte
+/// they fit a word.
+pub(super) const MAX_FOUR_BITS: usize = 56;
+
+/// The room that the encoding routine needs for one half of `len` bytes, and a store after it.
+pub(super) const fn half_room(len: usize) -> usize {
+    len.div_ceil(8) * MAX_FOUR_BITS / 8 + ROW
+}
+
+/// One instruction set's routines for content whose length is in [`SERIAL_LENS`].
+pub(super) struct Routines {
+    /// Writes the payload and returns its size, unless it has too many escapes in a row.
+    pub(super) encode:
+        unsafe fn(code: &VectorCodewords, data: &[u8], out: &mut [Out]) -> Option<usize>,
+    /// Fills `out`, and returns true if the payload is valid.
+    pub(super) decode:
+        unsafe fn(table: &VectorTable, sorted: &[u8; 256], payload: &[u8], out: &mut [Out]) -> bool,
+}
+
+/// The codewords of a canonical code, with every bit inverted.
+///
+/// An inverted codeword is the number of nodes to its right in the tree. Each of those leads to a
+/// symbol of its own, so it fits a byte whatever its length.
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+pub(crate) struct VectorCodewords {
+    /// For each byte, its codeword, or the byte itself if it follows the escape.
+    pub(super) low_bits: [u8; 256],
+    /// For each byte, the number of its bits, plus [`ESCAPE_FLAG`] if `escape_bits` stand above the
+    /// low ones.
+    pub(super) lengths: [u8; 256],
+    /// The codeword of the escape.
+    pub(super) escape_bits: u8,
+}
+
+impl VectorCodewords {
+    /// Takes the bits of each byte and their length. Bytes that follow the escape include it.
+    pub(crate) fn new(bits: &[u32; 257], lengths: &[u8; 257]) -> Self {
+        let mut code = Self { low_bits: [0; _], lengths: [0; _], escape_bits: 0 };
+        for byte in 0..256 {
+            let inverted = !bits[byte] & !(u32::MAX << lengths[byte]);
+            let high_bits = (inverted >> 8) as u8;
+            code.low_bits[byte] = inverted as u8;
+            code.lengths[byte] = lengths[byte] | if high_bits > 0 { ESCAPE_FLAG } else { 0 };
+            code.escape_bits |= high_bits;
+        }
+        code
+    }
+}
 
 /// A canonical code, in the form of tables that fit registers.
 #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
@@ -76,6 +122,27 @@ impl VectorTable {
 }
 
 impl Kernel {
+    /// Appends the serial payload of `data` and returns true, if this kernel has a routine for such
+    /// content and `out` has room for its worst case. Otherwise scalar code must write it.
+    #[inline]
+    pub(crate) fn encode_serial(
+        self,
+        code: &VectorCodewords,
+        data: &[u8],
+        out: &mut Sink<'_>,
+    ) -> bool {
+        let suits =
+            SERIAL_LENS.contains(&data.len()) && out.room() >= 2 * half_room(data.len()) - ROW;
+        let Some(routines) = self.0.serial.as_ref().filter(|_| suits) else { return false };
+        // SAFETY: a `Kernel` exists only after detection.
+        let Some(size) = (unsafe { (routines.encode)(code, data, out.spare()) }) else {
+            return false;
+        };
+        // SAFETY: the routine wrote the bytes that it counted.
+        unsafe { out.advance(size) };
+        true
+    }
+
     /// Appends the `len` bytes of a serial payload and returns true, if this kernel has a routine for
     /// that length and the payload is valid. Otherwise scalar code must decode it, or say what is wrong.
     ///
@@ -89,11 +156,12 @@ impl Kernel {
         len: usize,
         out: &mut Sink<'_>,
     ) -> bool {
-        let Some(routine) = self.0.decode_serial.filter(|_| SERIAL_LENS.contains(&len)) else {
+        let Some(routines) = self.0.serial.as_ref().filter(|_| SERIAL_LENS.contains(&len)) else {
             return false;
         };
         // SAFETY: detected, and the length was checked.
-        let is_valid = unsafe { routine(table(), sorted, payload, &mut out.spare()[..len]) };
+        let is_valid =
+            unsafe { (routines.decode)(table(), sorted, payload, &mut out.spare()[..len]) };
         if is_valid {
             // SAFETY: the routine succeeded, so it wrote all of them.
             unsafe { out.advance(len) };

@@ -226,7 +226,7 @@ impl BodyEncoder<'_> {
         limit: usize,
     ) -> Result<(), TooLong> {
         if data.len() < serial::LEN_LIMIT {
-            table.encode(data, out, limit)
+            table.encode(self.kernel, data, out, limit)
         } else {
             lanes::encode(self.kernel, table.code(), data, &mut self.workspace.lanes, out, limit)
         }
@@ -250,7 +250,7 @@ fn with_own_table(
         let purpose = Purpose { len: data.len(), sampled: false, lanes: false, serial: true };
         let table = EncodeTable::new(build_table(&counts, purpose));
         table.code().write(out);
-        if table.encode(data, out, start + data.len() - 1).is_ok() {
+        if table.encode(parts.kernel, data, out, start + data.len() - 1).is_ok() {
             return Kind::Serial;
         }
         out.truncate(start);

@@ -15,7 +15,7 @@ use super::{
 use crate::{
     block::{
         transform::{Choice, Method, repeats},
-        workspace::Workspace,
+        workspace::{ExtendedWorkspace, Workspace},
     },
     kernels::{Arena, Buffer, Kernel, MatchFinder, Prefetch, SEARCH_LOOKAHEAD},
     wire::Version,
@@ -51,8 +51,9 @@ impl Workspace {
         self.reserve_for_encoding(len);
         let room = Method::extended_encoding_room(len).max(records::search_room(len));
         self.reserve(len, room + SAMPLE_ROOM);
-        self.finder.reserve(len);
-        for body in &mut self.bodies {
+        let extended = self.extended.get_or_insert_default();
+        extended.finder.reserve(len);
+        for body in &mut extended.bodies {
             body.clear();
             body.reserve(Method::max_extended_size(len) + ENCODING_SLACK);
         }
@@ -85,7 +86,9 @@ pub(crate) fn encode_extended(
         return None;
     }
     workspace.reserve_for_extended_encoding(data.len());
-    let Workspace { lanes: scratch, arena, bodies: [best, other], finder } = workspace;
+    let Workspace { lanes: scratch, arena, extended } = workspace;
+    let ExtendedWorkspace { bodies: [best, other], finder } =
+        &mut **extended.get_or_insert_default();
     scratch.prefetch = Prefetch::default();
     let (mut parts, mut arena) = (PartEncoder { kernel, rng: Rng(0), scratch }, Arena::new(arena));
     if let Some(method) = forced {

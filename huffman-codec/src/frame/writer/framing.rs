@@ -7,7 +7,7 @@ use crate::{
 };
 
 /// Writes a block header and the body that `encode` gives, which is of a kind that uses the history.
-/// `out` is empty at first.
+/// For a stored block `encode` gives none. `out` is empty at first.
 #[inline]
 pub(super) fn write_history_block(
     data: &[u8],

@@ -5,11 +5,12 @@ mod histogram;
 mod lanes;
 mod pairs;
 mod register;
-mod serial;
+mod serial_decode;
+mod serial_encode;
 
 use std::arch::{is_x86_feature_detected, x86_64::__m512i};
 
-use super::{Routines, checksum::extend_crc, vector::generic_routines};
+use super::{Routines, serial, vector::generic_routines};
 
 generic_routines!("avx512f,avx512bw,avx512vl,avx512vbmi,vpclmulqdq", planes: __m512i, sums: __m512i, crc: checksum::RowFold<'_>);
 
@@ -23,6 +24,7 @@ pub(super) static ROUTINES: Routines = Routines {
             && is_x86_feature_detected!("avx512vbmi2")
             && is_x86_feature_detected!("avx512vpopcntdq")
             && is_x86_feature_detected!("vpclmulqdq")
+            && is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("popcnt")
             && super::repeats::has_bit_instructions()
     },
@@ -38,8 +40,8 @@ pub(super) static ROUTINES: Routines = Routines {
     join: generic::join,
     delta: generic::delta,
     undelta: generic::undelta,
-    extend_crc,
-    decode_serial: Some(serial::decode),
+    extend_crc: checksum::extend_crc,
+    serial: Some(serial::Routines { encode: serial_encode::encode, decode: serial_decode::decode }),
     folds_crc: true,
     count: histogram::count,
     summarize: generic::summarize,

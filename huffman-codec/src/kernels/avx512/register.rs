@@ -14,6 +14,15 @@ pub(super) fn load(row: &Row) -> __m512i {
     unsafe { _mm512_loadu_si512(row.as_ptr().cast()) }
 }
 
+/// Up to a row of bytes, followed by zeros.
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,bmi2")]
+pub(super) fn load_prefix(bytes: &[u8]) -> __m512i {
+    let present = _bzhi_u64(u64::MAX, bytes.len().min(ROW) as u32);
+    // SAFETY: the mask selects only bytes of the slice, and the others are not read.
+    unsafe { _mm512_maskz_loadu_epi8(present, bytes.as_ptr().cast()) }
+}
+
 #[inline]
 #[target_feature(enable = "avx512f")]
 pub(super) fn store(row: &mut OutRow, bytes: __m512i) {

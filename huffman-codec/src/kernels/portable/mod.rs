@@ -23,7 +23,7 @@ pub(super) static ROUTINES: Routines = Routines {
     join: transforms::join,
     delta: transforms::delta,
     undelta: transforms::undelta,
-    decode_serial: None,
+    serial: None,
     extend_crc: checksum::extend_crc,
     folds_crc: false,
     count: histogram::count,

@@ -35,7 +35,7 @@ pub(super) static ROUTINES: Routines = Routines {
     join: generic::join,
     delta: generic::delta,
     undelta: generic::undelta,
-    decode_serial: None,
+    serial: None,
     extend_crc: checksum::extend_crc,
     folds_crc: false,
     count: super::portable::histogram::count,

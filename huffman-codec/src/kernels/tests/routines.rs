@@ -310,7 +310,7 @@ fn the_crc_is_that_of_gzip_at_every_length() {
     for kernel in Kernel::available() {
         let mut case = Case { kernel, len: 0, edge: Edge::End, rng: SmallRng::seed_from_u64(1) };
         assert_eq!(kernel.crc(b"123456789"), 0xCBF4_3926);
-        for len in (9590..9620).chain(16_370..16_410).chain([0, 27_968, 131_072]) {
+        for len in (0..1100).chain(9590..9620).chain(16_370..16_410).chain([27_968, 131_072]) {
             let bytes = case.random(len);
             assert_eq!(kernel.crc(&bytes), crc32fast::hash(&bytes), "{kernel} at length {len}");
         }

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::{LEN_LIMIT, for_each_codeword};
 use crate::{
     block::entropy::{CodeLengths, lanes::TooLong},
-    kernels::Sink,
+    kernels::{Kernel, Sink, VectorCodewords},
 };
 
 /// The codewords of one half that share a store: 55 bits, and 7 of an unfinished byte.
@@ -18,6 +18,7 @@ pub(crate) struct EncodeTable {
     /// the last round.
     bits: [u32; 257],
     lengths: [u8; 257],
+    vector: VectorCodewords,
 }
 
 /// Room for both halves at 19 bits a byte, the escape's most, and for a store after each.
@@ -40,7 +41,7 @@ impl EncodeTable {
                 lengths[..256].fill(length + 8);
             }
         });
-        Self { code, bits, lengths }
+        Self { code, vector: VectorCodewords::new(&bits, &lengths), bits, lengths }
     }
 
     pub(crate) fn code(&self) -> &CodeLengths {
@@ -48,19 +49,30 @@ impl EncodeTable {
     }
 
     /// Appends the payload of `data`, unless `out` would grow past `limit`.
+    #[inline]
     pub(in crate::block) fn encode(
         &self,
+        kernel: Kernel,
         data: &[u8],
         out: &mut Sink<'_>,
         limit: usize,
     ) -> Result<(), TooLong> {
         debug_assert!((1..LEN_LIMIT).contains(&data.len()));
+        let start = out.len();
+        if kernel.encode_serial(&self.vector, data, out) {
+            if out.len() <= limit {
+                return Ok(());
+            }
+            out.truncate(start);
+            return Err(TooLong);
+        }
         match data.len() {
             ..SHORT_LEN => self.encode_in::<{ room_for(SHORT_LEN) }>(data, out, limit),
             _ => self.encode_in::<{ room_for(LEN_LIMIT) }>(data, out, limit),
         }
     }
 
+    #[inline(never)]
     fn encode_in<const ROOM: usize>(
         &self,
         data: &[u8],

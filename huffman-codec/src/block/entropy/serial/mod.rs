@@ -67,16 +67,25 @@ mod tests {
     }
 
     #[test]
-    fn every_kernel_reads_any_code_and_refuses_the_same_damage() {
+    fn every_kernel_writes_and_reads_any_code_and_refuses_the_same_damage() {
         let mut rng = SmallRng::seed_from_u64(1);
         for len in (1..LEN_LIMIT).cycle().take(4000) {
             let (code, bytes) = random_code(&mut rng);
             let choices = 1 << rng.random_range(0..=8);
             let content = Vec::from_iter((0..len).map(|_| bytes[rng.random_range(0..choices)]));
-            let mut room = [0; 2048];
-            let mut out = Sink::over(&mut room);
-            assert!(EncodeTable::new(code.clone()).encode(&content, &mut out, 2048).is_ok());
-            let (table, mut payload) = (DecodeTable::new(code).unwrap(), out.written().to_vec());
+            let encoder = EncodeTable::new(code.clone());
+            let encode = |kernel, limit| {
+                let mut room = [0xAA; 2048];
+                let mut out = Sink::over(&mut room);
+                encoder.encode(kernel, &content, &mut out, limit).ok()?;
+                Some(out.written().to_vec())
+            };
+            let mut payload = encode(Kernel::available().last().unwrap(), 2048).unwrap();
+            for kernel in Kernel::available() {
+                assert_eq!(encode(kernel, payload.len()).as_ref(), Some(&payload), "{kernel}");
+                assert_eq!(encode(kernel, payload.len() - 1), None, "{kernel}");
+            }
+            let table = DecodeTable::new(code).unwrap();
 
             let decode = |kernel, payload: &[u8]| {
                 let mut room = vec![0; len];

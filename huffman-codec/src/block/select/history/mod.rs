@@ -100,8 +100,8 @@ impl HistoryEncoder {
             && self.rng.below(BACK_OFF_RARITY) != 0
     }
 
-    /// Appends a body for `data` and returns its kind. Only one that brings a new table can be longer
-    /// than `data`. [`Self::commit`] or [`Self::discard`] must follow.
+    /// Returns the kind of block for `data`, and appends its body unless that is `data` itself. Only
+    /// one that brings a new table can be longer. [`Self::commit`] or [`Self::discard`] must follow.
     #[inline]
     pub(crate) fn encode(&mut self, kernel: Kernel, data: &[u8], out: &mut Sink<'_>) -> Kind {
         let (reach, padded) = (self.window.size(), data.len() + HistorySearch::PADDING);
@@ -127,18 +127,11 @@ impl HistoryEncoder {
         let (body_at, limit) = (out.len(), data.len().saturating_sub(size_field));
         let (counts, new_table) = self.learner.state();
         let literals = &literals[..literal_count];
-        if history::encode(
-            literals,
-            &self.sequences,
-            new_table,
-            (&self.codewords, counts),
-            limit,
-            out,
-        ) {
+        let (sequences, tables) = (&self.sequences, (&self.codewords, counts));
+        if history::encode(kernel, literals, sequences, new_table, tables, limit, out) {
             return Kind::History;
         }
         out.truncate(body_at);
-        out.extend(data);
         Kind::HistoryStored
     }
 

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     block::entropy::CodeLengths,
     error::Fault,
-    kernels::{MIN_MATCH, Sink},
+    kernels::{Kernel, MIN_MATCH, Sink},
     wire::Cursor,
 };
 
@@ -54,6 +54,7 @@ impl HistoryDecoder {
     #[inline]
     pub(crate) fn decode(
         &mut self,
+        kernel: Kernel,
         len: usize,
         mut body: &[u8],
         out: &mut Sink<'_>,
@@ -69,12 +70,16 @@ impl HistoryDecoder {
         } else {
             body
         };
-        let mut bits = BitReader::new(bytes, usize::from(!has_table));
-        let decoded = self.decode_fields(len, &mut bits, out);
+        let (decoded, used) = kernel.with_bit_instructions(
+            #[inline(always)]
+            || {
+                let mut bits = BitReader::new(bytes, usize::from(!has_table));
+                (self.decode_fields(len, &mut bits, out), bits.position().div_ceil(8))
+            },
+        );
         self.window.close(if decoded.is_ok() { len } else { 0 });
 
         // Running out of bits makes nonsense of the fields, so it is the fault to report.
-        let used = bits.position().div_ceil(8);
         if used > body.len() || used < body.len() && decoded.is_ok() {
             let fault = Fault::corrupt("the fields of a history block do not end with its body");
             return Err(fault.with("bytes used", used).with("size", body.len()));
@@ -98,7 +103,7 @@ impl HistoryDecoder {
         Ok(cursor.0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn decode_fields(
         &mut self,
         len: usize,
@@ -163,7 +168,7 @@ impl HistoryDecoder {
 }
 
 /// Decodes `count` literals to the start of `out`, and may write up to a round more.
-#[inline]
+#[inline(always)]
 fn read_literals(table: &LiteralTable, bits: &mut BitReader<'_>, count: usize, out: &mut [u8]) {
     // The last round is decoded whole and then taken back in part, which saves a branch.
     let mut ends = [bits.position(); ROUND];

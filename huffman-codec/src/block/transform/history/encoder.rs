@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     block::entropy::{CodeLengths, serial::for_each_codeword},
-    kernels::{MIN_MATCH, Sequence, Sink},
+    kernels::{Kernel, MIN_MATCH, Sequence, Sink},
 };
 
 /// The most content that [`encode`] takes. A run and a length then fit one flush of the bit writer.
@@ -82,7 +82,7 @@ impl FieldWriter<'_> {
     }
 
     /// Writes all fields, and returns their size, unless the room runs out.
-    #[inline]
+    #[inline(always)]
     fn fields(mut self, literals: &[u8], sequences: &[Sequence]) -> Option<usize> {
         self.number(Field::LiteralCount, literals.len() as u16);
         // Two literals take at most 38 bits.
@@ -115,6 +115,7 @@ impl FieldWriter<'_> {
 /// that much, for the table, and for a word.
 #[inline]
 pub(in crate::block) fn encode(
+    kernel: Kernel,
     literals: &[u8],
     sequences: &[Sequence],
     new_table: Option<&(Field, CodeLengths)>,
@@ -130,7 +131,10 @@ pub(in crate::block) fn encode(
     let mut bits = BitWriter::new(out.repeat(0, limit + 8));
     // Without a table, the first bit is the clear flag.
     bits.put(0, u32::from(new_table.is_none()));
-    let size = FieldWriter { bits, codewords, counts }.fields(literals, sequences).unwrap_or(limit);
+    let size = kernel.with_bit_instructions(
+        #[inline(always)]
+        || FieldWriter { bits, codewords, counts }.fields(literals, sequences).unwrap_or(limit),
+    );
     out.truncate(start + size);
     size < limit
 }
