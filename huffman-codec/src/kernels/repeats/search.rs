@@ -143,7 +143,7 @@ impl Candidate {
 }
 
 /// A search in progress. Bounds checks would take about a tenth of its time, so it relies on these
-/// invariants instead: `last_offset <= position`, and `matches` has room for `len / MIN_MATCH + 1`.
+/// invariants instead: `last_offset <= position`, `1 <= anchor <= position`, and `matches` has room for `len / MIN_MATCH + 1`.
 struct Span<'a> {
     /// May go on after the `len` bytes that are searched.
     data: &'a [u8],
@@ -152,6 +152,8 @@ struct Span<'a> {
     limit: usize,
     /// The latest position of each hash. The length is a power of two.
     table: &'a mut [u32],
+    /// Turns a hash into an index of the table.
+    index_shift: u32,
     matches: &'a mut Vec<Match>,
     /// Where the next match goes, in the spare capacity of `matches`.
     next_match: *mut Match,
@@ -180,10 +182,11 @@ impl<'a> Span<'a> {
             len,
             limit,
             table,
+            index_shift: 64 - table_bits(len),
             matches,
             next_match,
             position: last_offset,
-            anchor: 0,
+            anchor: last_offset,
             last_offset,
         }
     }
@@ -226,13 +229,11 @@ impl<'a> Span<'a> {
     unsafe fn insert(&mut self, position: usize) -> usize {
         // SAFETY: the caller's promise.
         let bytes = unsafe { self.data.as_ptr().add(position).cast::<[u8; 8]>().read() };
-        let hash =
-            u64::from_le_bytes(bytes).wrapping_mul(HASH_MULTIPLIER) >> (64 - 2 * MAX_TABLE_BITS);
+        let hash = u64::from_le_bytes(bytes).wrapping_mul(HASH_MULTIPLIER);
         // The top bits of the hash pick the slot, and the next ones go above the position.
-        let index = (hash >> MAX_TABLE_BITS) as usize & (self.table.len() - 1);
-        let entry = (hash as u32) << POSITION_BITS | position as u32;
-        // SAFETY: the index is masked to the length, which is not zero.
-        let slot = unsafe { self.table.get_unchecked_mut(index) };
+        let entry = ((hash >> (64 - 2 * MAX_TABLE_BITS)) as u32) << POSITION_BITS | position as u32;
+        // SAFETY: the shift leaves as many bits as index the table.
+        let slot = unsafe { self.table.get_unchecked_mut((hash >> self.index_shift) as usize) };
         entry.wrapping_sub(std::mem::replace(slot, entry)) as usize
     }
 
@@ -257,16 +258,24 @@ impl<'a> Span<'a> {
         let offsets: [usize; STEP] = unsafe {
             [self.insert(at), self.insert(at + 1), self.insert(at + 2), self.insert(at + 3)]
         };
-        let repeat = measure(Candidate {
-            position: at + REPEAT_LOOKAHEAD,
-            offset: self.last_offset,
-            length: 0,
-        });
-        let repeats = repeat.length >= MIN_MATCH;
+        let repeat =
+            Candidate { position: at + REPEAT_LOOKAHEAD, offset: self.last_offset, length: 0 };
+        // A word says sooner than a row whether it matches at all.
+        // SAFETY: as in `measure`.
+        let repeats = unsafe {
+            let here = data.add(repeat.position);
+            here.cast::<[u8; MIN_MATCH]>().read()
+                == here.sub(repeat.offset).cast::<[u8; MIN_MATCH]>().read()
+        };
         if select(repeats, 0, offsets.into_iter().fold(usize::MAX, usize::min)) > at {
             self.position += STEP + ((at - self.anchor) >> ACCELERATION_BITS) % MAX_ACCELERATION;
             return;
         }
+
+        // What followed the last match is likely to follow its last byte again. Entered right after
+        // that match, its slot would be known late, and hold up the lookups that follow.
+        // SAFETY: the anchor is at least 1 and at most `at`, which has its lookahead.
+        unsafe { self.insert(self.anchor - 1) };
 
         // The candidates are the first hit, the last hit and the last offset.
         let hit_or = |index: usize, other: Candidate| {
@@ -276,6 +285,7 @@ impl<'a> Span<'a> {
         let first = measure(hit_or(0, hit_or(1, hit_or(2, repeat))));
         let last = measure(hit_or(3, hit_or(2, hit_or(1, repeat))));
         let best = last.or_else(last.length > first.length, first);
+        let repeat = measure(repeat);
         let repeat_worth = select(repeats, repeat.length + REPEAT_BONUS, 0);
         let Candidate { position, offset, mut length } =
             repeat.or_else(repeat_worth >= best.length, best);
@@ -296,11 +306,6 @@ impl<'a> Span<'a> {
         }
         (self.position, self.anchor, self.last_offset) =
             (position + length, position + length, offset);
-        // What follows this match is likely to follow its last byte again.
-        if self.has_step() {
-            // SAFETY: the next step has its lookahead.
-            unsafe { self.insert(self.position - 1) };
-        }
     }
 
     /// The whole length of a match that has at least `length` bytes, up to the end of the span.
