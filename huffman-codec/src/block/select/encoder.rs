@@ -77,7 +77,8 @@ pub(crate) struct BodyEncoder<'a> {
 
 impl BodyEncoder<'_> {
     /// Appends the body for `data`. Only one that changes the table can be longer than `data`, and
-    /// then it is at most `max_size` long.
+    /// then it is at most `max_size` long. That of a stored block may be left out, since it has no
+    /// size field and so must be written further to the front anyway.
     #[inline]
     pub(crate) fn encode(
         &mut self,
@@ -112,7 +113,7 @@ impl BodyEncoder<'_> {
             }
             _ => {
                 return self.with_parts(data, out.next_address(), |parts, pairs, arena| {
-                    with_own_table(data, parts, pairs, arena, out)
+                    with_own_table(data, parts, pairs, arena, out).unwrap_or(Kind::Stored)
                 });
             }
         };
@@ -233,13 +234,14 @@ impl BodyEncoder<'_> {
     }
 }
 
+/// Appends a body that brings its own tables, if one is shorter than `data`.
 fn with_own_table(
     data: &[u8],
     parts: &mut PartEncoder<'_>,
     pairs: PairPolicy,
     arena: Arena<'_>,
     out: &mut Sink<'_>,
-) -> Kind {
+) -> Option<Kind> {
     if data.len() >= serial::LEN_LIMIT {
         return parts.write_block(data, pairs, arena, out);
     }
@@ -251,11 +253,11 @@ fn with_own_table(
         let table = EncodeTable::new(build_table(&counts, purpose));
         table.code().write(out);
         if table.encode(parts.kernel, data, out, start + data.len() - 1).is_ok() {
-            return Kind::Serial;
+            return Some(Kind::Serial);
         }
         out.truncate(start);
     }
-    stored(data, out)
+    None
 }
 
 /// Appends the body that the probe recommends, if it finds a transform.
@@ -276,7 +278,7 @@ fn with_probed_method(
         && (out.len() - start) as f32 > SURE_SHARE_OF_PROBE * size
     {
         kind = keep_smaller(start, kind, arena.scope(), out, |arena, out| {
-            with_method(method, data, parts, arena, out)
+            Some(with_method(method, data, parts, arena, out))
         });
     }
 
@@ -319,21 +321,20 @@ fn with_method(
 ) -> Kind {
     let start = out.len();
     let kind = match method {
-        Method::Pairs => return parts.write_block(data, PairPolicy::Always, arena, out),
+        Method::Pairs => parts.write_block(data, PairPolicy::Always, arena, out),
         Method::Planes(planes) => {
             planes.encode(data, parts, arena, out);
-            Kind::Planes
+            Some(Kind::Planes)
         }
         Method::Delta(delta) => {
             delta.encode(data, parts, arena, out);
-            Kind::Delta
+            Some(Kind::Delta)
         }
         // An extended block was tried before, and did not shrink.
-        _ => return parts.write_block(data, PairPolicy::IfSmaller(PairLevels::ALL), arena, out),
+        _ => parts.write_block(data, PairPolicy::IfSmaller(PairLevels::ALL), arena, out),
     };
-    if out.len() - start < data.len() {
-        return kind;
-    }
-    out.truncate(start);
-    stored(data, out)
+    kind.filter(|_| out.len() - start < data.len()).unwrap_or_else(|| {
+        out.truncate(start);
+        stored(data, out)
+    })
 }

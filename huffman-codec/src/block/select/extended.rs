@@ -28,6 +28,10 @@ const SURE_SHARE: f32 = 0.85;
 /// within planes, which can take that much off a block that is small already.
 const SURE_MARGIN: f32 = 0.035;
 
+/// Level 1 seldom comes below this share of the content. A sample of a counter shows planes that are
+/// constant, but the first value spoils them, and even nested pairs then take a bit for eight bytes.
+const LEAST_SHARE: f32 = 0.005;
+
 /// Repeats below this share of the estimate for records are kept without trying those.
 const SURE_SHARE_OF_RECORDS: f32 = 0.92;
 /// In a shorter block the sample can tell that there are repeats, but their worth may be this many
@@ -160,7 +164,7 @@ fn estimate(kernel: Kernel, data: &[u8], mut arena: Arena<'_>) -> (f32, Option<f
     if data.len() >= probe::MIN_LEN {
         let mut arena = arena.scope();
         if let Some(finding) = Probe::new(kernel, data, Rng(0), &mut arena).choose(arena) {
-            return (finding.size, least_with_repeats);
+            return (finding.size.max(LEAST_SHARE * data.len() as f32), least_with_repeats);
         }
     }
     let plain = sample.least_bits(sample.summary);

@@ -63,19 +63,20 @@ impl PartWriter for PartEncoder<'_> {
         let (kind_at, sample_size) = (out.len(), part_sample_size(data.len()));
         out.push(0);
         let kind = self.body(data, sample_size, PairPolicy::IfSmaller(pairs), arena.scope(), out);
+        let kind = kind.unwrap_or_else(|| stored(data, out));
         out.written_mut()[kind_at] = kind as u8;
     }
 }
 
 impl PartEncoder<'_> {
-    /// Appends the body of a whole block, which is no longer than `data`.
+    /// Appends the body of a whole block, if one is shorter than `data`.
     pub(super) fn write_block(
         &mut self,
         data: &[u8],
         pairs: PairPolicy,
         mut arena: Arena<'_>,
         out: &mut Sink<'_>,
-    ) -> Kind {
+    ) -> Option<Kind> {
         self.body(data, block_sample_size(data.len()), pairs, arena.scope(), out)
     }
 
@@ -86,18 +87,18 @@ impl PartEncoder<'_> {
         policy: PairPolicy,
         mut arena: Arena<'a>,
         out: &mut Sink<'_>,
-    ) -> Kind {
+    ) -> Option<Kind> {
         if let Some(byte) = repeated_byte(data) {
             out.push(byte);
-            return Kind::Repeated;
+            return Some(Kind::Repeated);
         }
         if data.len() < MIN_LEN {
-            return stored(data, out);
+            return None;
         }
         let mut sample = Sample::small(self.kernel, data, sample_size, self.rng, &mut arena);
         let least_size = sample.scale(sample.least_bits(sample.summary)) + MIN_TABLE_SIZE;
         if least_size > NOISE_SHARE * data.len() as f32 {
-            return stored(data, out);
+            return None;
         }
         let paired = match policy {
             PairPolicy::Always => PairLevels::ALL.nested().zip(Some(commonest_bytes(&sample).0)),
@@ -108,7 +109,7 @@ impl PartEncoder<'_> {
         if let Some((nested, alphabet)) = paired
             && pairs::encode(data, &alphabet, nested, self, arena.scope(), out)
         {
-            return Kind::Pairs;
+            return Some(Kind::Pairs);
         }
         sample.enlarge(sample_size, self.rng, arena);
         self.lanes(data, &mut sample, out)
@@ -122,8 +123,8 @@ impl PartEncoder<'_> {
         sample.scale(sample.least_bits(self.kernel.summarize(&sample.counts)))
     }
 
-    /// Appends a table and lanes, or `data` itself if that is no longer.
-    fn lanes(&mut self, data: &[u8], sample: &mut Sample<'_>, out: &mut Sink<'_>) -> Kind {
+    /// Appends a table and lanes, if those are shorter than `data`.
+    fn lanes(&mut self, data: &[u8], sample: &mut Sample<'_>, out: &mut Sink<'_>) -> Option<Kind> {
         let (start, code) = (out.len(), table_for(data.len(), sample));
         code.write(out);
         let limit = start + data.len() - 1;
@@ -137,10 +138,10 @@ impl PartEncoder<'_> {
             return self.lanes(data, sample, out);
         }
         if fits {
-            return Kind::Lanes;
+            return Some(Kind::Lanes);
         }
         out.truncate(start);
-        stored(data, out)
+        None
     }
 }
 
@@ -170,19 +171,20 @@ pub(super) fn stored(data: &[u8], out: &mut Sink<'_>) -> Kind {
 }
 
 /// Replaces the body of kind `first` from `start` with the one that `second` writes, unless that is
-/// longer.
+/// longer or there is none.
 pub(super) fn keep_smaller(
     start: usize,
     first: Kind,
     mut arena: Arena<'_>,
     out: &mut Sink<'_>,
-    second: impl FnOnce(Arena<'_>, &mut Sink<'_>) -> Kind,
+    second: impl FnOnce(Arena<'_>, &mut Sink<'_>) -> Option<Kind>,
 ) -> Kind {
     let mut saved = arena.take(out.len() - start);
     saved.extend(&out.written()[start..]);
     out.truncate(start);
-    let kind = second(arena, out);
-    if out.len() - start <= saved.len() {
+    if let Some(kind) = second(arena, out)
+        && out.len() - start <= saved.len()
+    {
         return kind;
     }
     out.truncate(start);

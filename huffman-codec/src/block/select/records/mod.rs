@@ -1,6 +1,6 @@
 //! Finds out from samples whether a block holds records, and their layout.
 //!
-//! 1. [`stride`]: the lags at which bytes are alike give a few strides. Text and noise stop here.
+//! 1. [`stride`]: the lags at which bytes are alike give a few strides. [`text`] and noise stop here.
 //! 2. [`fields`]: a small sample cuts a record of each stride into fields, and the cheapest wins.
 //! 3. [`stride`] again: smooth data is searched for rows.
 //! 4. [`columns`]: a larger sample gives each field its scale and prediction, and the block's size.
@@ -10,12 +10,14 @@ mod fields;
 mod numbers;
 mod sample;
 mod stride;
+mod text;
 
 use self::{
     columns::Chooser,
     fields::{Cutter, Fields},
     sample::{Integers, MAX_RUNS, Meter, Sample},
-    stride::{Lags, find_row, is_text},
+    stride::{Lags, find_row},
+    text::is_free_text,
 };
 use super::rng::Rng;
 use crate::{
@@ -76,7 +78,7 @@ pub(super) fn find(
     level_1: f32,
     mut arena: Arena<'_>,
 ) -> Option<Finding> {
-    if data.len() < MIN_LEN || is_text(data, Rng(0)) {
+    if data.len() < MIN_LEN || is_free_text(data, Rng(0)) {
         return None;
     }
     if level_1 > NOISE_SHARE * data.len() as f32 {

@@ -7,10 +7,10 @@ use std::array;
 
 use crate::{
     block::{
-        select::{rng::Rng, sample::gather},
+        select::rng::Rng,
         transform::records::{MAX_STRIDE, MIN_ROW},
     },
-    kernels::{Kernel, MAX_LAG, ROW, Sink, records::PROBE_GROUP},
+    kernels::{Kernel, MAX_LAG, ROW, records::PROBE_GROUP},
     wire::MAX_EXTENDED_LEN,
 };
 
@@ -34,26 +34,6 @@ const MAX_CHANNEL_WIDTH: usize = 4;
 /// A block must hold this many records, or the tables of its columns would take most of the gain.
 /// This also keeps the time of the search, which follows the stride, in proportion to the block.
 const MIN_RECORDS: usize = 96;
-
-/// The places at which a block is tested for text.
-const TEXT_WINDOWS: usize = 8;
-/// Neighbouring letters differ by more than this on average, and the pixels of a dull image by less.
-const MIN_TEXT_STEP: usize = 4;
-
-/// Whether `data` looks like ASCII text. That has patterns at short lags, but no columns of numbers.
-pub(super) fn is_text(data: &[u8], rng: Rng) -> bool {
-    let mut sample = [0; TEXT_WINDOWS * WINDOW];
-    gather::<WINDOW>(data, TEXT_WINDOWS, 1, rng, &mut Sink::over(&mut sample));
-    let mut steps = 0;
-    for window in sample.as_chunks::<WINDOW>().0 {
-        if !window.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) {
-            return false;
-        }
-        steps +=
-            window.windows(2).map(|pair| usize::from(pair[0].abs_diff(pair[1]))).sum::<usize>();
-    }
-    steps > MIN_TEXT_STEP * WINDOW * TEXT_WINDOWS
-}
 
 /// The cost of each lag up to the longest stride.
 pub(super) struct Lags {
