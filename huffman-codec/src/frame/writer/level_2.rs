@@ -1,6 +1,8 @@
 //! At level 2 a chunk may become a history block, an extended block or the blocks of level 1. Where
 //! estimates cannot tell which is smallest, more than one is written.
 
+use crc32fast::Hasher;
+
 use super::{
     BLOCK_OVERHEAD, FrameWriter,
     framing::{write_header_and_body, write_history_block},
@@ -9,7 +11,7 @@ use crate::{
     block::{Confidence, HistoryEncoder, Workspace, encode_extended},
     frame::block_header::size_field_width,
     kernels::{Buffer, Sink},
-    wire::{Kind, MAX_LEN},
+    wire::{Kind, MAX_EXTENDED_LEN, MAX_LEN},
 };
 
 impl FrameWriter {
@@ -49,7 +51,7 @@ impl FrameWriter {
             HistoryEncoder::new(self.header.history(), shared)
         });
         if history.backs_off() {
-            self.write_block(data, more, workspace, out);
+            self.write_block(data, self.checksum(data), more, workspace, out);
         } else {
             let kind = write_history_block(data, more, out, |out| {
                 history.encode(self.settings.kernel, data, out)
@@ -61,8 +63,7 @@ impl FrameWriter {
                 history.discard(size);
             } else {
                 history.commit(kind, data.len(), size);
-                let crc = self.settings.checksum.then(|| self.settings.kernel.crc(data));
-                self.end_block(data.len(), more, crc, out);
+                self.end_block(data.len(), more, self.checksum(data), out);
             }
         }
         self.history = Some(history);
@@ -101,20 +102,20 @@ impl FrameWriter {
         workspace: &mut Workspace,
         out: &mut Sink<'_>,
     ) {
+        // An empty message is one empty block.
+        let blocks = data.chunks(MAX_LEN).chain(data.is_empty().then_some(data));
+        // The checksums come first, so that the samples find the chunk in the cache.
+        let mut crcs = [None; MAX_EXTENDED_LEN / MAX_LEN];
+        blocks.clone().zip(&mut crcs).for_each(|(block, crc)| *crc = self.checksum(block));
         let confidence =
             encode_extended(self.settings.kernel, self.settings.transform.0, data, workspace);
         let size = size_field_width(data.len()) + workspace.extended_body().len();
         let confidence = confidence.filter(|_| size < data.len());
         if confidence != Some(Confidence::Sure) {
-            let (start, mut rest, mut changed_table) = ((self.next_index, self.len), data, false);
-            loop {
-                let block;
-                (block, rest) = rest.split_at(rest.len().min(MAX_LEN));
-                let more = more || self.header.messages && !rest.is_empty();
-                changed_table |= self.write_block(block, more, workspace, out).changes_table();
-                if rest.is_empty() {
-                    break;
-                }
+            let (start, mut changed_table) = ((self.next_index, self.len), false);
+            for (index, (block, crc)) in blocks.zip(crcs).enumerate() {
+                let more = more || self.header.messages && (index + 1) * MAX_LEN < data.len();
+                changed_table |= self.write_block(block, crc, more, workspace, out).changes_table();
             }
             // Later messages rely on a new table, so a block that brings one must stay.
             if confidence.is_none() || changed_table || out.len() <= size + BLOCK_OVERHEAD {
@@ -123,11 +124,19 @@ impl FrameWriter {
             out.truncate(0);
             (self.next_index, self.len) = start;
         }
-        let crc = self.settings.checksum.then(|| self.settings.kernel.crc(data));
         write_header_and_body(data, more, out, |out| {
             out.extend(workspace.extended_body());
             Kind::Extended
         });
-        self.end_block(data.len(), more, crc, out);
+        self.end_block(data.len(), more, join_crcs(data, &crcs), out);
     }
+}
+
+/// The CRC of `data`, from those of its blocks of level 1.
+fn join_crcs(data: &[u8], crcs: &[Option<u32>]) -> Option<u32> {
+    let mut whole = Hasher::new_with_initial(crcs[0]?);
+    for (block, &crc) in data.chunks(MAX_LEN).zip(crcs).skip(1) {
+        whole.combine(&Hasher::new_with_initial_len(crc?, block.len() as u64));
+    }
+    Some(whole.finalize())
 }

@@ -128,11 +128,18 @@ impl FrameWriter {
         out: &mut impl Buffer,
     ) {
         match self.header.version {
-            Version::One => _ = self.write_block(data, more, workspace, out),
+            // The checksum comes first because it also brings the block into the cache.
+            Version::One => _ = self.write_block(data, self.checksum(data), more, workspace, out),
             Version::Two => out.append_with(Self::room_for(data.len()), |out| {
                 self.write_level_2(data, more, workspace, out);
             }),
         }
+    }
+
+    /// The CRC of `data`, if the stream has checksums.
+    #[inline]
+    fn checksum(&self, data: &[u8]) -> Option<u32> {
+        self.settings.checksum.then(|| self.settings.kernel.crc(data))
     }
 
     /// Appends one block of level 1. `more` says that the next belongs to the same message.
@@ -140,12 +147,11 @@ impl FrameWriter {
     fn write_block(
         &mut self,
         data: &[u8],
+        crc: Option<u32>,
         more: bool,
         workspace: &mut Workspace,
         out: &mut impl Buffer,
     ) -> Kind {
-        // The checksum comes first because it also brings the block into the cache.
-        let crc = self.settings.checksum.then(|| self.settings.kernel.crc(data));
         out.append_with(data.len() + ENCODING_SLACK, |out| {
             let settings = &self.settings;
             let shared = settings.table.as_ref().map(|table| &table.encoding);
