@@ -52,7 +52,7 @@ impl CodeLengths {
     pub(crate) const MAX_SIZE: usize = 2 + 4 + 32 + 128;
 
     /// Lists the bytes whose length is not zero. The lengths have the shape `shape`.
-    #[inline]
+    #[inline(always)]
     pub(in crate::block) fn new(length_of: &[u8; 256], shape: LengthCounts) -> Self {
         let listed = ByteSet::of_nonzero(length_of);
         let mut code = Self { listed, bytes: listed.members(), lengths: [0; 256], shape };

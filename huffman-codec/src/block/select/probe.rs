@@ -285,6 +285,7 @@ impl<'a> Probe<'a> {
     }
 
     /// Counts the row of each window in `bytes`.
+    #[inline(always)]
     fn count(&self, bytes: &[u8]) -> PositionCounts {
         let mut counts = PositionCounts::new();
         for window in bytes.chunks(SAMPLE_WINDOW) {

@@ -44,11 +44,12 @@ pub(super) fn gather<const N: usize>(
 ) {
     // In 1/256 of a byte, so that rounding leaves no end of the data unseen.
     let stretch = data.len() * 256 / count;
-    for (index, run) in out.repeat(0, count * N).as_chunks_mut::<N>().0.iter_mut().enumerate() {
+    let last = data.len() - N;
+    out.extend_runs::<N>(count, |index| {
         let start = (index * stretch + rng.below(stretch)) / 256;
-        let start = start.saturating_sub(N / 2).min(data.len() - N) & !(align - 1);
-        run.copy_from_slice(&data[start..start + N]);
-    }
+        let start = start.saturating_sub(N / 2).min(last) & !(align - 1);
+        *data[start..].first_chunk().expect("a run starts early enough")
+    });
 }
 
 /// Counts for each position modulo 8. Separate tables also keep equal neighbours from waiting for

@@ -100,6 +100,19 @@ impl<'a> Sink<'a> {
         self.len += bytes.len();
     }
 
+    /// Appends the `N` bytes that `run` gives for each index below `count`.
+    #[inline]
+    pub(crate) fn extend_runs<const N: usize>(
+        &mut self,
+        count: usize,
+        mut run: impl FnMut(usize) -> [u8; N],
+    ) {
+        for (index, room) in self.spare().as_chunks_mut::<N>().0[..count].iter_mut().enumerate() {
+            room.write_copy_of_slice(&run(index));
+        }
+        self.len += count * N;
+    }
+
     /// Appends `count` copies of `byte`, and returns them.
     #[inline]
     pub(crate) fn repeat(&mut self, byte: u8, count: usize) -> &mut [u8] {
