@@ -1,6 +1,7 @@
 //! Chooses how to code a block, and writes its body.
 
 use super::{
+    effort::Effort,
     learner::Learner,
     part::{PairPolicy, PartEncoder, keep_smaller, repeated_byte, stored},
     probe::{self, Probe},
@@ -147,6 +148,7 @@ impl BodyEncoder<'_> {
         let mut parts = PartEncoder {
             kernel: self.kernel,
             rng: Rng(self.seed),
+            effort: Effort::FAST,
             scratch: &mut self.workspace.lanes,
         };
         encode(&mut parts, pairs, Arena::new(&mut self.workspace.arena))
@@ -250,7 +252,7 @@ fn with_own_table(
     let listing = SERIAL_TABLE_BYTES_PER_SYMBOL * summary.present as f32;
     if summary.bits / 8.0 + listing + SERIAL_TABLE_BYTES < data.len() as f32 {
         let purpose = Purpose { len: data.len(), sampled: false, lanes: false, serial: true };
-        let table = EncodeTable::new(build_table(&counts, purpose));
+        let table = EncodeTable::new(build_table(&counts, purpose, parts.effort));
         table.code().write(out);
         if table.encode(parts.kernel, data, out, start + data.len() - 1).is_ok() {
             return Some(Kind::Serial);

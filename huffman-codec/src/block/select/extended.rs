@@ -3,6 +3,7 @@
 use std::mem;
 
 use super::{
+    effort::Effort,
     encoder::ENCODING_SLACK,
     pairs::paired_bits,
     part::PartEncoder,
@@ -94,7 +95,8 @@ pub(crate) fn encode_extended(
     let ExtendedWorkspace { bodies: [best, other], finder } =
         &mut **extended.get_or_insert_default();
     scratch.prefetch = Prefetch::default();
-    let (mut parts, mut arena) = (PartEncoder { kernel, rng: Rng(0), scratch }, Arena::new(arena));
+    let mut parts = PartEncoder { kernel, rng: Rng(0), effort: Effort::THOROUGH, scratch };
+    let mut arena = Arena::new(arena);
     if let Some(method) = forced {
         if let Method::Records(forced) = method {
             let layout = records::complete(kernel, data, forced, arena.scope())?;

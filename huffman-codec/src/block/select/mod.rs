@@ -4,6 +4,7 @@
 //! of this is part of the format. Choices use only integer and basic IEEE arithmetic, so that every
 //! CPU writes the same bytes.
 
+mod effort;
 mod encoder;
 mod extended;
 mod few_values;

@@ -5,7 +5,7 @@
 
 use huffman_core::byte_code;
 
-use super::{sample::Sample, table::Ranking};
+use super::{effort::Effort, sample::Sample, table::Ranking};
 use crate::{
     block::transform::parts::PairLevels,
     kernels::{Arena, Counts, Kernel, PairAlphabet},
@@ -46,6 +46,7 @@ pub(super) fn commonest_bytes(sample: &Sample<'_>) -> (PairAlphabet, u32) {
 pub(super) fn worthwhile_alphabet(
     kernel: Kernel,
     sample: &Sample<'_>,
+    effort: Effort,
     mut arena: Arena<'_>,
 ) -> Option<PairAlphabet> {
     let (total, top) = (sample.summary.total, sample.summary.top);
@@ -55,7 +56,8 @@ pub(super) fn worthwhile_alphabet(
     } else {
         (BEST_SAVING, MIN_BYTES)
     };
-    if (best_saving - MIN_SHARE) * plain_size < min_bytes {
+    let min_saving = effort.time_cost * (MIN_SHARE * plain_size + min_bytes);
+    if best_saving * plain_size < min_saving {
         return None;
     }
     let (alphabet, pairs) = pair_sample(kernel, sample, MIN_COVERED_EIGHTHS, &mut arena)?;
@@ -75,7 +77,7 @@ pub(super) fn worthwhile_alphabet(
 
     let saved =
         sample.scale(single_bits as f32 - paired_bits) - LISTING_BYTES * summary.present as f32;
-    (saved > MIN_SHARE * plain_size + min_bytes).then_some(alphabet)
+    (saved > min_saving).then_some(alphabet)
 }
 
 /// The entropy of the pairs and the escapes of `sample`, in its bits, if pairs suit it.

@@ -2,6 +2,7 @@
 //! pairs.
 
 use super::{
+    effort::Effort,
     pairs::{commonest_bytes, worthwhile_alphabet},
     rng::Rng,
     sample::{Sample, block_sample_size, part_sample_size},
@@ -45,6 +46,7 @@ pub(super) enum PairPolicy {
 pub(super) struct PartEncoder<'a> {
     pub(super) kernel: Kernel,
     pub(super) rng: Rng,
+    pub(super) effort: Effort,
     pub(super) scratch: &'a mut Scratch,
 }
 
@@ -60,7 +62,7 @@ impl PartWriter for PartEncoder<'_> {
         mut arena: Arena<'_>,
         out: &mut Sink<'_>,
     ) {
-        let (kind_at, sample_size) = (out.len(), part_sample_size(data.len()));
+        let (kind_at, sample_size) = (out.len(), part_sample_size(data.len(), self.effort));
         out.push(0);
         let kind = self.body(data, sample_size, PairPolicy::IfSmaller(pairs), arena.scope(), out);
         let kind = kind.unwrap_or_else(|| stored(data, out));
@@ -103,7 +105,10 @@ impl PartEncoder<'_> {
         let paired = match policy {
             PairPolicy::Always => PairLevels::ALL.nested().zip(Some(commonest_bytes(&sample).0)),
             PairPolicy::IfSmaller(levels) => levels.nested().and_then(|nested| {
-                Some((nested, worthwhile_alphabet(self.kernel, &sample, arena.scope())?))
+                Some((
+                    nested,
+                    worthwhile_alphabet(self.kernel, &sample, self.effort, arena.scope())?,
+                ))
             }),
         };
         if let Some((nested, alphabet)) = paired
@@ -125,7 +130,7 @@ impl PartEncoder<'_> {
 
     /// Appends a table and lanes, if those are shorter than `data`.
     fn lanes(&mut self, data: &[u8], sample: &mut Sample<'_>, out: &mut Sink<'_>) -> Option<Kind> {
-        let (start, code) = (out.len(), table_for(data.len(), sample));
+        let (start, code) = (out.len(), table_for(data.len(), sample, self.effort));
         code.write(out);
         let limit = start + data.len() - 1;
         let fits = lanes::encode(self.kernel, &code, data, self.scratch, out, limit).is_ok();
@@ -145,9 +150,9 @@ impl PartEncoder<'_> {
     }
 }
 
-fn table_for(len: usize, sample: &Sample<'_>) -> CodeLengths {
+fn table_for(len: usize, sample: &Sample<'_>, effort: Effort) -> CodeLengths {
     let purpose = Purpose { len, sampled: sample.is_partial(), lanes: true, serial: false };
-    build_table(&sample.counts, purpose)
+    build_table(&sample.counts, purpose, effort)
 }
 
 /// The size in bytes that `sample` predicts for its part, with `code`.

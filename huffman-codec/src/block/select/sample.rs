@@ -1,9 +1,9 @@
 //! Counting a part, or a sample of it. Counting every byte would take longer than coding it.
 
-use super::rng::Rng;
+use super::{effort::Effort, rng::Rng};
 use crate::kernels::{Arena, Counts, HistogramSummary, Kernel, Sink, log2};
 
-/// The most bytes in a sample.
+/// The most bytes in a sample at level 1.
 pub(super) const MAX_SAMPLE: usize = 11 * 1024;
 
 /// A block's sample has this many times the root of its length, and at least `MIN_BLOCK_SAMPLE`.
@@ -99,8 +99,9 @@ pub(super) fn block_sample_size(len: usize) -> usize {
 }
 
 /// How many bytes of a part of `len` bytes its table is built from.
-pub(super) fn part_sample_size(len: usize) -> usize {
-    all_if_near((PART_SAMPLE_FACTOR * len.isqrt()).min(len / 8).max(MIN_PART_SAMPLE), len)
+pub(super) fn part_sample_size(len: usize, effort: Effort) -> usize {
+    let size = (PART_SAMPLE_FACTOR * len.isqrt()).min(len / 8).max(MIN_PART_SAMPLE);
+    all_if_near(effort.sampling * size, len)
 }
 
 /// Counting in place is faster than gathering two thirds of the bytes, and exact.

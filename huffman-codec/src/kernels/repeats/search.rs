@@ -20,9 +20,9 @@ const HASHED_BYTES: u32 = 6;
 const MAX_TABLE_BITS: u32 = 14;
 /// The positions that one step looks up.
 pub(super) const STEP: usize = 4;
-/// The last offset is tried this far into a step. A repeat usually resumes after a byte or two that
+/// The last offset is tried this far into a step. A repeat usually resumes after a few bytes that
 /// differ, and growing the match backwards recovers the rest.
-pub(super) const REPEAT_LOOKAHEAD: usize = 2;
+pub(super) const REPEAT_LOOKAHEAD: usize = 3;
 /// A match at the last offset saves about two bytes of offset, so it may be this much shorter.
 const REPEAT_BONUS: usize = 4;
 /// Steps grow by a byte for each 2^5 bytes since the last match, which crosses noise quickly.

@@ -9,6 +9,7 @@ use huffman_core::byte_code;
 pub(super) use self::ranking::Ranking;
 pub(super) use self::weights::Purpose;
 use self::weights::Weights;
+use super::effort::Effort;
 use crate::{
     block::entropy::{CodeLengths, code_lengths::LengthCounts, serial},
     kernels::Counts,
@@ -20,16 +21,19 @@ const WEIGHT_SCALE: u32 = 16;
 
 /// A table for any later data of the kind that was counted, in either layout.
 pub(crate) fn reusable_code(counts: &Counts, len: usize, lanes: bool) -> CodeLengths {
-    build_table(counts, Purpose { len, sampled: true, lanes, serial: true })
+    build_table(counts, Purpose { len, sampled: true, lanes, serial: true }, Effort::FAST)
 }
 
 /// Builds a table. Some byte was counted, and unless the counts are of a sample, two were.
-pub(super) fn build_table(counts: &Counts, purpose: Purpose) -> CodeLengths {
+pub(super) fn build_table(counts: &Counts, purpose: Purpose, effort: Effort) -> CodeLengths {
     let ranking = Ranking::new(counts);
     let mut weights = Weights::empty(&ranking);
     weights.measure(purpose);
-    let shape =
-        if purpose.lanes { search::best_lengths(&weights, purpose) } else { huffman(&weights) };
+    let shape = if purpose.lanes {
+        search::best_lengths(&weights, purpose, effort.time_cost)
+    } else {
+        huffman(&weights)
+    };
 
     // The search may ask for more codewords than there are bytes that occur. Others fill the gap.
     let mut absent = (0..=u8::MAX).filter(|&byte| counts[usize::from(byte)] == 0);

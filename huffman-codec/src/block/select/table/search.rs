@@ -83,10 +83,15 @@ struct Search<'a> {
 }
 
 /// The commonest bytes get the shortest lengths, so the result need only say how many get each.
-pub(super) fn best_lengths(weights: &Weights<'_>, purpose: Purpose) -> LengthCounts {
+/// `time_cost` multiplies the shares that are given up for time.
+pub(super) fn best_lengths(
+    weights: &Weights<'_>,
+    purpose: Purpose,
+    time_cost: f32,
+) -> LengthCounts {
     let shape = LengthCounts { bytes: [0; 16], escape: 0 };
     let unused = Path { shape, placed: 0, slots: 2, cost: 0.0, estimate: f32::INFINITY };
-    let worth = if purpose.len > SHORT_LEN { 1.0 } else { SHORT_WORTH };
+    let worth = time_cost * if purpose.len > SHORT_LEN { 1.0 } else { SHORT_WORTH };
     let mut search = Search {
         weights,
         branch_cost: worth * BRANCH_SHARE * weights.least_cost / weights.tail_weight[0],
