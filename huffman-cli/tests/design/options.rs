@@ -20,6 +20,14 @@ fn symbols_keep_their_input_order_and_may_hold_an_equals_sign() {
 }
 
 #[test]
+fn a_list_with_an_unknown_separator_is_one_symbol_only_with_a_warning() {
+    for list in ["A=5/B=9", "A=5&B=9", "A=5，B=9"] {
+        let (_, stderr) = succeed(&mut huff(&format!("code {list}")));
+        assert!(stderr.contains("is read as one symbol"), "{list}: {stderr}");
+    }
+}
+
+#[test]
 fn probabilities_that_miss_one_are_scaled_with_a_warning() {
     for (weights, sum) in [("0.3 0.1", "0.4"), ("300% 100%", "4")] {
         let (stdout, stderr) = succeed(&mut huff(&format!("code {weights} --format json")));

@@ -98,7 +98,10 @@ fn split_named(value: &str, sign: char, is_alone: bool, list: &mut List) -> Resu
             list.pairs.push((symbol.to_owned(), last_weight));
         }
         _ => {
-            let could_be_list = names.contains(sign) && names.contains(is_separator);
+            let starts_with_digit = |part: &str| part.starts_with(|c: char| c.is_ascii_digit());
+            let could_be_list = names.contains(sign)
+                && (names.contains(is_separator)
+                    || names.split(sign).skip(1).any(starts_with_digit));
             if inner.is_some() || (is_alone && could_be_list) {
                 let cause = format!("{} is read as one symbol", excerpt(names));
                 list.warnings.push(Diagnostic::new(place, cause));

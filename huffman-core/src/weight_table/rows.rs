@@ -213,7 +213,9 @@ fn split_at_pipes(line: &str) -> Vec<String> {
     // The text has no NUL, so that can stand in for an escaped pipe.
     let line = line.trim().replace("\\|", "\0");
     let cells = line.strip_prefix('|').unwrap_or(&line).split('|');
-    cells.map(|cell| unquote(cell.trim(), &['`', '"']).replace('\0', "|")).collect()
+    // A fence is not a backtick in backticks, unless the row has other cells.
+    let quotes: &[char] = if line.contains('|') { &['`', '"'] } else { &['"'] };
+    cells.map(|cell| unquote(cell.trim(), quotes).replace('\0', "|")).collect()
 }
 
 fn split_assignment(line: &str, sign: char) -> Vec<String> {
