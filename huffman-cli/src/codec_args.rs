@@ -15,6 +15,9 @@ use crate::platform;
 /// Far more than any table, so a file that is longer can be refused without reading all of it.
 const TABLE_READ_LIMIT: u64 = 4096;
 
+/// Where not every core can have a thread, this many are what the codec would choose at level 2.
+const MAX_AUTOMATIC_THREADS: usize = 4;
+
 const HEADING: &str = "Coding options";
 
 // Both directions take all of these, because `tar -I 'huff OPTIONS'` only adds `-d`.
@@ -80,10 +83,12 @@ impl CodecArgs {
     }
 
     fn threads(&self) -> usize {
-        match (self.threads, platform::max_threads()) {
-            (wanted, None) => wanted,
-            (0, Some(most)) => thread::available_parallelism().map_or(1, usize::from).min(most),
-            (wanted, Some(most)) => wanted.min(most),
+        let Some(most) = platform::max_threads() else { return self.threads };
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        match self.threads {
+            0 if cores <= most => 0,
+            0 => most.min(MAX_AUTOMATIC_THREADS),
+            wanted => wanted.min(most),
         }
     }
 }

@@ -32,19 +32,21 @@ pub(crate) fn parse() -> anyhow::Result<Cli> {
             && error.use_stderr()
             && !similar_subcommands(word).is_empty()
         {
-            return not_a_subcommand(word);
+            return not_a_subcommand(word, 1);
         }
         // clap quotes the word at fault, and that may be a file name from a wildcard.
         Cli::try_parse_from(words.iter().map(printable)).err().unwrap_or(error).exit()
     })
 }
 
-/// The error for `word` in the place of a subcommand, with what the user probably meant.
-pub(crate) fn not_a_subcommand(word: &Path) -> anyhow::Error {
+/// The error for `word` in the place of a subcommand, with what the user probably meant at `level`.
+pub(crate) fn not_a_subcommand(word: &Path, level: u8) -> anyhow::Error {
     let (name, similar) = (printable(word), similar_subcommands(word));
     let verb = if batch::has_extension(word) { "decompress" } else { "compress" };
+    let options =
+        if verb == "compress" && level > 1 { format!(" -{level}") } else { String::new() };
     let advice = match similar.is_empty() {
-        true => format!("to {verb} that file, run `huff {verb} {name}`"),
+        true => format!("to {verb} that file, run `huff {verb}{options} {name}`"),
         false => format!("did you mean `huff {}`?", similar.join("` or `huff ")),
     };
     Misuse(format!("`{name}` is not a subcommand; {advice}")).into()

@@ -150,7 +150,9 @@ fn run_bare(Cli { decompress, test, list, version, filter, .. }: &Cli) -> anyhow
         _ if *list => info::list(&filter.inputs, report::Format::Table, filter.verbosity),
         _ if *test => convert::verify(&filter.inputs, &filter.codec, filter.verbosity),
         _ if *decompress => convert::decompress(filter),
-        Some(word) if !filter.stdout => Err(invocation::not_a_subcommand(word)),
+        Some(word) if !filter.stdout => {
+            Err(invocation::not_a_subcommand(word, filter.codec.level.get()))
+        }
         _ => convert::compress(filter),
     }
 }

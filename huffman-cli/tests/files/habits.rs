@@ -86,6 +86,7 @@ fn a_compressed_file_is_compressed_again_only_by_force() {
 fn a_bare_file_name_gets_advice_and_no_action() {
     let dir = Sandbox::new().with("a", "content").with("b.huf", compress(b"content"));
     dir.huff("a").is_misuse("`huff compress a`");
+    dir.huff("-9 a").is_misuse("`huff compress -2 a`");
     dir.huff("-v b.huf").is_misuse("`huff decompress b.huf`");
     dir.huff("compres a").is_misuse("`compres` is not a subcommand");
     assert_eq!(dir.files(), ["a", "b.huf"]);

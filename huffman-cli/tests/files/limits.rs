@@ -54,9 +54,15 @@ fn many_threads_do_not_exhaust_any_cap_on_address_space() {
 #[cfg(target_os = "linux")]
 fn under_a_cap_no_thread_reserves_a_heap_of_its_own() {
     let dir = Sandbox::new().with("a", mix().repeat(8));
-    // Once `cat` has filled the FIFO with all of the file, every thread has been started.
+    // The open FIFO keeps the threads alive until they have been counted.
     let script = "mkfifo fifo; (ulimit -v 1048576; exec huff compress -T4 -o b <fifo) &
-        { cat a; cat /proc/$!/status >status; } >fifo; wait $! && cat status";
+        huff=$!
+        {
+            cat a
+            for _ in {1..200}; do grep -qx 'Threads:.5' /proc/$huff/status && break; sleep 0.1; done
+            cat /proc/$huff/status >status
+        } >fifo
+        wait $huff && cat status";
     let status = dir.bash(script).text();
     let field = |name| -> u64 {
         let value = status.lines().find_map(|line| line.strip_prefix(name)).unwrap();
