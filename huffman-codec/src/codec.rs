@@ -18,7 +18,8 @@ use crate::{
 /// `Bytes` only, so send a `&[u8]` as `Bytes::copy_from_slice(slice)`.
 ///
 /// Short messages share a table, which is replaced when that pays. Long ones are cut into blocks
-/// with tables and transforms of their own. Between messages a codec holds less than 8 KiB.
+/// with tables and transforms of their own. Between messages a codec holds less than 8 KiB, unless
+/// its peer sends a history, which [`Builder::max_history`] can refuse.
 ///
 /// At [level 2](Builder::level) a short message may also refer to the ones before it, which makes
 /// typical traffic two to four times smaller. A codec then holds up to 64 KiB. Read

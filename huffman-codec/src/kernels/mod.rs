@@ -42,7 +42,7 @@ use self::prefetch::Lines;
 pub(crate) use self::prefetch::Prefetch;
 pub(crate) use self::repeats::{
     HistorySearch, HistoryTable, MIN_MATCH, Match, MatchFinder, SEARCH_LOOKAHEAD, Sequence,
-    SequenceError, Sequences, count_new_offsets, part_rooms,
+    SequenceError, Sequences, count_new_offsets, hash_multiplier, part_rooms,
 };
 pub(crate) use self::serial::{VectorCodewords, VectorTable};
 pub(crate) use self::statistics::{

@@ -33,9 +33,15 @@ pub(super) const fn half_room(len: usize) -> usize {
     len.div_ceil(8) * MAX_FOUR_BITS / 8 + ROW
 }
 
+/// The same for both halves. The second overwrites what the first stored in excess.
+pub(super) const fn payload_room(len: usize) -> usize {
+    2 * half_room(len) - ROW
+}
+
 /// One instruction set's routines for content whose length is in [`SERIAL_LENS`].
 pub(super) struct Routines {
-    /// Writes the payload and returns its size, unless it has too many escapes in a row.
+    /// Writes the payload and returns its size, unless it has too many escapes in a row. `out` has
+    /// [`payload_room`].
     pub(super) encode:
         unsafe fn(code: &VectorCodewords, data: &[u8], out: &mut [Out]) -> Option<usize>,
     /// Fills `out`, and returns true if the payload is valid.
@@ -59,13 +65,12 @@ pub(crate) struct VectorCodewords {
 }
 
 impl VectorCodewords {
-    /// Takes the bits of each byte and their length. Bytes that follow the escape include it.
-    pub(crate) fn new(bits: &[u32; 257], lengths: &[u8; 257]) -> Self {
+    /// Takes the inverted bits of each byte and their length, which include any escape.
+    pub(crate) fn new(bits: &[u16; 257], lengths: &[u8; 257]) -> Self {
         let mut code = Self { low_bits: [0; _], lengths: [0; _], escape_bits: 0 };
         for byte in 0..256 {
-            let inverted = !bits[byte] & !(u32::MAX << lengths[byte]);
-            let high_bits = (inverted >> 8) as u8;
-            code.low_bits[byte] = inverted as u8;
+            let [low_bits, high_bits] = bits[byte].to_le_bytes();
+            code.low_bits[byte] = low_bits;
             code.lengths[byte] = lengths[byte] | if high_bits > 0 { ESCAPE_FLAG } else { 0 };
             code.escape_bits |= high_bits;
         }
@@ -131,8 +136,7 @@ impl Kernel {
         data: &[u8],
         out: &mut Sink<'_>,
     ) -> bool {
-        let suits =
-            SERIAL_LENS.contains(&data.len()) && out.room() >= 2 * half_room(data.len()) - ROW;
+        let suits = SERIAL_LENS.contains(&data.len()) && out.room() >= payload_room(data.len());
         let Some(routines) = self.0.serial.as_ref().filter(|_| suits) else { return false };
         // SAFETY: a `Kernel` exists only after detection.
         let Some(size) = (unsafe { (routines.encode)(code, data, out.spare()) }) else {

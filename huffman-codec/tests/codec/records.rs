@@ -90,6 +90,26 @@ fn records_of_the_longest_stride_are_found() {
 }
 
 #[test]
+fn a_counter_takes_next_to_nothing() {
+    for (width, start, step) in
+        [(4, 0, 3), (4, 70_000, 1), (8, 1_700_000_000, 1), (8, 1 << 60, 60 << 30)]
+    {
+        let values = (0..60_000).flat_map(|index| bytes_of(start + index * step, width, false));
+        let packed = compress(&Vec::from_iter(values), "auto");
+        assert!(packed.len() < 100, "{} takes {} bytes", name_of(&packed), packed.len());
+    }
+}
+
+#[test]
+fn the_lines_of_a_table_of_fixed_width_are_records() {
+    let line = |(index, cents): (usize, i64)| {
+        format!("{index:08},{:9.2},{:4}\n", cents as f64 / 100.0, index * 7 % 1000)
+    };
+    let table = String::from_iter(walk(COUNT, 500_000).enumerate().map(line));
+    assert_eq!(name_of(&compress(table.as_bytes(), "auto")), "records24");
+}
+
+#[test]
 fn records_are_found_in_a_few_kilobytes() {
     assert_found(&trades(256), "records23", 256, 30.0);
 }

@@ -8,7 +8,7 @@ use super::{
     rng::Rng,
     sample::{Sample, source_bits},
 };
-use crate::kernels::{Arena, Kernel, Sink};
+use crate::kernels::{Arena, Kernel, Sink, hash_multiplier};
 
 /// A shorter block is searched without this test, which would take a fair part of that time.
 pub(super) const MIN_SAMPLED: usize = 32 * 1024;
@@ -23,8 +23,6 @@ const RUN_LEN: usize = 128;
 /// There is a run for this many bytes, and at least `MIN_RUNS`. They take a tenth as long as level 1.
 const BYTES_PER_RUN: usize = 32 * 1024;
 const MIN_RUNS: usize = 8;
-/// The golden ratio, which spreads keys evenly.
-const HASH_MULTIPLIER: u64 = 0x9E37_79B1_85EB_CA87;
 /// A slot holds a position in these low bits, and more bits of the hash above them. Most misses
 /// then show without a look at the data.
 const POSITION_BITS: u32 = 20;
@@ -101,7 +99,7 @@ struct Index<'a> {
 impl<'a> Index<'a> {
     #[inline]
     fn new(data: &'a [u8], min_length: usize) -> Self {
-        let multiplier = HASH_MULTIPLIER << (64 - 8 * min_length.min(8));
+        let multiplier = hash_multiplier(min_length.min(8));
         let mut index = Self { data, min_length, multiplier, slots: [u32::MAX; _] };
         (0..data.len() - 8).step_by(GAP).for_each(|position| _ = index.insert(position));
         index

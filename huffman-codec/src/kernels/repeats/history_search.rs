@@ -8,16 +8,15 @@ use std::hint::select_unpredictable as select;
 
 use super::{
     fields::MIN_MATCH,
-    search::{ACCELERATION_BITS, Candidate, REPEAT_LOOKAHEAD, STEP},
+    search::{ACCELERATION_BITS, Candidate, REPEAT_LOOKAHEAD, STEP, hash_multiplier},
 };
 use crate::kernels::{ROW, Row};
 
 /// The slots take 8 KiB. More would keep older matches, but take a codec past its 64 KiB.
 const TABLE_BITS: u32 = 12;
 /// The bytes that a hash covers. A sequence costs about as much as four literals.
-const HASHED_BYTES: u32 = 5;
-/// The golden ratio, which spreads keys evenly. The shift drops the bytes that are not hashed.
-const HASH_MULTIPLIER: u64 = 0x9E37_79B1_85EB_CA87 << (64 - 8 * HASHED_BYTES);
+const HASHED_BYTES: usize = 5;
+const HASH_MULTIPLIER: u64 = hash_multiplier(HASHED_BYTES);
 /// A match at the last offset saves about a byte and a half, so it may be this much shorter.
 const REPEAT_BONUS: usize = 3;
 

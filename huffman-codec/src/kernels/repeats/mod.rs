@@ -14,7 +14,7 @@ pub(super) mod split;
 pub(crate) use self::fields::{MIN_MATCH, count_new_offsets};
 pub(crate) use self::history_search::{HistorySearch, HistoryTable, Sequence};
 pub(crate) use self::safe_copy::{SequenceError, Sequences};
-pub(crate) use self::search::{Match, MatchFinder, SEARCH_LOOKAHEAD};
+pub(crate) use self::search::{Match, MatchFinder, SEARCH_LOOKAHEAD, hash_multiplier};
 pub(crate) use self::split::{SequenceParts, part_rooms};
 use super::{Kernel, Out, Sink};
 

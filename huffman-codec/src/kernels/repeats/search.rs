@@ -15,7 +15,7 @@ use crate::kernels::{ROW, Row};
 
 /// The bytes that a hash covers. Five would find more matches, but ones that hardly pay; seven makes
 /// text 3% larger for 5% more speed.
-const HASHED_BYTES: u32 = 6;
+const HASHED_BYTES: usize = 6;
 /// The table has at most 2^14 slots. Twice as many give 1% in size, but leave the first-level cache.
 const MAX_TABLE_BITS: u32 = 14;
 /// The positions that one step looks up.
@@ -29,8 +29,6 @@ const REPEAT_BONUS: usize = 4;
 pub(super) const ACCELERATION_BITS: u32 = 5;
 /// At this many extra bytes they start small again, so that repeats after long noise are not missed.
 const MAX_ACCELERATION: usize = 128;
-/// The golden ratio, which spreads keys evenly. The shift drops the bytes that are not hashed.
-const HASH_MULTIPLIER: u64 = 0x9E37_79B1_85EB_CA87 << (64 - 8 * HASHED_BYTES);
 /// Longer input is searched as two halves in turn, so that the CPU works on one while the other
 /// waits for memory. That is about a tenth faster.
 const MAX_SPAN: usize = 256 * 1024;
@@ -45,6 +43,12 @@ const POSITION_BITS: u32 = MAX_OFFSET.next_power_of_two().ilog2();
 pub(crate) const SEARCH_LOOKAHEAD: usize = ROW + STEP;
 
 const _: () = assert!(MAX_SPAN <= MAX_OFFSET);
+
+/// The top bits of a little-endian word times this are a hash of its first `bytes` bytes. The odd
+/// constant is near the golden ratio, which spreads keys evenly, and the shift drops the other bytes.
+pub(crate) const fn hash_multiplier(bytes: usize) -> u64 {
+    0x9E37_79B1_85EB_CA87 << (64 - 8 * bytes)
+}
 
 /// `length` bytes at `position` equal those `offset` before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -229,7 +233,7 @@ impl<'a> Span<'a> {
     unsafe fn insert(&mut self, position: usize) -> usize {
         // SAFETY: the caller's promise.
         let bytes = unsafe { self.data.as_ptr().add(position).cast::<[u8; 8]>().read() };
-        let hash = u64::from_le_bytes(bytes).wrapping_mul(HASH_MULTIPLIER);
+        let hash = u64::from_le_bytes(bytes).wrapping_mul(const { hash_multiplier(HASHED_BYTES) });
         // The top bits of the hash pick the slot, and the next ones go above the position.
         let entry = ((hash >> (64 - 2 * MAX_TABLE_BITS)) as u32) << POSITION_BITS | position as u32;
         // SAFETY: the shift leaves as many bits as index the table.

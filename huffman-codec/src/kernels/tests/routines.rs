@@ -308,13 +308,31 @@ fn statistics_are_accurate_and_the_same_everywhere() {
 #[test]
 fn the_crc_is_that_of_gzip_at_every_length() {
     for kernel in Kernel::available() {
-        let mut case = Case { kernel, len: 0, edge: Edge::End, rng: SmallRng::seed_from_u64(1) };
         assert_eq!(kernel.crc(b"123456789"), 0xCBF4_3926);
-        for len in (0..1100).chain(9590..9620).chain(16_370..16_410).chain([27_968, 131_072]) {
-            let bytes = case.random(len);
-            assert_eq!(kernel.crc(&bytes), crc32fast::hash(&bytes), "{kernel} at length {len}");
+        for edge in [Edge::Start, Edge::End] {
+            let mut case = Case { kernel, len: 0, edge, rng: SmallRng::seed_from_u64(1) };
+            for len in (0..1100).chain(9590..9620).chain(16_370..16_410).chain([27_968, 131_072]) {
+                let bytes = case.random(len);
+                assert_eq!(kernel.crc(&bytes), crc32fast::hash(&bytes), "{kernel} at length {len}");
+            }
         }
     }
+}
+
+#[test]
+fn a_serial_payload_has_even_bytes_forwards_and_odd_ones_backwards() {
+    // Each byte is its own codeword.
+    let code = VectorCodewords::new(&std::array::from_fn(|byte| u16::from(!(byte as u8))), &[8; _]);
+    for_each_case(|case| {
+        let data = case.random(case.len);
+        let halves = data.iter().step_by(2).chain(data.iter().skip(1).step_by(2).rev());
+        let has_routine = case.kernel.0.serial.is_some() && serial::SERIAL_LENS.contains(&case.len);
+        let expected = Vec::from_iter(halves.copied().filter(|_| has_routine));
+        let slack = serial::payload_room(case.len) - expected.len();
+        case.expect(&expected, slack, |out| {
+            assert_eq!(case.kernel.encode_serial(&code, &data, out), has_routine);
+        });
+    });
 }
 
 #[test]

@@ -14,9 +14,9 @@ const ROUND: usize = 5;
 /// A table, ready for encoding.
 pub(crate) struct EncodeTable {
     code: CodeLengths,
-    /// The codeword of each byte, or the escape followed by the byte. Entry 256 is empty, and pads
-    /// the last round.
-    bits: [u32; 257],
+    /// The codeword of each byte, or the escape followed by the byte, with every bit inverted.
+    /// [`VectorCodewords`] says why that is short. Entry 256 is empty, and pads the last round.
+    bits: [u16; 257],
     lengths: [u8; 257],
     vector: VectorCodewords,
 }
@@ -32,13 +32,16 @@ const SHORT_LEN: usize = 200;
 impl EncodeTable {
     pub(crate) fn new(code: CodeLengths) -> Self {
         let (mut bits, mut lengths) = ([0; 257], [0; 257]);
-        for_each_codeword(&code, |byte, codeword, length| match byte.map(usize::from) {
-            Some(byte) => (bits[byte], lengths[byte]) = (u32::from(codeword), length),
-            None => {
-                (0..256)
-                    .zip(&mut bits)
-                    .for_each(|(byte, bits)| *bits = u32::from(codeword) << 8 | byte);
-                lengths[..256].fill(length + 8);
+        for_each_codeword(&code, |byte, codeword, length| {
+            let inverted = !codeword & !(u16::MAX << length);
+            match byte.map(usize::from) {
+                Some(byte) => (bits[byte], lengths[byte]) = (inverted, length),
+                None => {
+                    for (byte, bits) in (0..=u8::MAX).zip(&mut bits) {
+                        *bits = inverted << 8 | u16::from(!byte);
+                    }
+                    lengths[..256].fill(length + 8);
+                }
             }
         });
         Self { code, vector: VectorCodewords::new(&bits, &lengths), bits, lengths }
@@ -108,7 +111,7 @@ impl EncodeTable {
 /// Writes from the start of the room, or backwards from its end.
 #[derive(Clone, Copy, Default)]
 struct HalfWriter<const BACKWARDS: bool> {
-    /// The latest bits, the last one lowest.
+    /// The latest inverted bits, the last one lowest.
     recent: u64,
     position: usize,
 }
@@ -159,7 +162,7 @@ impl<const BACKWARDS: bool> HalfWriter<BACKWARDS> {
     /// Stores the `added` latest bits of `recent`, after those of the unfinished byte.
     #[inline(always)]
     fn store<const ROOM: usize>(self, recent: u64, added: usize, room: &mut [u8; ROOM]) -> Self {
-        let aligned = recent.wrapping_shl((self.position % 8 + added).wrapping_neg() as u32);
+        let aligned = (!recent).wrapping_shl((self.position % 8 + added).wrapping_neg() as u32);
         if BACKWARDS {
             room[ROOM - 8 - self.position / 8..][..8].copy_from_slice(&aligned.to_le_bytes());
         } else {
