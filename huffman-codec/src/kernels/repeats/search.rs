@@ -36,9 +36,6 @@ const MAX_SPAN: usize = 256 * 1024;
 /// matches cross the middle. Without that, archives of similar files would be 4% larger. It is
 /// prime, so that it meets every field of a record in turn.
 const SEED_GAP: usize = 29;
-/// A slot holds a position in these low bits, and more bits of the hash above them. Most misses
-/// then show without a look at the data.
-const POSITION_BITS: u32 = MAX_OFFSET.next_power_of_two().ilog2();
 /// The bytes that a step may read from its position on.
 pub(crate) const SEARCH_LOOKAHEAD: usize = ROW + STEP;
 
@@ -154,7 +151,7 @@ struct Span<'a> {
     len: usize,
     /// No step starts here or later, so each has [`SEARCH_LOOKAHEAD`] bytes of `data`.
     limit: usize,
-    /// The latest position of each hash. The length is a power of two.
+    /// An entry for the latest position of each hash: see [`Self::insert`].
     table: &'a mut [u32],
     /// Turns a hash into an index of the table.
     index_shift: u32,
@@ -223,8 +220,9 @@ impl<'a> Span<'a> {
         };
     }
 
-    /// Enters `position` in the table, and returns how far back the slot's old position was. If that
-    /// had another hash, the result is more than `position`.
+    /// Enters `position` in the table, and returns how far back the slot's old position was. A slot
+    /// holds a position plus 32 more bits of its hash. So if that had another hash, the result is
+    /// random and nearly always more than `position`: most misses show without a look at the data.
     ///
     /// # Safety
     ///
@@ -234,8 +232,7 @@ impl<'a> Span<'a> {
         // SAFETY: the caller's promise.
         let bytes = unsafe { self.data.as_ptr().add(position).cast::<[u8; 8]>().read() };
         let hash = u64::from_le_bytes(bytes).wrapping_mul(const { hash_multiplier(HASHED_BYTES) });
-        // The top bits of the hash pick the slot, and the next ones go above the position.
-        let entry = ((hash >> (64 - 2 * MAX_TABLE_BITS)) as u32) << POSITION_BITS | position as u32;
+        let entry = ((hash >> (32 - MAX_TABLE_BITS)) as u32).wrapping_add(position as u32);
         // SAFETY: the shift leaves as many bits as index the table.
         let slot = unsafe { self.table.get_unchecked_mut((hash >> self.index_shift) as usize) };
         entry.wrapping_sub(std::mem::replace(slot, entry)) as usize
@@ -295,7 +292,8 @@ impl<'a> Span<'a> {
             repeat.or_else(repeat_worth >= best.length, best);
 
         if length == ROW || position + length >= self.limit {
-            length = self.extend(position, offset, length, common_prefix);
+            // Two different hashes can give an offset of zero, which matches for ever.
+            length = if offset == 0 { 0 } else { self.extend(position, offset, length, common_prefix) };
         }
         if length < MIN_MATCH {
             self.position += STEP;
