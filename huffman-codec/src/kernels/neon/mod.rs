@@ -35,5 +35,5 @@ pub(super) static ROUTINES: Routines = Routines {
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
     records: generic::RECORDS,
-    repeats: super::repeats::routines!("neon", portable),
+    repeats: super::repeats::routines!("neon", neon),
 };

@@ -17,22 +17,25 @@ pub(in crate::kernels) fn portable(a: &Row, b: &Row) -> usize {
     ROW
 }
 
-#[cfg(target_arch = "x86_64")]
-#[inline]
-#[target_feature(enable = "avx2,bmi1")]
-pub(in crate::kernels) fn avx2(a: &Row, b: &Row) -> usize {
-    let equal = |at: usize| {
-        // SAFETY: `at` is 0 or 32, so each row has 32 bytes there.
-        let (a, b) = unsafe {
-            (
-                _mm256_loadu_si256(a.as_ptr().add(at).cast()),
-                _mm256_loadu_si256(b.as_ptr().add(at).cast()),
-            )
-        };
-        u64::from(_mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b)) as u32) << at
+/// Defines the comparison for a register of a shuffle-based kernel.
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+macro_rules! by_registers {
+    ($name:ident, $features:literal, $register:ty) => {
+        #[inline]
+        #[target_feature(enable = $features)]
+        pub(in crate::kernels) fn $name(a: &Row, b: &Row) -> usize {
+            // SAFETY: the features are those of the register.
+            unsafe { crate::kernels::shuffle_based::common_prefix::<$register>(a, b) }
+        }
     };
-    (equal(0) | equal(32)).trailing_ones() as usize
 }
+
+#[cfg(target_arch = "x86_64")]
+by_registers!(sse4, "sse4.1", __m128i);
+#[cfg(target_arch = "x86_64")]
+by_registers!(avx2, "avx2,bmi1", __m256i);
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+by_registers!(neon, "neon", std::arch::aarch64::uint8x16_t);
 
 #[cfg(target_arch = "x86_64")]
 #[inline]

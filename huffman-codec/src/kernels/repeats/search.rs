@@ -293,7 +293,8 @@ impl<'a> Span<'a> {
 
         if length == ROW || position + length >= self.limit {
             // Two different hashes can give an offset of zero, which matches for ever.
-            length = if offset == 0 { 0 } else { self.extend(position, offset, length, common_prefix) };
+            length =
+                if offset == 0 { 0 } else { self.extend(position, offset, length, common_prefix) };
         }
         if length < MIN_MATCH {
             self.position += STEP;

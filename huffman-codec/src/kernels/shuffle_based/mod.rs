@@ -13,7 +13,7 @@ pub(super) mod x86;
 use std::ops::Range;
 
 use self::controls::{MERGE_HIGH, MERGE_LOW, PARTITION_HIGH, PARTITION_LOW};
-use super::{ROW, vector::Vector};
+use super::{ROW, Row, vector::Vector};
 
 /// The bytes that one shuffle covers.
 const QUARTER: usize = 16;
@@ -91,6 +91,23 @@ macro_rules! binary_methods {
 }
 
 pub(super) use binary_methods;
+
+/// How many bytes at the start of two rows are equal.
+///
+/// # Safety
+///
+/// Needs a CPU that has `V`.
+#[inline(always)]
+pub(super) unsafe fn common_prefix<V: Shuffle>(a: &Row, b: &Row) -> usize {
+    // SAFETY: the caller has detected `V`, and both are whole rows.
+    unsafe {
+        let (mut flags, others) = (load_row::<V>(a.as_ptr()), load_row::<V>(b.as_ptr()));
+        for (flags, &other) in flags[..V::PER_ROW].iter_mut().zip(&others) {
+            *flags = flags.equals(other);
+        }
+        V::row_mask(flags).trailing_ones() as usize
+    }
+}
 
 /// One bit for each byte of a row, seen from one of the row's registers.
 #[derive(Clone, Copy)]

@@ -42,5 +42,5 @@ pub(super) static ROUTINES: Routines = Routines {
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
     records: generic::RECORDS,
-    repeats: super::repeats::routines!("sse4.1,popcnt", portable),
+    repeats: super::repeats::routines!("sse4.1,popcnt", sse4),
 };

@@ -2,7 +2,7 @@ use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 use super::guarded::{Edge, Guarded};
 use crate::kernels::{
-    HistorySearch, Kernel, MatchFinder, SequenceError, Sequences, Sink, part_rooms,
+    HistorySearch, Kernel, MatchFinder, SequenceError, Sequences, Sink, hash_multiplier, part_rooms,
 };
 
 /// Noise and copies of earlier bytes, with lengths and offsets of every magnitude.
@@ -75,6 +75,22 @@ fn every_kernel_finds_the_same_sequences_and_copies_them_back() {
         (total, literals) = (total + len, literals + expected[5].len());
     }
     assert!(literals < total / 3, "{literals} literals in {total} bytes");
+}
+
+#[test]
+fn a_hash_that_cancels_its_position_gives_no_match_of_offset_zero() {
+    // Newton's method inverts the odd part of the multiplier.
+    let odd = hash_multiplier(8);
+    let inverse =
+        (0..5).fold(odd, |it, _| it.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(it))));
+    // The first step is at position 1, and finds a slot of zero. Its entry is zero too, if the 32 bits
+    // of its hash are all ones.
+    let key = inverse.wrapping_mul(u64::from(u32::MAX) << 2).to_le_bytes();
+    let data = Vec::from_iter([0].into_iter().chain(key).chain(100..=255));
+    for kernel in Kernel::available() {
+        let parts = parts_of(kernel, &data, Edge::End);
+        assert!(parts[0].is_empty() && parts[5] == data, "{kernel}");
+    }
 }
 
 #[test]
