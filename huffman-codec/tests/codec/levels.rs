@@ -5,6 +5,7 @@ use std::io::Write;
 use huffman_codec::{
     Builder, CompressWriter, Kernel, compress, decompress, inspect, max_compressed_len,
 };
+use rand::{Rng, seq::IndexedRandom};
 
 use crate::data;
 
@@ -63,6 +64,27 @@ fn no_kind_of_data_is_larger_than_at_level_1_or_than_the_bound() {
             assert!(second <= max_compressed_len(len));
         }
     }
+}
+
+#[test]
+fn a_few_words_that_suit_nested_pairs_are_no_larger_than_at_level_1() {
+    let mut rng = data::rng(1);
+    for (width, count) in [(3, 2), (3, 3), (3, 4), (4, 3), (5, 3), (6, 4)] {
+        let mut word = |_| Vec::from_iter((0..width).map(|_| rng.random_range(0..4u8)));
+        let words = Vec::from_iter((0..count).map(&mut word));
+        let content =
+            Vec::from_iter((0..100_000).flat_map(|_| words.choose(&mut rng).unwrap()).copied());
+        let (first, second) = (compress(&content).len(), pack(level_2(), &content).len());
+        assert!(second <= first + first / 200, "{words:?}: {second} against {first}");
+    }
+}
+
+#[test]
+fn a_few_bytes_among_zeros_take_next_to_nothing() {
+    let mut content = vec![0; 512 * KIB];
+    (1..=12).for_each(|index| content[index * 41_011] = index as u8);
+    let size = pack(level_2(), &content).len();
+    assert!(size < 200, "{size} bytes");
 }
 
 #[test]

@@ -101,6 +101,16 @@ fn a_counter_takes_next_to_nothing() {
 }
 
 #[test]
+fn nanoseconds_that_count_tens_of_milliseconds_lose_their_factor() {
+    let (mut rng, mut now) = (rng(1), 1_700_000_000_000_000_000i64);
+    let data = Vec::from_iter((0..COUNT).flat_map(|_| {
+        now += rng.random_range(1..=2) * 10_000_000;
+        now.to_le_bytes()
+    }));
+    assert_found(&data, "i64le", COUNT, 1.6);
+}
+
+#[test]
 fn the_lines_of_a_table_of_fixed_width_are_records() {
     let line = |(index, cents): (usize, i64)| {
         format!("{index:08},{:9.2},{:4}\n", cents as f64 / 100.0, index * 7 % 1000)

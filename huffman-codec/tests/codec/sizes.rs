@@ -140,6 +140,11 @@ fn few_values() -> Vec<(&'static str, Vec<u8>)> {
         [x, y, 1, 0, 0, 0, 9, 1, 0, 0, rng.random(), rng.random(), grey, 0, 7, 65, 3, 0]
     };
     cases.push(("records with constant fields", (0..BLOCK / 9).flat_map(record).collect()));
+    let keys: [[u8; 8]; 12] = rng.random();
+    cases.push((
+        "twelve keys",
+        (0..BLOCK / 4).flat_map(|_| *keys.choose(&mut rng).unwrap()).collect(),
+    ));
     cases
 }
 

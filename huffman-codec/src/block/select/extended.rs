@@ -5,7 +5,7 @@ use std::mem;
 use super::{
     effort::Effort,
     encoder::ENCODING_SLACK,
-    pairs::paired_bits,
+    pairs::nested_bits,
     part::PartEncoder,
     probe::{self, Probe},
     records,
@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     block::{
-        transform::{Choice, Method, repeats},
+        transform::{Choice, Method, parts::PairLevels, repeats},
         workspace::{ExtendedWorkspace, Workspace},
     },
     kernels::{Arena, Buffer, Kernel, MatchFinder, Prefetch, SEARCH_LOOKAHEAD},
@@ -29,8 +29,8 @@ const SURE_SHARE: f32 = 0.85;
 /// within planes, which can take that much off a block that is small already.
 const SURE_MARGIN: f32 = 0.035;
 
-/// Level 1 seldom comes below this share of the content. A sample of a counter shows planes that are
-/// constant, but the first value spoils them, and even nested pairs then take a bit for eight bytes.
+/// Level 1 seldom comes below this share of the content. A sample may show only constant planes, but
+/// one other byte, such as a counter's first, spoils them, and nested pairs take a bit for eight bytes.
 const LEAST_SHARE: f32 = 0.005;
 
 /// Repeats below this share of the estimate for records are kept without trying those.
@@ -107,6 +107,7 @@ pub(crate) fn encode_extended(
         return (!best.is_empty()).then_some(Confidence::Sure);
     }
     let (level_1, least_with_repeats) = estimate(kernel, data, arena.scope());
+    let level_1 = level_1.max(LEAST_SHARE * data.len() as f32);
     let records = records::find(kernel, data, level_1, arena.scope());
     let to_beat = records.as_ref().map_or(level_1, |found| found.size);
     let doubt = if data.len() < MIN_ESTIMATED { SHORT_BLOCK_DOUBT } else { 1.0 };
@@ -166,10 +167,8 @@ fn estimate(kernel: Kernel, data: &[u8], mut arena: Arena<'_>) -> (f32, Option<f
     if data.len() >= probe::MIN_LEN {
         let mut arena = arena.scope();
         if let Some(finding) = Probe::new(kernel, data, Rng(0), &mut arena).choose(arena) {
-            return (finding.size.max(LEAST_SHARE * data.len() as f32), least_with_repeats);
+            return (finding.size, least_with_repeats);
         }
     }
-    let plain = sample.least_bits(sample.summary);
-    let bits = paired_bits(kernel, &sample, arena).map_or(plain, |paired| paired.min(plain));
-    (sample.scale(bits), least_with_repeats)
+    (sample.scale(nested_bits(kernel, &sample, PairLevels::ALL, arena)), least_with_repeats)
 }

@@ -80,16 +80,6 @@ pub(super) fn worthwhile_alphabet(
     (saved > min_saving).then_some(alphabet)
 }
 
-/// The entropy of the pairs and the escapes of `sample`, in its bits, if pairs suit it.
-pub(super) fn paired_bits(
-    kernel: Kernel,
-    sample: &Sample<'_>,
-    mut arena: Arena<'_>,
-) -> Option<f32> {
-    let (alphabet, pairs) = pair_sample(kernel, sample, MIN_COVERED_EIGHTHS, &mut arena)?;
-    Some(sample.least_bits(sample.of_pairs(pairs).summary) + escape_bits(kernel, sample, &alphabet))
-}
-
 /// The bits of `sample` with as many of the allowed `levels` of pairs as pay.
 pub(super) fn nested_bits(
     kernel: Kernel,

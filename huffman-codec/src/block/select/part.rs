@@ -105,10 +105,9 @@ impl PartEncoder<'_> {
         let paired = match policy {
             PairPolicy::Always => PairLevels::ALL.nested().zip(Some(commonest_bytes(&sample).0)),
             PairPolicy::IfSmaller(levels) => levels.nested().and_then(|nested| {
-                Some((
-                    nested,
-                    worthwhile_alphabet(self.kernel, &sample, self.effort, arena.scope())?,
-                ))
+                let alphabet =
+                    worthwhile_alphabet(self.kernel, &sample, self.effort, arena.scope())?;
+                Some((nested, alphabet))
             }),
         };
         if let Some((nested, alphabet)) = paired

@@ -132,7 +132,8 @@ impl<'a> Probe<'a> {
             ((costs[lag] + COST_FLOOR) * (LAG_PENALTY + lag) as f32).to_bits()
         })?;
         let mean = costs[1..].iter().sum::<f32>() / MAX_LAG as f32;
-        if costs[lag] >= DISTINCT_LAG_SHARE * mean
+        let stands_out = |lag: usize| costs[lag] < DISTINCT_LAG_SHARE * mean;
+        if !stands_out(lag)
             && ![2, 4, 8].iter().any(|&width| self.shows_width(8, width, CONTRAST_WITHOUT_LAG))
         {
             return None;
@@ -141,7 +142,9 @@ impl<'a> Probe<'a> {
         let mut counts = self.count(self.windows.as_flattened());
         let mut plane_sizes = [f32::INFINITY; 3];
         for (size, width) in plane_sizes.iter_mut().zip([8, 4, 2]) {
-            if self.shows_width(8, width, CONTRAST_FOR_PLANES) {
+            // The bytes of random keys all vary alike, but a few of them recur at their width.
+            let recurs = stands_out(width) && !stands_out(width / 2);
+            if recurs || self.shows_width(8, width, CONTRAST_FOR_PLANES) {
                 *size = self.size(&counts.0[..width]);
             }
             counts.fold_to(width / 2);

@@ -144,7 +144,8 @@ impl Candidate {
 }
 
 /// A search in progress. Bounds checks would take about a tenth of its time, so it relies on these
-/// invariants instead: `last_offset <= position`, `1 <= anchor <= position`, and `matches` has room for `len / MIN_MATCH + 1`.
+/// invariants instead: `last_offset <= position`, `1 <= anchor <= position`, and `matches` has room
+/// for `len / MIN_MATCH + 1`.
 struct Span<'a> {
     /// May go on after the `len` bytes that are searched.
     data: &'a [u8],

@@ -227,9 +227,11 @@ fn looks_like_a_number(bits: &[f32]) -> bool {
     // Low bytes are constant where there is a common factor, which is only sought in wide fields.
     let constant = constant_low_bytes(bits);
     let (varying, busiest) = (&bits[constant..], bits.iter().copied().fold(0.0, f32::max));
+    // Such a factor also steadies the first byte that varies, as in nanoseconds that count milliseconds.
+    let mut rises = varying.windows(2).skip(usize::from(bits.len() == 8));
     (constant == 0 || bits.len() >= 4 && varying.len() >= 3)
         && bits[bits.len() - 1] < MAX_TOP_SHARE * busiest
-        && varying.windows(2).all(|pair| pair[1] <= MAX_RISE_FACTOR * pair[0] + MAX_RISE_BITS)
+        && rises.all(|pair| pair[1] <= MAX_RISE_FACTOR * pair[0] + MAX_RISE_BITS)
 }
 
 /// The cheapest fields with widths at the `allowed` indexes of [`WIDTHS`]. If there are none, the
