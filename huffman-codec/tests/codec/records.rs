@@ -185,6 +185,50 @@ fn images_are_predicted_from_the_row_above() {
 }
 
 #[test]
+fn rows_are_found_although_padding_cuts_a_pixel_short() {
+    for (width, padding) in [(510, 2), (509, 1)] {
+        let (mut rng, mut data) = (rng(width), Vec::new());
+        let mut row = Vec::from_iter(walk(width, 0).flat_map(|it| [it, it + 80, it + 160]));
+        for _ in 0..200 {
+            row.iter_mut().for_each(|it| *it += rng.random_range(-1..=1));
+            data.extend(row.iter().map(|&it| it as u8));
+            data.resize(data.len() + padding, 0);
+        }
+        assert_found(&data, "i8+row", data.len(), 2.0);
+    }
+}
+
+#[test]
+fn an_uneven_picture_is_predicted_from_above_wherever_the_samples_fall() {
+    for seed in 0..16 {
+        let (mut rng, mut data) = (rng(seed), Vec::new());
+        for band in 0..16 {
+            let roughness = [2, 2, 16, 32][rng.random_range(0..4)];
+            let row = Vec::from_iter(walk(500, band).map(|it| it * roughness / 16));
+            for _ in 0..25 {
+                let light = rng.random_range(0..8);
+                let noise =
+                    row.iter().map(|it| it + light + rng.random_range(0..=roughness * 3 / 4));
+                data.extend(noise.map(|it| it as u8));
+            }
+        }
+        let [auto, forced] = ["auto", "i8+row"].map(|form| compress(&data, form).len());
+        assert!(auto <= forced, "{auto} bytes, against {forced}, for seed {seed}");
+    }
+}
+
+#[test]
+fn the_colours_of_a_dark_noisy_picture_predict_one_another() {
+    // No neighbour predicts the noise, but all three colours share it.
+    let mut rng = rng(6);
+    let pixel = |_| {
+        let grey = rng.random_range(0..32u8);
+        [0, 60, 120].map(|tint| grey + tint + rng.random_range(0..2))
+    };
+    assert_found(&Vec::from_iter((0..COUNT).flat_map(pixel)), "i8x3", COUNT, 9.0);
+}
+
+#[test]
 fn timestamps_lose_their_common_factor_despite_odd_values() {
     let mut times = Vec::from_iter(walk(COUNT, 28_000_000).map(|minute| minute * 60_000_000_000));
     times.iter_mut().step_by(500).for_each(|time| *time += 12_345);

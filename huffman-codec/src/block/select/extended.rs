@@ -109,7 +109,7 @@ pub(crate) fn encode_extended(
     let (level_1, least_with_repeats) = estimate(kernel, data, arena.scope());
     let level_1 = level_1.max(LEAST_SHARE * data.len() as f32);
     let records = records::find(kernel, data, level_1, arena.scope());
-    let to_beat = records.as_ref().map_or(level_1, |found| found.size);
+    let to_beat = records.as_ref().map_or(level_1, |found| found.size.min(level_1));
     let doubt = if data.len() < MIN_ESTIMATED { SHORT_BLOCK_DOUBT } else { 1.0 };
     if least_with_repeats.is_some_and(|least| least < doubt * to_beat) {
         encode_repeats(data, finder, &mut parts, arena.scope(), best);

@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::{
-    Finding,
+    Finding, has_colour_pixels,
     numbers::find_scale,
     sample::{Integers, Meter, Sample},
 };
@@ -52,6 +52,8 @@ impl<'a, 'arena> Chooser<'a, 'arena> {
     pub(super) fn choose(mut self, fields: &Layout, row: usize, forced: Records) -> Finding {
         let mut layout = Layout::new(fields.skip, row);
         let (mut size, mut simple_bits, mut bits) = (0.0, 0.0, 0.0);
+        // A raw column is the fastest, but the next colour could not be predicted from it.
+        let allows_raw = forced.number.is_none() && !has_colour_pixels(fields);
         for column in fields.columns() {
             let (offset, width) = (layout.stride(), column.field.width());
             let field = self.load_scaled(offset, column.field);
@@ -72,8 +74,7 @@ impl<'a, 'arena> Chooser<'a, 'arena> {
             }
             // Sizes of residuals mislead where few steps are common, as in timestamps, and for noise
             // around some level. So the simplest predictions are also judged by entropy.
-            let lowest_order =
-                if field.has_exceptions() || forced.number.is_some() { 0 } else { 1 };
+            let lowest_order = if allows_raw && !field.has_exceptions() { 1 } else { 0 };
             for order in (lowest_order..=1).rev().filter(|_| !forced.rows) {
                 let simpler = Prediction { order, ..Prediction::default() };
                 if simpler != prediction {
@@ -87,7 +88,7 @@ impl<'a, 'arena> Chooser<'a, 'arena> {
 
             // A column that is constant in the sample may well change somewhere, and then its
             // differences are a sparse plane.
-            let may_be_raw = forced.number.is_none() && !forced.rows && best > margin;
+            let may_be_raw = allows_raw && !forced.rows && best > margin;
             let planes = (offset..offset + width).map(|position| self.sample.plane(position));
             let raw =
                 may_be_raw.then(|| planes.map(|it| self.meter.plane_size(it, self.count)).sum());

@@ -41,6 +41,9 @@ const MIN_GAIN: f32 = 0.95;
 /// The same where level 1 could code the records in much the same way. The two estimates come from
 /// different samples, and may differ by nearly this much for no reason.
 const MIN_GAIN_WITHOUT_CAUSE: f32 = 0.75;
+/// The same for an image that is predicted from its rows or its colours, which level 1 cannot do. Two
+/// samples of a picture can differ by this much, so within it the block is coded both ways.
+const MAX_IMAGE_SHARE: f32 = 1.5;
 /// Without rows, a prediction is much the same as a delta unless it comes below this share of it. The
 /// shorter blocks of level 1 follow a changing signal better, which makes up for half of such a gain.
 const MIN_GAIN_OVER_DELTA: f32 = 0.92;
@@ -85,7 +88,7 @@ pub(super) fn find(
         Lags::measure_roughly(kernel, data, Rng(0)).strides().next()?;
     }
     let lags = Lags::measure(kernel, data, Rng(0));
-    let mut search = Search::new(kernel, data, &lags, Records::ANY, &mut arena);
+    let mut search = Search::new(kernel, data, Records::ANY, &mut arena);
     let Fields { layout, bits } = search.best_fields(lags.strides(), arena.scope())?;
     // Where no prediction helps, as with the weights of a model, planes are as good as columns.
     let stride = layout.stride();
@@ -96,11 +99,35 @@ pub(super) fn find(
     {
         return None;
     }
-    let finding = search.finish(&layout, arena);
-    let max_share = if finding.layout.row > 0 { MIN_GAIN } else { MIN_GAIN_OVER_DELTA };
-    let is_new = !level_1_has_fields(&finding.layout) || finding.share_of_delta < max_share;
-    let max_size = level_1 * if is_new { MIN_GAIN } else { MIN_GAIN_WITHOUT_CAUSE };
-    (finding.size < max_size).then_some(finding)
+    let may_have_rows = lags.may_have_rows(stride);
+    let mut finding = search.finish(&layout, may_have_rows, arena.scope());
+    // A row that is no whole number of pixels has padding, or its pixels are single bytes after all.
+    if stride == 3 && has_colour_pixels(&layout) && may_have_rows {
+        let mut bytes = Layout::new(0, 0);
+        bytes.push(layout.columns()[0]);
+        let bytes = search.finish(&bytes, true, arena);
+        if !bytes.layout.row.is_multiple_of(stride) && bytes.size < finding.size {
+            finding = bytes;
+        }
+    }
+    (finding.size < level_1 * max_share_of_level_1(&finding)).then_some(finding)
+}
+
+/// The share of level 1's estimate that `finding` must come below to be worth coding.
+fn max_share_of_level_1(Finding { layout, share_of_delta, .. }: &Finding) -> f32 {
+    let mut predictions = layout.columns().iter().filter_map(|column| column.prediction);
+    if layout.row > 0 || has_colour_pixels(layout) && predictions.any(|it| it.from_previous) {
+        MAX_IMAGE_SHARE
+    } else if !level_1_has_fields(layout) || *share_of_delta < MIN_GAIN_OVER_DELTA {
+        MIN_GAIN
+    } else {
+        MIN_GAIN_WITHOUT_CAUSE
+    }
+}
+
+/// Whether the records are three or four single bytes, as in RGB and RGBA.
+fn has_colour_pixels(layout: &Layout) -> bool {
+    matches!(layout.stride(), 3 | 4) && layout.columns().len() == layout.stride()
 }
 
 /// The best layout that agrees with `forced`, unless `data` has too few records to sample.
@@ -116,9 +143,10 @@ pub(super) fn complete(
     let lags = Lags::measure(kernel, data, Rng(0));
     let found = lags.strides().filter(|_| forced.stride.is_none());
     let given = forced.stride.map(usize::from).or(lags.strides().next().is_none().then_some(1));
-    let mut search = Search::new(kernel, data, &lags, forced, &mut arena);
+    let mut search = Search::new(kernel, data, forced, &mut arena);
     let fields = search.best_fields(found.chain(given), arena.scope())?;
-    Some(search.finish(&fields.layout, arena).layout)
+    let may_have_rows = forced.rows || lags.may_have_rows(fields.layout.stride());
+    Some(search.finish(&fields.layout, may_have_rows, arena).layout)
 }
 
 /// Whether planes or a delta can split the records into the same fields.
@@ -137,20 +165,13 @@ fn level_1_has_fields(layout: &Layout) -> bool {
 
 struct Search<'a, 'arena> {
     data: &'a [u8],
-    lags: &'a Lags,
     forced: Records,
     meter: Meter<'arena>,
 }
 
 impl<'a, 'arena> Search<'a, 'arena> {
-    fn new(
-        kernel: Kernel,
-        data: &'a [u8],
-        lags: &'a Lags,
-        forced: Records,
-        arena: &mut Arena<'arena>,
-    ) -> Self {
-        Self { data, lags, forced, meter: Meter::new(kernel, arena) }
+    fn new(kernel: Kernel, data: &'a [u8], forced: Records, arena: &mut Arena<'arena>) -> Self {
+        Self { data, forced, meter: Meter::new(kernel, arena) }
     }
 
     /// The cheapest fields for any of `strides`, which come shortest first.
@@ -160,14 +181,19 @@ impl<'a, 'arena> Search<'a, 'arena> {
         mut arena: Arena<'_>,
     ) -> Option<Fields> {
         let (kernel, data) = (self.meter.kernel, self.data);
-        let (mut best, mut to_beat) = (None, f32::INFINITY);
+        let (mut best, mut to_beat) = (None::<Fields>, f32::INFINITY);
         for stride in strides.filter(|stride| data.len() / stride > RUN) {
             let mut arena = arena.scope();
             let sample = Sample::new(kernel, data, stride, SMALL_RUNS, Rng(1), &mut arena);
             let fields = Cutter::new(&mut self.meter, &sample, arena).cut(self.forced.number);
             let bits_per_byte =
                 fields.bits / stride as f32 + TABLE_BITS * stride as f32 / data.len() as f32;
-            if bits_per_byte < to_beat {
+            // Two pixels can look cheaper than one only by chance.
+            let is_two_pixels = fields.layout.columns().len() == stride
+                && best.as_ref().is_some_and(|best| {
+                    has_colour_pixels(&best.layout) && stride == 2 * best.layout.stride()
+                });
+            if bits_per_byte < to_beat && !is_two_pixels {
                 (best, to_beat) = (Some(fields), MIN_GAIN_OVER_SHORTER * bits_per_byte);
             }
         }
@@ -175,12 +201,11 @@ impl<'a, 'arena> Search<'a, 'arena> {
     }
 
     /// Gives `fields` their rows, scales and predictions.
-    fn finish(mut self, fields: &Layout, mut arena: Arena<'_>) -> Finding {
+    fn finish(&mut self, fields: &Layout, may_have_rows: bool, mut arena: Arena<'_>) -> Finding {
         let (kernel, stride) = (self.meter.kernel, fields.stride());
         let count = (self.data.len() - fields.skip) / stride;
         let records = &self.data[fields.skip..][..count * stride];
 
-        let may_have_rows = self.forced.rows || stride <= MAX_LAG && self.lags.is_smooth(stride);
         let position = may_have_rows.then(|| self.busiest_byte(records, stride, arena.scope()));
         let row =
             position.and_then(|it| find_row(kernel, records, stride, it, Rng(2))).unwrap_or(0);

@@ -79,6 +79,11 @@ impl Lags {
         self.cost(stride) * count < SMOOTH_SHARE * distant.map(|lag| self.cost(lag)).sum::<f32>()
     }
 
+    /// Whether records of this stride may be the pixels of an image or the points of a grid.
+    pub(super) fn may_have_rows(&self, stride: usize) -> bool {
+        stride <= MAX_LAG && self.is_smooth(stride)
+    }
+
     /// Whether `lag` is cheaper than a `shorter` one by a wide margin, or again at its double. Being
     /// the cheapest of a hundred equals is not enough.
     fn clearly_beats(&self, lag: usize, shorter: usize) -> bool {
