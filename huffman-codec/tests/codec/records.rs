@@ -120,6 +120,22 @@ fn the_lines_of_a_table_of_fixed_width_are_records() {
 }
 
 #[test]
+fn the_columns_of_a_matrix_of_decimals_are_told_apart() {
+    // The digits that recur within each float are a stronger pattern than the columns.
+    for columns in [3, 5, 6, 18, 20, 30] {
+        let mut rng = rng(columns);
+        let value = |index: usize| {
+            let places = [2, 2, 1, 1, 5, 5, 4, 5, 4, 5, 6][index % columns % 11];
+            f64::from(rng.random_range(1000..3000)) / 10f64.powi(places)
+        };
+        let data = Vec::from_iter((0..1000 * columns).map(value).flat_map(f64::to_le_bytes));
+        let [auto, forced] =
+            ["auto", &format!("records{}", 8 * columns)].map(|it| compress(&data, it).len());
+        assert!(auto <= forced, "{auto} bytes, against {forced}, for {columns} columns");
+    }
+}
+
+#[test]
 fn records_are_found_in_a_few_kilobytes() {
     assert_found(&trades(256), "records23", 256, 30.0);
 }

@@ -2,11 +2,13 @@
 //!
 //! 1. [`stride`]: the lags at which bytes are alike give a few strides. [`text`] and noise stop here.
 //! 2. [`fields`]: a small sample cuts a record of each stride into fields, and the cheapest wins.
+//!    Single decimals may turn out to be a [`matrix`].
 //! 3. [`stride`] again: smooth data is searched for rows.
 //! 4. [`columns`]: a larger sample gives each field its scale and prediction, and the block's size.
 
 mod columns;
 mod fields;
+mod matrix;
 mod numbers;
 mod sample;
 mod stride;
@@ -15,6 +17,7 @@ mod text;
 use self::{
     columns::Chooser,
     fields::{Cutter, Fields},
+    matrix::find_matrix,
     sample::{Integers, MAX_RUNS, Meter, Sample},
     stride::{Lags, find_row},
     text::is_free_text,
@@ -23,7 +26,7 @@ use super::rng::Rng;
 use crate::{
     block::transform::{
         MIN_FORCED_LEN,
-        records::{Field, Layout, Prediction, Records},
+        records::{Column, Field, Layout, Prediction, Records},
     },
     kernels::{Arena, Kernel, MAX_LAG, ROW, records::RUN},
 };
@@ -49,6 +52,8 @@ const MAX_IMAGE_SHARE: f32 = 1.5;
 const MIN_GAIN_OVER_DELTA: f32 = 0.92;
 /// A longer stride must come below this share of the cost of a shorter one, as their samples differ.
 const MIN_GAIN_OVER_SHORTER: f32 = 0.93;
+/// The same for several pixels against one, as samples of a picture differ more.
+const MIN_GAIN_OVER_PIXEL: f32 = 0.7;
 /// About what the tables of one byte of a record take, in bits.
 const TABLE_BITS: f32 = 400.0;
 
@@ -89,7 +94,14 @@ pub(super) fn find(
     }
     let lags = Lags::measure(kernel, data, Rng(0));
     let mut search = Search::new(kernel, data, Records::ANY, &mut arena);
-    let Fields { layout, bits } = search.best_fields(lags.strides(), arena.scope())?;
+    let mut fields = search.best_fields(lags.strides(), arena.scope())?;
+    if let [Column { field, .. }] = fields.layout.columns()
+        && field.places.is_some()
+        && let Some(stride) = find_matrix(kernel, &data[fields.layout.skip..], *field, Rng(0))
+    {
+        fields = search.best_fields([field.width(), stride].into_iter(), arena.scope())?;
+    }
+    let Fields { layout, bits } = fields;
     // Where no prediction helps, as with the weights of a model, planes are as good as columns.
     let stride = layout.stride();
     if matches!(stride, 1 | 2 | 4 | 8)
@@ -181,20 +193,18 @@ impl<'a, 'arena> Search<'a, 'arena> {
         mut arena: Arena<'_>,
     ) -> Option<Fields> {
         let (kernel, data) = (self.meter.kernel, self.data);
-        let (mut best, mut to_beat) = (None::<Fields>, f32::INFINITY);
+        let (mut best, mut least) = (None::<Fields>, f32::INFINITY);
         for stride in strides.filter(|stride| data.len() / stride > RUN) {
             let mut arena = arena.scope();
             let sample = Sample::new(kernel, data, stride, SMALL_RUNS, Rng(1), &mut arena);
             let fields = Cutter::new(&mut self.meter, &sample, arena).cut(self.forced.number);
             let bits_per_byte =
                 fields.bits / stride as f32 + TABLE_BITS * stride as f32 / data.len() as f32;
-            // Two pixels can look cheaper than one only by chance.
-            let is_two_pixels = fields.layout.columns().len() == stride
-                && best.as_ref().is_some_and(|best| {
-                    has_colour_pixels(&best.layout) && stride == 2 * best.layout.stride()
-                });
-            if bits_per_byte < to_beat && !is_two_pixels {
-                (best, to_beat) = (Some(fields), MIN_GAIN_OVER_SHORTER * bits_per_byte);
+            let is_more_pixels = fields.layout.columns().len() == stride
+                && best.as_ref().is_some_and(|best| has_colour_pixels(&best.layout));
+            let min_gain = if is_more_pixels { MIN_GAIN_OVER_PIXEL } else { MIN_GAIN_OVER_SHORTER };
+            if bits_per_byte < min_gain * least {
+                (best, least) = (Some(fields), bits_per_byte);
             }
         }
         best

@@ -33,7 +33,7 @@ const SMOOTH_SHARE: f32 = 0.92;
 const MAX_CHANNEL_WIDTH: usize = 4;
 /// A block must hold this many records, or the tables of its columns would take most of the gain.
 /// This also keeps the time of the search, which follows the stride, in proportion to the block.
-const MIN_RECORDS: usize = 96;
+pub(super) const MIN_RECORDS: usize = 96;
 
 /// The cost of each lag up to the longest stride.
 pub(super) struct Lags {
