@@ -41,7 +41,7 @@ impl Codewords {
     }
 
     fn find_neighbours(&self, related: impl Fn(&[u8], &[u8]) -> bool) -> Option<[usize; 2]> {
-        let mut pairs = self.sorted.array_windows().copied();
+        let mut pairs = self.sorted.windows(2).map(|pair| [pair[0], pair[1]]);
         pairs.find(|&[first, second]| related(&self.words[first], &self.words[second]))
     }
 

@@ -33,8 +33,8 @@ mod vector;
 
 use std::{fmt, str::FromStr};
 
-use self::buffer::Out;
 pub(crate) use self::buffer::{Arena, Buffer, Sink};
+use self::buffer::{Out, OutSlice};
 #[cfg(feature = "rayon")]
 pub(crate) use self::buffer::{Region, Regions};
 pub(crate) use self::lanes::{MERGE_SLACK, ZeroSide};
@@ -255,3 +255,8 @@ fn padded<const N: usize>(bytes: &[u8], filler: u8) -> [u8; N] {
     whole[..bytes.len()].copy_from_slice(bytes);
     whole
 }
+
+/// Tells the compiler that the path of the call is seldom taken.
+#[cold]
+#[inline(always)]
+pub(crate) fn cold_path() {}

@@ -7,7 +7,7 @@
 use std::{arch::x86_64::*, mem::MaybeUninit};
 
 use super::register::load;
-use crate::kernels::{Counts, ROW, padded, portable};
+use crate::kernels::{Counts, OutSlice, ROW, padded, portable};
 
 /// The bytes whose bits fill one register for each plane.
 const BATCH: usize = 8 * ROW;
@@ -32,7 +32,7 @@ pub(super) fn count(bytes: &[u8], counts: &mut Counts) {
             planes[batches.len()].write(planes_of(&padded(rest, rest[0])));
         }
         // SAFETY: planes were written for each batch, and for the partial one if there is any.
-        add_counts(unsafe { planes[..chunk.len().div_ceil(BATCH)].assume_init_ref() }, counts);
+        add_counts(unsafe { planes[..chunk.len().div_ceil(BATCH)].as_written() }, counts);
         if let Some(&filler) = rest.first() {
             counts[usize::from(filler)] -= (BATCH - rest.len()) as u32;
         }

@@ -7,7 +7,7 @@ use super::{
     register::{ByteTable, IDENTITY, load, load_mask, opaque, row, store},
 };
 use crate::kernels::{
-    Extras, Lines, Out, OutRow, ROW, Row, Word, ZeroSide,
+    Extras, Lines, Out, OutRow, OutSlice, ROW, Row, Word, ZeroSide,
     checksum::Residue,
     vector::{Fold, Vector},
 };
@@ -172,7 +172,7 @@ pub(super) unsafe fn partition(
             if let Some(zeros) = zeros {
                 _mm512_mask_compress_epi8(row, !mask, row).store(zeros.add(index * ROW - kept));
             }
-            word.write_copy_of_slice(&mask.to_le_bytes());
+            word.write_bytes(&mask.to_le_bytes());
             kept += mask.count_ones() as usize;
         }
     }

@@ -8,7 +8,7 @@ use std::{arch::x86_64::*, mem::MaybeUninit};
 
 use super::register::{ByteTable, IDENTITY, load, load_prefix, row};
 use crate::kernels::{
-    Out, ROW, Row,
+    Out, OutSlice, ROW, Row,
     serial::{ESCAPE_FLAG, MAX_FOUR_BITS, SERIAL_LENS, VectorCodewords, half_room},
     vector::Vector,
 };
@@ -126,7 +126,7 @@ pub(super) fn encode(code: &VectorCodewords, data: &[u8], out: &mut [Out]) -> Op
     }
 
     // SAFETY: the back half has written all of its bytes.
-    let back_bytes = unsafe { back_bytes[..back.size()].assume_init_ref() };
+    let back_bytes = unsafe { back_bytes[..back.size()].as_written() };
     for (index, chunk) in back_bytes.rchunks(ROW).enumerate() {
         let reversal = _mm512_sub_epi8(_mm512_set1_epi8(chunk.len() as i8 - 1), load(&IDENTITY));
         let out = &mut out[front.size() + index * ROW..][..ROW];

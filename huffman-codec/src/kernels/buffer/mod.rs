@@ -5,15 +5,14 @@
 //! the crate, and stand under `kernels` because all unsafe code does.
 
 mod arena;
+mod out;
 #[cfg(feature = "rayon")]
 mod regions;
 mod sink;
 
 pub(crate) use self::arena::Arena;
+pub(super) use self::out::{Out, OutSlice};
 #[cfg(feature = "rayon")]
 pub(crate) use self::regions::{Region, Regions};
 pub(super) use self::sink::RunningCrc;
 pub(crate) use self::sink::{Buffer, Sink};
-
-/// A byte of output, which may not have been written yet.
-pub(super) type Out = std::mem::MaybeUninit<u8>;

@@ -2,7 +2,7 @@
 
 use std::mem::MaybeUninit;
 
-use super::Out;
+use super::{Out, OutSlice};
 
 /// A fixed span of memory that is filled from the front.
 ///
@@ -56,20 +56,20 @@ impl<'a> Sink<'a> {
     #[inline]
     pub(crate) fn written(&self) -> &[u8] {
         // SAFETY: the first `len` bytes are initialised.
-        unsafe { self.memory[..self.len].assume_init_ref() }
+        unsafe { self.memory[..self.len].as_written() }
     }
 
     #[inline]
     pub(crate) fn written_mut(&mut self) -> &mut [u8] {
         self.running_crc = None;
         // SAFETY: the first `len` bytes are initialised.
-        unsafe { self.memory[..self.len].assume_init_mut() }
+        unsafe { self.memory[..self.len].as_written_mut() }
     }
 
     #[inline]
     pub(crate) fn into_written(self) -> &'a [u8] {
         // SAFETY: the first `len` bytes are initialised.
-        unsafe { self.memory[..self.len].assume_init_ref() }
+        unsafe { self.memory[..self.len].as_written() }
     }
 
     #[inline]
@@ -96,7 +96,7 @@ impl<'a> Sink<'a> {
 
     #[inline]
     pub(crate) fn extend(&mut self, bytes: &[u8]) {
-        self.spare()[..bytes.len()].write_copy_of_slice(bytes);
+        self.spare()[..bytes.len()].write_bytes(bytes);
         self.len += bytes.len();
     }
 
@@ -108,7 +108,7 @@ impl<'a> Sink<'a> {
         mut run: impl FnMut(usize) -> [u8; N],
     ) {
         for (index, room) in self.spare().as_chunks_mut::<N>().0[..count].iter_mut().enumerate() {
-            room.write_copy_of_slice(&run(index));
+            room.write_bytes(&run(index));
         }
         self.len += count * N;
     }
@@ -120,7 +120,7 @@ impl<'a> Sink<'a> {
         self.spare()[..count].fill(MaybeUninit::new(byte));
         self.len += count;
         // SAFETY: these bytes were just filled.
-        unsafe { self.memory[start..self.len].assume_init_mut() }
+        unsafe { self.memory[start..self.len].as_written_mut() }
     }
 
     #[inline]

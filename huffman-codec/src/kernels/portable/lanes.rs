@@ -1,6 +1,6 @@
 //! Lane routines that work on eight bytes at a time.
 
-use crate::kernels::{Extras, Lines, Out, OutRow, ROW, Row, Word, ZeroSide};
+use crate::kernels::{Extras, Lines, Out, OutRow, OutSlice, ROW, Row, Word, ZeroSide};
 
 /// The number of set bits.
 #[inline(always)]
@@ -92,7 +92,7 @@ pub(super) fn merge(
                 let constant = u64::from_ne_bytes([byte; 8]);
                 for (&mask, eight) in word.iter().zip(row) {
                     let merged = expand(word_at(ones, taken) ^ constant, mask) ^ constant;
-                    eight.write_copy_of_slice(&merged.to_le_bytes());
+                    eight.write_bytes(&merged.to_le_bytes());
                     taken += usize::from(ONES[usize::from(mask)]);
                 }
             }
@@ -101,7 +101,7 @@ pub(super) fn merge(
                 for (step, (&mask, eight)) in word.iter().zip(row).enumerate() {
                     let merged = expand(word_at(ones, taken), mask)
                         | expand(word_at(zeros, 8 * step - taken), !mask);
-                    eight.write_copy_of_slice(&merged.to_le_bytes());
+                    eight.write_bytes(&merged.to_le_bytes());
                     taken += usize::from(ONES[usize::from(mask)]);
                 }
             }
@@ -213,7 +213,7 @@ pub(super) fn pack(rows: &[Row], base: u8, width: usize, out: &mut [Out]) {
                 {
                     bits = bits & low | (bits & !low) >> (fields * (8 - WIDTH));
                 }
-                out[step * WIDTH..][..8].write_copy_of_slice(&bits.to_le_bytes());
+                out[step * WIDTH..][..8].write_bytes(&bits.to_le_bytes());
             }
         }
     }

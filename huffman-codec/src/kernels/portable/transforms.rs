@@ -1,7 +1,7 @@
 //! Transform routines, a byte or a value at a time.
 
 use crate::kernels::{
-    ESCAPE_NIBBLE, Extras, Out, OutRow, PairAlphabet, ROW, Row, transforms::nibble_table,
+    ESCAPE_NIBBLE, Extras, Out, OutRow, OutSlice, PairAlphabet, ROW, Row, transforms::nibble_table,
 };
 
 /// Writes the nibbles of every two bytes as one byte, the first in the low half. Writes the bytes
@@ -121,7 +121,7 @@ pub(in crate::kernels) fn delta(values: &[u8], earlier: &[u8], width: usize, out
             {
                 let difference = <$signed>::from_le_bytes(*value)
                     .wrapping_sub(<$signed>::from_le_bytes(*earlier));
-                out.write_copy_of_slice(
+                out.write_bytes(
                     &(difference << 1 ^ difference >> (<$signed>::BITS - 1)).to_le_bytes(),
                 );
             }
@@ -143,7 +143,7 @@ pub(super) fn undelta(planes: &[&[Row]], lag: usize, out: &mut [OutRow], _extras
                 for index in (channel..values.len()).step_by(lag / WIDTH) {
                     let zigzag = <$unsigned>::from_le_bytes(planes.map(|plane| plane[index]));
                     value = value.wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg());
-                    values[index].write_copy_of_slice(&value.to_le_bytes());
+                    values[index].write_bytes(&value.to_le_bytes());
                 }
             }
         }};

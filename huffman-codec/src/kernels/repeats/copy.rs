@@ -6,13 +6,13 @@
 
 #![cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 
-use std::hint::{cold_path, select_unpredictable};
+use std::hint::select_unpredictable;
 
 use super::{
     fields::{LONG_LITERALS, LONG_MATCH, MIN_MATCH, has_new_offset, new_offset, take_extra},
     safe_copy::Sequences,
 };
-use crate::kernels::{Out, ROW};
+use crate::kernels::{Out, ROW, cold_path};
 
 /// The bytes that are copied for any run of literals without an extra.
 const LITERAL_COPY: usize = LONG_LITERALS + 1;

@@ -1,12 +1,12 @@
 //! Turns matches into the parts of a block, as [`fields`](super::fields) describes them.
 
-use std::hint::{cold_path, select_unpredictable};
+use std::hint::select_unpredictable;
 
 use super::{
     fields::{FIRST_OFFSET, LITERAL_BITS, LONG_LITERALS, LONG_MATCH, MIN_MATCH},
     search::Match,
 };
-use crate::kernels::{Out, ROW};
+use crate::kernels::{Out, OutSlice, ROW, cold_path};
 
 /// Something for each part, in this order: tokens, match lengths, the low bytes and the middle bytes
 /// of new offsets, extras, and literals.
@@ -40,7 +40,7 @@ pub(in crate::kernels) fn split(
     let mut runs = Runs { data, extras, extra_count: 0, literals };
     let literal_count = runs.split(matches, tokens, match_lengths);
     // SAFETY: that wrote a token for each match.
-    let tokens = unsafe { tokens.assume_init_mut() };
+    let tokens = unsafe { tokens.as_written_mut() };
 
     let (mut offset_count, mut last_offset) = (0, FIRST_OFFSET as u32);
     for (found, token) in matches.iter().zip(tokens) {
@@ -109,7 +109,7 @@ impl Runs<'_> {
             (start, literal_count) = (position + found.length(), literal_count + run);
         }
         let rest = &data[start..];
-        self.literals[literal_count..][..rest.len()].write_copy_of_slice(rest);
+        self.literals[literal_count..][..rest.len()].write_bytes(rest);
         literal_count + rest.len()
     }
 
@@ -133,7 +133,7 @@ impl Runs<'_> {
             _ => run.iter().rev().zip(source.iter().rev()).take_while(|(a, b)| a == b).count(),
         };
         let (run, length) = (&run[..run.len() - growth], found.length() + growth);
-        self.literals[literal_count..][..run.len()].write_copy_of_slice(run);
+        self.literals[literal_count..][..run.len()].write_bytes(run);
         for extra in [run.len().checked_sub(LONG_LITERALS), length.checked_sub(LONG_MATCH)] {
             let room = &mut self.extras[self.extra_count..];
             self.extra_count += extra.map_or(0, |it| write_extra(it, room));

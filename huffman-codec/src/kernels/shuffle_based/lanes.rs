@@ -1,7 +1,7 @@
 //! The two directions of a branch.
 
 use super::{RowMask, Shuffle, controls::REVERSE, load_row};
-use crate::kernels::{Lines, Out, OutRow, ROW, Row, Word, ZeroSide};
+use crate::kernels::{Lines, Out, OutRow, OutSlice, ROW, Row, Word, ZeroSide};
 
 /// # Safety
 ///
@@ -107,7 +107,7 @@ unsafe fn partition_rows<V: Shuffle>(
                 *flags = flags.min(threshold).equals(threshold);
             }
             let bits = V::row_mask(flags);
-            word.write_copy_of_slice(&bits.to_le_bytes());
+            word.write_bytes(&bits.to_le_bytes());
             for (register, bytes) in row[..V::PER_ROW].iter().enumerate() {
                 let mask = RowMask::of_register::<V>(bits, register);
                 let sides = bytes.pick(mask.partition_control());

@@ -61,7 +61,7 @@ impl<const SIZE: usize> LookupTable<SIZE> {
     /// Reads the escape and the symbol after it, and refills.
     #[inline(always)]
     fn read_escaped(&self, bits: &mut BitReader<'_>) -> u8 {
-        std::hint::cold_path();
+        crate::kernels::cold_path();
         bits.skip(self.escape_length);
         bits.refill();
         let symbol = bits.peek(8) as u8;
