@@ -5,21 +5,14 @@ use std::mem;
 use std::net::{Shutdown, TcpStream};
 use std::time::{Duration, Instant};
 
-use huffman_codec::{Builder, CompressWriter, Summary, inspect};
+use huffman_codec::{Builder, CompressWriter};
 
-use super::protocol::{
-    DELIMITER, HEARTBEAT_INTERVAL, LEN_PER_INDEX, SENDER_HEARTBEAT, heartbeat_block,
-};
+use super::protocol::{DELIMITER, HEARTBEAT_INTERVAL, SENDER_HEARTBEAT};
 
 /// The writing side of a connection.
 pub(super) struct Outbound {
     socket: TcpStream,
     settings: Builder,
-    /// What the header of a stream declares under these settings.
-    declared: Summary,
-    /// The index of the next block, modulo 2^32. It is used only with a history, when all the data
-    /// is one stream.
-    next_index: u32,
     /// The stream that is open, if there is one.
     stream: Option<CompressWriter<Vec<u8>>>,
     /// Bytes that come before any of `stream`, and have not been sent.
@@ -33,12 +26,9 @@ impl Outbound {
     pub(super) fn open(socket: TcpStream, settings: Builder) -> io::Result<Self> {
         socket.set_nodelay(true)?;
         let queued = [DELIMITER, SENDER_HEARTBEAT].concat();
-        let empty = CompressWriter::with_settings(Vec::new(), &settings).finish()?;
         let mut outbound = Self {
             socket,
             settings,
-            declared: inspect(&empty[..])?,
-            next_index: 0,
             stream: None,
             queued,
             sent: 0,
@@ -54,7 +44,6 @@ impl Outbound {
             CompressWriter::with_settings(mem::take(&mut self.queued), &self.settings)
         });
         stream.write_all(data).and_then(|()| stream.flush())?;
-        self.next_index = self.next_index.wrapping_add(data.len().div_ceil(LEN_PER_INDEX) as u32);
         self.send_blocks()
     }
 
@@ -67,9 +56,8 @@ impl Outbound {
         if let Some(rest) = HEARTBEAT_INTERVAL.checked_sub(self.last_write.elapsed()) {
             return Ok(rest);
         }
-        if let Some(stream) = self.stream.as_mut().filter(|_| self.declared.history > 0) {
-            let index = self.declared.checksum.then_some(self.next_index);
-            stream.get_mut().extend(heartbeat_block(index));
+        // Version 1 has no heartbeat inside a stream, but no history that ending it would lose.
+        if self.stream.as_mut().map_or(Ok(false), CompressWriter::write_heartbeat)? {
             self.send_blocks()?;
         } else if !self.closed {
             self.end_stream_with(SENDER_HEARTBEAT)?;

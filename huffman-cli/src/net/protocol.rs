@@ -16,22 +16,6 @@ pub(super) const DELIMITER: [u8; 9] = *b"\xF0HUF\x01\x00\xFF\x0F\x00";
 /// An empty stream with checksums.
 pub(super) const SENDER_HEARTBEAT: [u8; 9] = *b"\xF0HUF\x01\x01\xFE\x0F\x00";
 
-/// A block's index counts the earlier blocks of its stream, and a longer block than this counts
-/// once for each such length or part of it.
-pub(super) const LEN_PER_INDEX: usize = 128 << 10;
-
-/// The heartbeat inside a stream with a history, which would be lost if the stream ended: a
-/// skippable block of one zero byte. `index` is its place, if the stream has checksums.
-///
-/// `docs/format.md` gives the layout, and the formula of the checksum.
-pub(super) fn heartbeat_block(index: Option<u32>) -> impl Iterator<Item = u8> {
-    const HEADER_AND_BODY: [u8; 2] = [0x2F, 0x00];
-    const CRC_OF_BODY: u32 = 0xD202_EF8D;
-    const MASK_MULTIPLIER: u32 = 0x9E37_79B1;
-    let checksum = index.map(|index| !CRC_OF_BODY ^ (index << 1 | 1).wrapping_mul(MASK_MULTIPLIER));
-    HEADER_AND_BODY.into_iter().chain(checksum.into_iter().flat_map(u32::to_le_bytes))
-}
-
 /// An empty line.
 pub(super) const RECEIVER_HEARTBEAT: &[u8] = b"\n";
 

@@ -156,3 +156,32 @@ macro_rules! writer {
 
 writer!(CompressWriter, StreamEncoder);
 writer!(DecompressWriter, StreamDecoder);
+
+#[cfg(feature = "tokio")]
+impl<W: Write> CompressWriter<W> {
+    /// Flushes, and then writes a few bytes that decoders skip, to show a peer that an idle stream
+    /// is alive. The stream stays open and keeps its history.
+    ///
+    /// Returns whether it wrote such bytes. Level 1 writes version 1 of the format, which has no
+    /// skippable block, so there this only flushes and returns `false`.
+    ///
+    /// ```
+    /// use std::io::Write;
+    /// use huffman_codec::{Builder, CompressWriter, decompress};
+    ///
+    /// let mut writer = CompressWriter::with_settings(Vec::new(), &Builder::new().level(2));
+    /// writer.write_all(b"then a pause")?;
+    /// assert!(writer.write_heartbeat()?);
+    /// assert_eq!(decompress(&writer.finish()?)?, b"then a pause");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The writer fails, or the stream is finished. The call can be repeated, as after `WouldBlock`.
+    pub fn write_heartbeat(&mut self) -> io::Result<bool> {
+        pending_as_would_block(self.write_loop.poll_ready(&mut BlockingIo(&mut self.inner)))?;
+        let is_possible = self.write_loop.coder_mut().request_heartbeat();
+        self.flush().map(|()| is_possible)
+    }
+}

@@ -37,6 +37,9 @@ pub(crate) struct StreamEncoder {
     workspace: Option<Box<Workspace>>,
     /// The start of the next block.
     pending: Vec<u8>,
+    /// Whether the next flush ends with a skippable block.
+    #[cfg(feature = "tokio")]
+    heartbeat_due: bool,
     finished: bool,
 }
 
@@ -46,6 +49,8 @@ impl StreamEncoder {
             writer: FrameWriter::new(settings).with_history(),
             workspace: None,
             pending: Vec::new(),
+            #[cfg(feature = "tokio")]
+            heartbeat_due: false,
             finished: false,
         }
     }
@@ -54,6 +59,13 @@ impl StreamEncoder {
     #[cfg(feature = "tokio")]
     pub(crate) fn set_isolated(&mut self, isolated: bool) {
         self.writer.isolated = isolated;
+    }
+
+    /// Has the next flush end with a skippable block, and returns whether the version allows that.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn request_heartbeat(&mut self) -> bool {
+        self.heartbeat_due = self.writer.has_skippable_blocks();
+        self.heartbeat_due
     }
 }
 
@@ -77,6 +89,10 @@ impl Coder for StreamEncoder {
         if !self.pending.is_empty() {
             self.writer.write(&self.pending, self.workspace.get_or_insert_default(), out);
             self.pending.clear();
+        }
+        #[cfg(feature = "tokio")]
+        if std::mem::take(&mut self.heartbeat_due) {
+            self.writer.write_heartbeat(out);
         }
         Ok(())
     }

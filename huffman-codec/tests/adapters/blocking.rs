@@ -112,3 +112,30 @@ fn a_passing_error_of_the_reader_is_reported_and_loses_nothing() -> io::Result<(
     assert_eq!(output, content);
     Ok(())
 }
+
+#[cfg(feature = "tokio")]
+#[test]
+fn a_heartbeat_flushes_and_adds_skipped_bytes_except_in_version_1() -> io::Result<()> {
+    let pieces = [0, 10, 0, BLOCK + 1, 5 * BLOCK, 10].map(data::text);
+    for (level, checksum, history, heartbeat_size) in
+        [(1, true, 0, 0), (2, true, 0, 6), (2, true, 1024, 6), (2, false, 1024, 2)]
+    {
+        let settings = huffman_codec::Builder::new().level(level);
+        let settings = settings.checksum(checksum).history(history);
+        let [mut beating, mut flushed] =
+            [(); 2].map(|()| CompressWriter::with_settings(Vec::new(), &settings));
+        for piece in &pieces {
+            beating.write_all(piece)?;
+            assert_eq!(beating.write_heartbeat()?, level > 1);
+            flushed.write_all(piece).and_then(|()| flushed.flush())?;
+        }
+        let unfinished = decompress(beating.get_ref()).unwrap_err();
+        assert_eq!(unfinished.kind(), huffman_codec::ErrorKind::Truncated);
+        beating.try_finish()?;
+        assert_eq!(beating.write_heartbeat().unwrap_err().kind(), ErrorKind::BrokenPipe);
+        assert!(decompress(beating.get_ref())? == pieces.concat());
+        let added = beating.get_ref().len() - flushed.finish()?.len();
+        assert_eq!(added, pieces.len() * heartbeat_size);
+    }
+    Ok(())
+}

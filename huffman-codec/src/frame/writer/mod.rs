@@ -187,6 +187,26 @@ impl FrameWriter {
 
 #[cfg(feature = "tokio")]
 impl FrameWriter {
+    /// Whether the stream's version has skippable blocks.
+    pub(crate) fn has_skippable_blocks(&self) -> bool {
+        self.header.version != Version::One
+    }
+
+    /// Appends the shortest skippable block, whose body is one zero byte. It leaves the index alone.
+    pub(crate) fn write_heartbeat(&mut self, out: &mut impl Buffer) {
+        const BODY: [u8; 1] = [0];
+        self.write_header(out);
+        let descriptor = super::block_header::Descriptor::without_kind(BODY.len(), false);
+        let checksum = self.checksum(&BODY).map(|crc| !crc ^ checksum_mask(self.next_index, false));
+        out.append_with(BODY.len() + ENCODING_SLACK, |out| {
+            out.push_varint(descriptor | Kind::Skippable as u64);
+            out.extend(&BODY);
+            if let Some(checksum) = checksum {
+                out.extend(&checksum.to_le_bytes());
+            }
+        });
+    }
+
     /// Begins a message stream.
     pub(crate) fn for_messages(settings: &Builder) -> Self {
         let header = StreamHeader::new(settings).for_messages();
