@@ -3,16 +3,19 @@
 use std::{
     future::poll_fn,
     io::{self, ErrorKind},
+    net::Shutdown,
     pin::Pin,
     task::Poll,
+    thread,
     time::Duration,
 };
 
 use futures::FutureExt;
-use huffman_codec::{Builder, Duplex, compress};
+use huffman_codec::{Builder, CompressWriter, DecompressReader, Duplex, compress};
 use tokio::{
     io::{AsyncBufRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, duplex, join, sink},
-    net::{TcpListener, TcpStream},
+    net::{TcpListener, TcpSocket, TcpStream},
+    runtime,
     sync::oneshot,
     task::yield_now,
     time::timeout,
@@ -63,6 +66,59 @@ async fn an_end_marker_that_the_server_never_asks_for_does_not_cost_the_answer()
         Ok(())
     })
     .await;
+}
+
+/// Answers a request, and closes just after the client's end marker has come, without a pause in
+/// which the runtime could notice it. Returns the client, which has read nothing yet.
+async fn close_behind_an_end_marker(answer: Vec<u8>) -> io::Result<std::net::TcpStream> {
+    let listener = TcpSocket::new_v4()?;
+    listener.set_send_buffer_size(2 * answer.len() as u32)?;
+    listener.bind(([127, 0, 0, 1], 0).into())?;
+    let listener = listener.listen(1)?;
+    let client = std::net::TcpStream::connect(listener.local_addr()?)?;
+    client.set_nodelay(true)?;
+    let mut request = CompressWriter::new(&client);
+    io::Write::write_all(&mut request, b"ping")?;
+    io::Write::flush(&mut request)?;
+
+    let mut server = Duplex::new(listener.accept().await?.0);
+    server.read_exact(&mut [0; 4]).await?;
+    server.write_all(&answer).await?;
+    server.flush().await?;
+    request.finish()?.shutdown(Shutdown::Write)?;
+    thread::sleep(Duration::from_millis(50));
+    server.shutdown().await?;
+    Ok(client)
+}
+
+#[test]
+fn shutdown_takes_the_end_marker_however_seldom_the_runtime_checks_for_io() -> io::Result<()> {
+    // More than the client's socket takes unread, so the rest is still in the server's at the close.
+    let answer = data::noise(250_000);
+    for workers in [None, Some(1), Some(2)] {
+        for interval in [1, 61, 128, 1000, 100_000, u32::MAX] {
+            let mut builder = match workers {
+                None => runtime::Builder::new_current_thread(),
+                Some(_) => runtime::Builder::new_multi_thread(),
+            };
+            builder.worker_threads(workers.unwrap_or(1)).event_interval(interval);
+            let runtime = builder.enable_all().build()?;
+            // A task that is always ready keeps the runtime from checking between intervals.
+            for is_busy in [false, interval <= 1000] {
+                if is_busy {
+                    runtime.spawn(poll_fn(|cx| {
+                        cx.waker().wake_by_ref();
+                        Poll::<()>::Pending
+                    }));
+                }
+                let server = runtime.spawn(close_behind_an_end_marker(answer.clone()));
+                let (client, mut read) = (runtime.block_on(server)??, Vec::new());
+                let result = io::Read::read_to_end(&mut DecompressReader::new(client), &mut read);
+                assert!(read == answer, "{workers:?} workers, interval {interval}: {result:?}");
+            }
+        }
+    }
+    Ok(())
 }
 
 #[tokio::test]

@@ -8,24 +8,17 @@ use std::{
     future::poll_fn,
     io,
     pin::{Pin, pin},
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering},
-    },
-    task::{Context, Poll, Wake, Waker, ready},
+    task::{Context, Poll, Waker, ready},
 };
 
 use tokio::{io::AsyncRead, task::coop};
 
+use super::driver_wait::DriverWait;
 use crate::{
     adapters::{poll_io::AsyncIo, read_loop::ReadLoop},
     frame::StreamDecoder,
     settings::Builder,
 };
-
-/// The most yields in a [`DriverWait`]. A busy tokio runtime polls its I/O driver after every 61
-/// polls of tasks, by default. The limit ends the wait if another executor blocks the runtime.
-const MAX_YIELDS: u8 = 64;
 
 /// The type of [`Incoming::poll_fill`].
 type PollFill<T> = fn(&mut Incoming<T>, Pin<&mut T>, &mut Context<'_>) -> Poll<io::Result<()>>;
@@ -117,43 +110,5 @@ impl<T: AsyncRead> Incoming<T> {
             }
             result => result,
         })
-    }
-}
-
-/// Yields until tokio has polled its I/O driver. Before that, a socket that was empty at its last
-/// read stays `Pending`, whatever has arrived since.
-///
-/// `tokio::task::yield_now` has the runtime wake a task at that point. Awaiting it would hang under
-/// an executor that blocks the runtime's thread, so here it only sets a flag.
-struct DriverWait {
-    driver_polled: Arc<Flag>,
-    yields_left: u8,
-}
-
-#[derive(Default)]
-struct Flag(AtomicBool);
-
-impl Wake for Flag {
-    fn wake(self: Arc<Self>) {
-        self.0.store(true, Ordering::Release);
-    }
-}
-
-impl DriverWait {
-    fn start() -> Self {
-        let driver_polled = Arc::new(Flag::default());
-        let waker = Waker::from(Arc::clone(&driver_polled));
-        // Outside a runtime this sets the flag at once.
-        let _ = pin!(tokio::task::yield_now()).poll(&mut Context::from_waker(&waker));
-        Self { driver_polled, yields_left: MAX_YIELDS }
-    }
-
-    fn poll(&mut self, cx: &Context<'_>) -> Poll<()> {
-        if self.yields_left == 0 || self.driver_polled.0.load(Ordering::Acquire) {
-            return Poll::Ready(());
-        }
-        self.yields_left -= 1;
-        cx.waker().wake_by_ref();
-        Poll::Pending
     }
 }

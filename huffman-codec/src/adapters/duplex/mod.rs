@@ -1,5 +1,6 @@
 //! A whole connection, compressed in both directions.
 
+mod driver_wait;
 mod incoming;
 mod outgoing;
 
