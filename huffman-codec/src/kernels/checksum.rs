@@ -54,14 +54,14 @@ impl Kernel {
     #[inline]
     fn extend_crc(self, crc: u32, bytes: &[u8]) -> u32 {
         // SAFETY: a `Kernel` exists only after detection.
-        unsafe { (self.0.extend_crc)(crc, bytes) }
+        unsafe { routine!(self, extend_crc)(crc, bytes) }
     }
 
     /// Announces a call of [`Self::crc_since`] for the `len` bytes that `out` gets next, so that
     /// routines can do most of that work as they write.
     #[inline]
     pub(crate) fn expect_crc(self, len: usize, out: &mut Sink<'_>) {
-        let pays = len >= MIN_FOLDED_ROWS * ROW && self.0.folds_crc;
+        let pays = len >= MIN_FOLDED_ROWS * ROW && routine!(self, folds_crc);
         out.running_crc = pays.then_some(RunningCrc { end: out.len(), value: 0 });
     }
 

@@ -47,7 +47,7 @@ impl Kernel {
         let (words, rest) = bytes.split_at(len / ROW * 8);
         let last = u64::from_le_bytes(first_word(rest)) & !(u64::MAX << (len % ROW));
         // SAFETY: a `Kernel` exists only after detection.
-        let ones = unsafe { (self.0.count_ones)(words.as_chunks().0) };
+        let ones = unsafe { routine!(self, count_ones)(words.as_chunks().0) };
         Bitmap { bytes, len, ones: ones + last.count_ones() as usize }
     }
 
@@ -77,7 +77,7 @@ impl Kernel {
         // SAFETY: the CPU was checked. The words hold the counted bits and fewer than 64 more, so
         // with the slack asserted above, each source has a row more than the words take from it.
         let used = self.write_rows(count, ahead, out, |rows, extras| unsafe {
-            (self.0.merge)(&words[..count], zeros, ones, rows, extras)
+            routine!(self, merge)(&words[..count], zeros, ones, rows, extras)
         });
         let done = bitmap.len.min(count * ROW);
         // SAFETY: the routine wrote `count` rows.
@@ -92,7 +92,13 @@ impl Kernel {
             let mut row = [0; ROW];
             // SAFETY: as above, for the next word of the same bitmap.
             unsafe {
-                (self.0.merge)(&[word], zeros, &ones[used..], as_out(&mut row), Extras::default())
+                routine!(self, merge)(
+                    &[word],
+                    zeros,
+                    &ones[used..],
+                    as_out(&mut row),
+                    Extras::default(),
+                )
             };
             out.extend(&row[..bitmap.len - done]);
         }
@@ -119,7 +125,7 @@ impl Kernel {
         if count > 0 {
             let ahead = prefetch.take(count, packed.as_ptr());
             // SAFETY: the CPU was checked, the width is asserted, and `count` leaves the slack.
-            unsafe { (self.0.unpack)(packed, width, symbols, &mut rows[..count], ahead) };
+            unsafe { routine!(self, unpack)(packed, width, symbols, &mut rows[..count], ahead) };
             // SAFETY: the routine wrote `count` rows.
             unsafe { out.advance(len.min(count * ROW)) };
         }
@@ -128,7 +134,9 @@ impl Kernel {
             let packed: [u8; ROW + UNPACK_SLACK] = padded(&rest[..rest.len().min(row_size)], 0);
             let mut row = [0; ROW];
             // SAFETY: the CPU was checked, the width is asserted, and the copy has the slack.
-            unsafe { (self.0.unpack)(&packed, width, symbols, as_out(&mut row), Lines::default()) };
+            unsafe {
+                routine!(self, unpack)(&packed, width, symbols, as_out(&mut row), Lines::default())
+            };
             out.extend(&row[..ROW.min(len - index * ROW)]);
         }
     }
@@ -139,13 +147,13 @@ impl Kernel {
         let (rows, rest) = bytes.as_chunks();
         let out_rows = &mut out.spare().as_chunks_mut().0[..rows.len()];
         // SAFETY: the CPU was checked, and the lengths are equal.
-        unsafe { (self.0.translate)(rows, table, out_rows) };
+        unsafe { routine!(self, translate)(rows, table, out_rows) };
         // SAFETY: the routine wrote these rows.
         unsafe { out.advance(rows.len() * ROW) };
         if !rest.is_empty() {
             let mut row = [0; ROW];
             // SAFETY: the CPU was checked, and the lengths are equal.
-            unsafe { (self.0.translate)(&[padded(rest, 0)], table, as_out(&mut row)) };
+            unsafe { routine!(self, translate)(&[padded(rest, 0)], table, as_out(&mut row)) };
             out.extend(&row[..rest.len()]);
         }
     }
@@ -171,7 +179,7 @@ impl Kernel {
         let words = &mut out.spare().as_chunks_mut().0[..rows.len()];
         let ahead = prefetch.take(rows.len(), rows.as_ptr().cast());
         // SAFETY: the CPU was checked, and all three slices have the same length.
-        let ones = unsafe { (self.0.partition)(rows, threshold, zeros, words, ahead) };
+        let ones = unsafe { routine!(self, partition)(rows, threshold, zeros, words, ahead) };
         // SAFETY: the routine wrote a bit for each rank.
         unsafe { out.advance(len.div_ceil(8)) };
         ones
@@ -194,7 +202,7 @@ impl Kernel {
         let rows = pad_ranks(ranks, len, base);
         let room = &mut out.spare()[..rows.len() * width * ROW / 8 + ROW];
         // SAFETY: the CPU was checked, the width is asserted, and `room` has a row to spare.
-        unsafe { (self.0.pack)(rows, base, width, room) };
+        unsafe { routine!(self, pack)(rows, base, width, room) };
         // SAFETY: the routine wrote `width` bits for each rank.
         unsafe { out.advance((len * width).div_ceil(8)) };
     }

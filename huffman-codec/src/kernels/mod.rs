@@ -6,6 +6,27 @@
 
 #![allow(unsafe_code)]
 
+/// The entry of [`Routines`] that `$kernel` has, such as `merge` or `records.join`.
+///
+/// Each use picks among constants, and no table exists at run time. So a program holds only the
+/// routines that it can reach: one that never compresses has none of the encoder's.
+macro_rules! routine {
+    ($kernel:expr, $($entry:ident).+) => {{
+        use $crate::kernels::{self, InstructionSet};
+        match $kernel.0 {
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx512 => const { kernels::avx512::ROUTINES.$($entry).+ },
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx2 => const { kernels::avx2::ROUTINES.$($entry).+ },
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Sse4 => const { kernels::sse4::ROUTINES.$($entry).+ },
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            InstructionSet::Neon => const { kernels::neon::ROUTINES.$($entry).+ },
+            InstructionSet::Portable => const { kernels::portable::ROUTINES.$($entry).+ },
+        }
+    }};
+}
+
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
@@ -134,7 +155,8 @@ struct Routines {
     delta: unsafe fn(values: &[u8], earlier: &[u8], width: usize, out: &mut [Out]),
     /// As for `join`, or there is one plane. `lag` is a multiple of their number, up to `MAX_LAG`.
     undelta: unsafe fn(planes: &[&[Row]], lag: usize, out: &mut [OutRow], extras: Extras<'_>),
-    serial: Option<serial::Routines>,
+    encode_serial: Option<serial::Encode>,
+    decode_serial: Option<serial::Decode>,
     extend_crc: unsafe fn(crc: u32, bytes: &[u8]) -> u32,
     /// Whether the routines that take [`Extras`] fold their output into its residue.
     folds_crc: bool,
@@ -145,18 +167,50 @@ struct Routines {
     repeats: repeats::Routines,
 }
 
-/// The kernels of this build, fastest first.
-static BUILT: &[&Routines] = &[
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum InstructionSet {
     #[cfg(target_arch = "x86_64")]
-    &avx512::ROUTINES,
+    Avx512,
     #[cfg(target_arch = "x86_64")]
-    &avx2::ROUTINES,
+    Avx2,
     #[cfg(target_arch = "x86_64")]
-    &sse4::ROUTINES,
+    Sse4,
     #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-    &neon::ROUTINES,
-    &portable::ROUTINES,
+    Neon,
+    Portable,
+}
+
+/// The kernels of this build, fastest first.
+const BUILT: &[InstructionSet] = &[
+    #[cfg(target_arch = "x86_64")]
+    InstructionSet::Avx512,
+    #[cfg(target_arch = "x86_64")]
+    InstructionSet::Avx2,
+    #[cfg(target_arch = "x86_64")]
+    InstructionSet::Sse4,
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    InstructionSet::Neon,
+    InstructionSet::Portable,
 ];
+
+/// The whole table of an instruction set. Unlike `routine!`, this links all of its routines.
+impl std::ops::Deref for InstructionSet {
+    type Target = Routines;
+
+    fn deref(&self) -> &Routines {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => &avx512::ROUTINES,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => &avx2::ROUTINES,
+            #[cfg(target_arch = "x86_64")]
+            Self::Sse4 => &sse4::ROUTINES,
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Self::Neon => &neon::ROUTINES,
+            Self::Portable => &portable::ROUTINES,
+        }
+    }
+}
 
 const NAMES: [&str; 5] = ["avx512", "avx2", "sse4", "neon", "portable"];
 
@@ -173,18 +227,18 @@ const NAMES: [&str; 5] = ["avx512", "avx2", "sse4", "neon", "portable"];
 /// let compressor = Builder::new().kernel(kernel).compressor();
 /// # Ok::<(), huffman_codec::SettingError>(())
 /// ```
-#[derive(Clone, Copy)]
-pub struct Kernel(&'static Routines);
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Kernel(InstructionSet);
 
 impl Kernel {
     /// The kernels that this CPU can run, fastest first. The last is `portable`.
     pub fn available() -> impl Iterator<Item = Self> {
-        BUILT.iter().filter(|routines| (routines.detect)()).map(|routines| Self(routines))
+        BUILT.iter().map(|&set| Self(set)).filter(|kernel| routine!(kernel, detect)())
     }
 
     /// The name that parses to this kernel.
     pub fn name(self) -> &'static str {
-        self.0.name
+        routine!(self, name)
     }
 
     /// Runs `work`, which must be inlined, compiled for BMI2 if this kernel has it. Scalar bit streams
@@ -192,7 +246,7 @@ impl Kernel {
     #[inline(always)]
     pub(crate) fn with_bit_instructions<R>(self, work: impl FnOnce() -> R) -> R {
         #[cfg(target_arch = "x86_64")]
-        if [&avx512::ROUTINES, &avx2::ROUTINES].iter().any(|&it| std::ptr::eq(it, self.0)) {
+        if matches!(self.0, InstructionSet::Avx512 | InstructionSet::Avx2) {
             #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
             fn run<R>(work: impl FnOnce() -> R) -> R {
                 work()
@@ -206,7 +260,7 @@ impl Kernel {
 
 impl Default for Kernel {
     fn default() -> Self {
-        Self::available().next().unwrap_or(Self(&portable::ROUTINES))
+        Self::available().next().unwrap_or(Self(InstructionSet::Portable))
     }
 }
 
@@ -227,14 +281,6 @@ impl FromStr for Kernel {
         })
     }
 }
-
-impl PartialEq for Kernel {
-    fn eq(&self, other: &Self) -> bool {
-        self.name() == other.name()
-    }
-}
-
-impl Eq for Kernel {}
 
 impl fmt::Display for Kernel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -38,16 +38,14 @@ pub(super) const fn payload_room(len: usize) -> usize {
     2 * half_room(len) - ROW
 }
 
-/// One instruction set's routines for content whose length is in [`SERIAL_LENS`].
-pub(super) struct Routines {
-    /// Writes the payload and returns its size, unless it has too many escapes in a row. `out` has
-    /// [`payload_room`].
-    pub(super) encode:
-        unsafe fn(code: &VectorCodewords, data: &[u8], out: &mut [Out]) -> Option<usize>,
-    /// Fills `out`, and returns true if the payload is valid.
-    pub(super) decode:
-        unsafe fn(table: &VectorTable, sorted: &[u8; 256], payload: &[u8], out: &mut [Out]) -> bool,
-}
+/// Writes the payload and returns its size, unless it has too many escapes in a row. `out` has
+/// [`payload_room`], and the length of `data` is in [`SERIAL_LENS`].
+pub(super) type Encode =
+    unsafe fn(code: &VectorCodewords, data: &[u8], out: &mut [Out]) -> Option<usize>;
+
+/// Fills `out`, whose length is in [`SERIAL_LENS`], and returns true if the payload is valid.
+pub(super) type Decode =
+    unsafe fn(table: &VectorTable, sorted: &[u8; 256], payload: &[u8], out: &mut [Out]) -> bool;
 
 /// The codewords of a canonical code, with every bit inverted.
 ///
@@ -137,9 +135,9 @@ impl Kernel {
         out: &mut Sink<'_>,
     ) -> bool {
         let suits = SERIAL_LENS.contains(&data.len()) && out.room() >= payload_room(data.len());
-        let Some(routines) = self.0.serial.as_ref().filter(|_| suits) else { return false };
+        let Some(encode) = routine!(self, encode_serial).filter(|_| suits) else { return false };
         // SAFETY: a `Kernel` exists only after detection.
-        let Some(size) = (unsafe { (routines.encode)(code, data, out.spare()) }) else {
+        let Some(size) = (unsafe { encode(code, data, out.spare()) }) else {
             return false;
         };
         // SAFETY: the routine wrote the bytes that it counted.
@@ -160,12 +158,12 @@ impl Kernel {
         len: usize,
         out: &mut Sink<'_>,
     ) -> bool {
-        let Some(routines) = self.0.serial.as_ref().filter(|_| SERIAL_LENS.contains(&len)) else {
+        let Some(decode) = routine!(self, decode_serial).filter(|_| SERIAL_LENS.contains(&len))
+        else {
             return false;
         };
         // SAFETY: detected, and the length was checked.
-        let is_valid =
-            unsafe { (routines.decode)(table(), sorted, payload, &mut out.spare()[..len]) };
+        let is_valid = unsafe { decode(table(), sorted, payload, &mut out.spare()[..len]) };
         if is_valid {
             // SAFETY: the routine succeeded, so it wrote all of them.
             unsafe { out.advance(len) };

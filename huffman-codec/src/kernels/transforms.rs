@@ -40,7 +40,7 @@ impl Kernel {
         let pair_room = &mut pairs.spare().as_chunks_mut().0[..rows.len()];
         let escape_room = &mut escapes.spare()[..rows.len() * ROW];
         // SAFETY: the CPU was checked, and both outputs were cut to size.
-        let escaped = unsafe { (self.0.pair)(rows, alphabet, pair_room, escape_room) };
+        let escaped = unsafe { routine!(self, pair)(rows, alphabet, pair_room, escape_room) };
         // SAFETY: the routine wrote half a row of pairs for each row, and the escapes it counted.
         unsafe {
             pairs.advance(rows.len() * ROW / 2);
@@ -53,7 +53,7 @@ impl Kernel {
             let half_room = &mut as_out(&mut half)[0].as_chunks_mut().0[..1];
             // SAFETY: the CPU was checked, and both outputs have the size for one row.
             let escaped = unsafe {
-                (self.0.pair)(&row, alphabet, half_room, &mut as_out(&mut escapes_of_row)[0])
+                routine!(self, pair)(&row, alphabet, half_room, &mut as_out(&mut escapes_of_row)[0])
             };
             pairs.extend(&half[..rest.len() / 2]);
             escapes.extend(&escapes_of_row[..escaped]);
@@ -76,7 +76,7 @@ impl Kernel {
         let ahead = prefetch.take(halves.len(), pairs.as_ptr());
         // SAFETY: the CPU was checked, and the lengths are equal.
         let mut used = self.write_rows(halves.len(), ahead, out, |rows, extras| unsafe {
-            (self.0.unpair)(halves, &alphabet, escapes, rows, extras)
+            routine!(self, unpair)(halves, &alphabet, escapes, rows, extras)
         })?;
         // SAFETY: the routine succeeded, so it wrote these rows.
         unsafe { out.advance(halves.len() * ROW) };
@@ -84,7 +84,7 @@ impl Kernel {
             let (half, mut row) = ([padded(rest, 0)], [0; ROW]);
             // SAFETY: the CPU was checked, and the lengths are equal.
             used += unsafe {
-                (self.0.unpair)(
+                routine!(self, unpair)(
                     &half,
                     &alphabet,
                     &escapes[used..],
@@ -112,7 +112,7 @@ impl Kernel {
             }
         }
         // SAFETY: the CPU was checked, the width is asserted, and each plane has `len / ROW` rows.
-        unsafe { (self.0.split)(whole.as_chunks().0, &mut planes[..width]) };
+        unsafe { routine!(self, split)(whole.as_chunks().0, &mut planes[..width]) };
         // SAFETY: the routine wrote the rows of each plane, and the loop the rest.
         unsafe { out.advance(bytes.len()) };
     }
@@ -140,8 +140,8 @@ impl Kernel {
         // SAFETY: the CPU was checked, the planes and the lag are asserted, and `room` is as long as their sum.
         self.write_rows(count, ahead, out, |room, extras| unsafe {
             match lag {
-                0 => (self.0.join)(&rows[..width], room, extras),
-                _ => (self.0.undelta)(&rows[..width], lag, room, extras),
+                0 => routine!(self, join)(&rows[..width], room, extras),
+                _ => routine!(self, undelta)(&rows[..width], lag, room, extras),
             }
         });
         // SAFETY: either routine writes all of its room.
@@ -169,8 +169,8 @@ impl Kernel {
         // SAFETY: the CPU was checked. Each call writes its whole output, since that is a whole number of
         // values and neither input is shorter.
         unsafe {
-            (self.0.delta)(first, &[0; MAX_LAG], width, first_room);
-            (self.0.delta)(later, bytes, width, later_room);
+            routine!(self, delta)(first, &[0; MAX_LAG], width, first_room);
+            routine!(self, delta)(later, bytes, width, later_room);
             out.advance(bytes.len());
         }
     }
@@ -187,19 +187,19 @@ impl Kernel {
     #[inline]
     pub(crate) fn count_more(self, bytes: &[u8], counts: &mut Counts) {
         // SAFETY: a `Kernel` exists only after detection.
-        unsafe { (self.0.count)(bytes, counts) }
+        unsafe { routine!(self, count)(bytes, counts) }
     }
 
     /// Measures a histogram.
     pub(crate) fn summarize(self, counts: &Counts) -> HistogramSummary {
         // SAFETY: a `Kernel` exists only after detection.
-        unsafe { (self.0.summarize)(counts) }
+        unsafe { routine!(self, summarize)(counts) }
     }
 
     /// Adds to `costs` how much the bytes of `windows` differ from those before them.
     pub(crate) fn lag_costs(self, windows: [&SampleWindow; 8], costs: &mut LagCosts) {
         // SAFETY: a `Kernel` exists only after detection.
-        unsafe { (self.0.lag_costs)(windows, costs) }
+        unsafe { routine!(self, lag_costs)(windows, costs) }
     }
 }
 

@@ -17,7 +17,7 @@ generic_routines!("avx2", planes: __m256i, sums: __m128i);
 shuffle_routines!("avx2,popcnt,bmi1,bmi2", __m256i);
 leaf_routines!("avx2", __m256i);
 
-pub(super) static ROUTINES: Routines = Routines {
+pub(super) const ROUTINES: Routines = Routines {
     name: "avx2",
     detect: || {
         is_x86_feature_detected!("avx2")
@@ -36,7 +36,8 @@ pub(super) static ROUTINES: Routines = Routines {
     join: generic::join,
     delta: generic::delta,
     undelta: generic::undelta,
-    serial: None,
+    encode_serial: None,
+    decode_serial: None,
     extend_crc: checksum::extend_crc,
     folds_crc: false,
     count: super::portable::histogram::count,

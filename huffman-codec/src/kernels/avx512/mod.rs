@@ -10,11 +10,11 @@ mod serial_encode;
 
 use std::arch::{is_x86_feature_detected, x86_64::__m512i};
 
-use super::{Routines, serial, vector::generic_routines};
+use super::{Routines, vector::generic_routines};
 
 generic_routines!("avx512f,avx512bw,avx512vl,avx512vbmi,vpclmulqdq", planes: __m512i, sums: __m512i, crc: checksum::RowFold<'_>);
 
-pub(super) static ROUTINES: Routines = Routines {
+pub(super) const ROUTINES: Routines = Routines {
     name: "avx512",
     detect: || {
         is_x86_feature_detected!("avx512f")
@@ -41,7 +41,8 @@ pub(super) static ROUTINES: Routines = Routines {
     delta: generic::delta,
     undelta: generic::undelta,
     extend_crc: checksum::extend_crc,
-    serial: Some(serial::Routines { encode: serial_encode::encode, decode: serial_decode::decode }),
+    encode_serial: Some(serial_encode::encode),
+    decode_serial: Some(serial_decode::decode),
     folds_crc: true,
     count: histogram::count,
     summarize: generic::summarize,

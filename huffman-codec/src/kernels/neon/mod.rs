@@ -13,7 +13,7 @@ use super::{Routines, checksum, shuffle_based::shuffle_routines, vector::generic
 generic_routines!("neon", planes: uint8x16_t, sums: uint8x16_t);
 shuffle_routines!("neon", uint8x16_t);
 
-pub(super) static ROUTINES: Routines = Routines {
+pub(super) const ROUTINES: Routines = Routines {
     name: "neon",
     detect: || is_aarch64_feature_detected!("neon"),
     count_ones: shuffled::count_ones,
@@ -28,7 +28,8 @@ pub(super) static ROUTINES: Routines = Routines {
     join: generic::join,
     delta: generic::delta,
     undelta: generic::undelta,
-    serial: None,
+    encode_serial: None,
+    decode_serial: None,
     extend_crc: checksum::extend_crc,
     folds_crc: false,
     count: super::portable::histogram::count,

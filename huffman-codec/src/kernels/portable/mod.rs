@@ -8,7 +8,7 @@ pub(super) mod transforms;
 
 use super::{Routines, checksum, statistics};
 
-pub(super) static ROUTINES: Routines = Routines {
+pub(super) const ROUTINES: Routines = Routines {
     name: "portable",
     detect: || true,
     count_ones: lanes::count_ones,
@@ -23,7 +23,8 @@ pub(super) static ROUTINES: Routines = Routines {
     join: transforms::join,
     delta: transforms::delta,
     undelta: transforms::undelta,
-    serial: None,
+    encode_serial: None,
+    decode_serial: None,
     extend_crc: checksum::extend_crc,
     folds_crc: false,
     count: histogram::count,

@@ -58,13 +58,13 @@ impl Kernel {
                 }
                 let rows = &records.as_chunks().0[..count / ROW * stride];
                 // SAFETY: detected, and there are 2, 4 or 8 planes that add up to `rows`.
-                unsafe { (self.0.split)(rows, &mut rooms[..stride]) };
+                unsafe { routine!(self, split)(rows, &mut rooms[..stride]) };
                 count / ROW * ROW
             }
             _ => {
                 let done = whole_rows(count, stride);
                 // SAFETY: detected; the room is asserted, and `whole_rows` leaves the slack.
-                unsafe { (self.0.records.split)(records, done, planes) };
+                unsafe { routine!(self, records.split)(records, done, planes) };
                 done
             }
         };
@@ -89,7 +89,7 @@ impl Kernel {
         }
         let (done, room) = (whole_rows(count, stride), &mut out.spare()[..count * stride]);
         // SAFETY: detected; the lengths are asserted, and `whole_rows` leaves the slack.
-        unsafe { (self.0.records.join)(planes, done, room) };
+        unsafe { routine!(self, records.join)(planes, done, room) };
         portable::join_range(planes, done..count, room);
         // SAFETY: the two calls together wrote `count` records.
         unsafe { out.advance(count * stride) };
@@ -99,14 +99,14 @@ impl Kernel {
     pub(crate) fn running_sums(self, values: &mut [u8], word: usize, start: u64) -> u64 {
         let (rows, rest) = values.as_chunks_mut();
         // SAFETY: a `Kernel` exists only after detection.
-        let sum = unsafe { (self.0.records.running_sums)(rows, word, start) };
+        let sum = unsafe { routine!(self, records.running_sums)(rows, word, start) };
         arithmetic::running_sums(rest, word, sum)
     }
 
     /// Takes each word of `values` through `step`.
     pub(crate) fn apply(self, step: Step<'_>, word: usize, values: &mut [u8]) {
         // SAFETY: a `Kernel` exists only after detection.
-        unsafe { (self.0.records.apply)(step, word, values) }
+        unsafe { routine!(self, records.apply)(step, word, values) }
     }
 
     /// Fills `out` with the zigzagged differences of `order` for the words at the end of `values`,
@@ -114,13 +114,13 @@ impl Kernel {
     /// three are in words of four, whose top byte is ignored, and is zero in the result.
     pub(crate) fn residuals(self, values: &[u8], width: usize, order: usize, out: &mut [u8]) {
         // SAFETY: a `Kernel` exists only after detection.
-        unsafe { (self.0.records.residuals)(values, width, order, out) }
+        unsafe { routine!(self, records.residuals)(values, width, order, out) }
     }
 
     /// About how many bits the [`JUDGED`] residuals of each [`RUN`] take together, in 256ths.
     pub(crate) fn magnitudes(self, residuals: &[u8], word: usize) -> u32 {
         // SAFETY: a `Kernel` exists only after detection.
-        unsafe { (self.0.records.magnitudes)(residuals, word) }
+        unsafe { routine!(self, records.magnitudes)(residuals, word) }
     }
 
     /// Adds to each cost how much the bytes at `probes` differ from those a lag before them. The last
@@ -133,7 +133,7 @@ impl Kernel {
         costs: &mut [u16],
     ) {
         // SAFETY: a `Kernel` exists only after detection.
-        unsafe { (self.0.records.lag_costs)(data, probes, costs) }
+        unsafe { routine!(self, records.lag_costs)(data, probes, costs) }
     }
 }
 

@@ -16,7 +16,7 @@ generic_routines!("sse4.1", planes: __m128i, sums: __m128i);
 shuffle_routines!("sse4.1,popcnt", __m128i);
 leaf_routines!("sse4.1", __m128i);
 
-pub(super) static ROUTINES: Routines = Routines {
+pub(super) const ROUTINES: Routines = Routines {
     name: "sse4",
     detect: || {
         is_x86_feature_detected!("ssse3")
@@ -35,7 +35,8 @@ pub(super) static ROUTINES: Routines = Routines {
     join: generic::join,
     delta: generic::delta,
     undelta: generic::undelta,
-    serial: None,
+    encode_serial: None,
+    decode_serial: None,
     extend_crc: checksum::extend_crc,
     folds_crc: false,
     count: super::portable::histogram::count,

@@ -326,7 +326,8 @@ fn a_serial_payload_has_even_bytes_forwards_and_odd_ones_backwards() {
     for_each_case(|case| {
         let data = case.random(case.len);
         let halves = data.iter().step_by(2).chain(data.iter().skip(1).step_by(2).rev());
-        let has_routine = case.kernel.0.serial.is_some() && serial::SERIAL_LENS.contains(&case.len);
+        let has_routine = routine!(case.kernel, encode_serial).is_some()
+            && serial::SERIAL_LENS.contains(&case.len);
         let expected = Vec::from_iter(halves.copied().filter(|_| has_routine));
         let slack = serial::payload_room(case.len) - expected.len();
         case.expect(&expected, slack, |out| {
