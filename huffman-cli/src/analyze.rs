@@ -3,17 +3,19 @@
 mod text;
 mod verdict;
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Context;
 use huffman_codec::{Analysis, Trial};
-use serde::Serialize;
+use serde_json::{Value, json};
 
 use crate::codec_args::CodecArgs;
 use crate::console::Verbosity;
 use crate::figures::ratio;
 use crate::input::Input;
-use crate::report::{self, Blocks, Format};
+use crate::name::write_json;
+use crate::report::{self, Format};
 
 #[derive(clap::Args)]
 pub(crate) struct AnalyzeArgs {
@@ -38,78 +40,46 @@ pub(crate) fn analyze(args: &AnalyzeArgs) -> anyhow::Result<()> {
     let mut input = Input::open(args.file.as_deref())?;
     let analysis =
         builder.analyze(args.verbosity.progress(&mut input)).with_context(|| input.name())?;
-    let findings = Findings::new(report::json_name(&input), &analysis);
-    match args.format {
-        Format::Json => report::print_json(&findings),
-        Format::Table => report::print(|out| {
-            text::write(out, &input.name(), &findings)?;
+    report::print(|out| match args.format {
+        Format::Json => write_json(out, &to_json(&input, &analysis)),
+        Format::Table if analysis.recommended().summary.original_size == 0 => {
+            writeln!(out, "{}: empty, so there is nothing to analyze", input.name())
+        }
+        Format::Table => {
+            text::write(out, &input.name(), &analysis)?;
             verdict::write(out, &analysis)
-        }),
-    }
-}
-
-/// What is printed. The field names are those of the JSON.
-#[derive(Serialize)]
-struct Findings {
-    file: String,
-    original_size: u64,
-    entropy: f64,
-    #[serde(flatten)]
-    level_1: Level,
-    level_2: Level,
-    recommended: Recommended,
-    histogram: Vec<u64>,
-}
-
-#[derive(Serialize)]
-struct Level {
-    /// Starts with `auto`.
-    transforms: Vec<Outcome>,
-    /// What `auto` picks.
-    blocks: Vec<Blocks>,
-}
-
-#[derive(Serialize)]
-struct Recommended {
-    level: u8,
-    #[serde(flatten)]
-    outcome: Outcome,
-}
-
-#[derive(Serialize)]
-struct Outcome {
-    transform: String,
-    compressed_size: u64,
-    ratio: Option<f64>,
-}
-
-impl Findings {
-    fn new(file: String, analysis: &Analysis) -> Self {
-        let [level_1, level_2] = [1, 2].map(|level| {
-            let trials = analysis.trials.iter().filter(|trial| trial.level == level);
-            let blocks = trials.clone().take(1).flat_map(|auto| &auto.summary.blocks);
-            let blocks = blocks.map(Blocks::from).collect();
-            Level { transforms: trials.map(Outcome::from).collect(), blocks }
-        });
-        let best = analysis.recommended();
-        Self {
-            file,
-            original_size: best.summary.original_size,
-            entropy: analysis.entropy(),
-            level_1,
-            level_2,
-            recommended: Recommended { level: best.level, outcome: best.into() },
-            histogram: analysis.histogram.to_vec(),
         }
-    }
+    })
 }
 
-impl From<&Trial> for Outcome {
-    fn from(Trial { transform, summary, .. }: &Trial) -> Self {
-        Self {
-            transform: transform.to_string(),
-            compressed_size: summary.compressed_size,
-            ratio: ratio(summary.compressed_size, summary.original_size),
-        }
-    }
+/// The trials of each level. The first of each is that of `auto`.
+fn levels(analysis: &Analysis) -> [Vec<&Trial>; 2] {
+    [1, 2].map(|level| analysis.trials.iter().filter(|trial| trial.level == level).collect())
+}
+
+fn to_json(input: &Input, analysis: &Analysis) -> Value {
+    let outcome = |Trial { transform, summary, .. }: &Trial| {
+        json!({
+            "transform": transform.to_string(),
+            "compressed_size": summary.compressed_size,
+            "ratio": ratio(summary.compressed_size, summary.original_size),
+        })
+    };
+    let [level_1, level_2] = levels(analysis).map(|trials| {
+        let blocks = report::json_blocks(&trials[0].summary);
+        json!({"transforms": Value::from_iter(trials.into_iter().map(outcome)), "blocks": blocks})
+    });
+    let best = analysis.recommended();
+    let mut recommended = outcome(best);
+    recommended["level"] = best.level.into();
+    json!({
+        "file": report::json_name(input),
+        "original_size": best.summary.original_size,
+        "entropy": analysis.entropy(),
+        "transforms": level_1["transforms"],
+        "blocks": level_1["blocks"],
+        "level_2": level_2,
+        "recommended": recommended,
+        "histogram": analysis.histogram[..],
+    })
 }

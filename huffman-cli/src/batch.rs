@@ -1,7 +1,6 @@
 //! One command over many inputs, where a failure of one does not stop the others.
 
 use std::path::{Path, PathBuf};
-use std::{error, fmt};
 
 use anyhow::anyhow;
 use walkdir::WalkDir;
@@ -104,13 +103,6 @@ pub(crate) fn has_extension(path: &Path) -> bool {
 }
 
 /// Some inputs failed, and their errors have been printed.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("some inputs failed")]
 pub(crate) struct Reported;
-
-impl fmt::Display for Reported {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("some inputs failed")
-    }
-}
-
-impl error::Error for Reported {}

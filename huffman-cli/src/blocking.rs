@@ -11,11 +11,7 @@ pub(crate) struct Blocking<T>(pub(crate) T);
 impl<T: Read + Descriptor> Read for Blocking<T> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
-            while platform::must_delay_read(&self.0) {}
-            let result = self.0.read(buffer);
-            // Ctrl-C also ends the program that feeds us, which looks like the end of the input.
-            platform::exit_if_signalled();
-            match result {
+            match self.0.read(buffer) {
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {}
                 result => return result,
             }

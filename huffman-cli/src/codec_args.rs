@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use std::thread;
 
 use anyhow::Context;
-use huffman_codec::{Builder, Kernel, Table, Transform};
+use huffman_codec::{Builder, Decompressor, Kernel, Table, Transform, inspect};
 
+use crate::console::Verbosity;
 use crate::level::LevelArgs;
 use crate::name::printable;
 use crate::platform;
@@ -18,6 +19,23 @@ const TABLE_READ_LIMIT: u64 = 4096;
 /// Where not every core can have a thread, this many are what the codec would choose at level 2.
 const MAX_AUTOMATIC_THREADS: usize = 4;
 
+/// The program, its libraries, the main thread's buffers and the stacks of threads that only wait.
+const BASE_MIB: u64 = 32;
+/// A thread's stack, and what the allocator wastes for it.
+const THREAD_OVERHEAD_MIB: u64 = 4;
+/// The most that a thread holds to decode. The level of its input is not known in advance.
+const DECODING_MIB: u64 = 24;
+
+/// The most that a thread holds to encode at `level`.
+fn encoding_mib(level: u8) -> u64 {
+    match level {
+        ..=1 => 2,
+        2 => 8,
+        3 => 32,
+        _ => 160,
+    }
+}
+
 const HEADING: &str = "Coding options";
 
 // Both directions take all of these, because `tar -I 'huff OPTIONS'` only adds `-d`.
@@ -25,7 +43,7 @@ const HEADING: &str = "Coding options";
 #[command(next_help_heading = HEADING)]
 pub(crate) struct CodecArgs {
     #[command(flatten)]
-    pub(crate) level: LevelArgs,
+    level: LevelArgs,
 
     /// Use N threads, at most 16; 0 is one for each core
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
@@ -68,11 +86,34 @@ fn hide_if_coding(arg: clap::Arg) -> clap::Arg {
 }
 
 impl CodecArgs {
-    /// The settings that the options describe. This loads the table.
+    /// The settings to compress with. This warns if they differ from what the user has chosen.
+    pub(crate) fn for_encoding(&self, verbosity: Verbosity) -> anyhow::Result<Builder> {
+        let (level, transform) = (self.level(), self.transform);
+        if let Some(chosen) = self.level.chosen().filter(|&chosen| chosen < level) {
+            verbosity.note(format_args!(
+                "huff: warning: level {chosen} has no transform {transform}, so level {level} is used"
+            ));
+        }
+        Ok(self.builder()?.threads(self.threads(encoding_mib(level))))
+    }
+
+    pub(crate) fn decompressor(&self) -> anyhow::Result<Decompressor> {
+        Ok(self.builder()?.threads(self.threads(DECODING_MIB)).decompressor())
+    }
+
+    /// The level in effect: the chosen one, or the first that has the transform if that is higher.
+    pub(crate) fn level(&self) -> u8 {
+        // That first level has the number of the format version which the transform needs.
+        let mut empty = Vec::new();
+        Builder::new().transform(self.transform).compressor().compress_into(&[], &mut empty);
+        let needed = inspect(&empty[..]).expect("the codec reads what it writes").version;
+        self.level.chosen().unwrap_or(1).max(needed)
+    }
+
+    /// The settings that the options describe, on one thread. This loads the table.
     pub(crate) fn builder(&self) -> anyhow::Result<Builder> {
         let builder = Builder::new()
-            .level(self.level.get())
-            .threads(self.threads())
+            .level(self.level())
             .transform(self.transform)
             .checksum(!self.no_checksum)
             .max_output(self.max_output.unwrap_or(u64::MAX))
@@ -82,8 +123,11 @@ impl CodecArgs {
         Ok(builder.table(table))
     }
 
-    fn threads(&self) -> usize {
-        let Some(most) = platform::max_threads() else { return self.threads };
+    /// The threads that were asked for, as far as they fit in the limits on memory.
+    fn threads(&self, mib_each: u64) -> usize {
+        let Some(limit) = platform::memory_limit() else { return self.threads };
+        let fitting = (limit >> 20).saturating_sub(BASE_MIB) / (mib_each + THREAD_OVERHEAD_MIB);
+        let most = fitting.max(1).try_into().unwrap_or(usize::MAX);
         let cores = thread::available_parallelism().map_or(1, usize::from);
         match self.threads {
             0 if cores <= most => 0,

@@ -1,14 +1,16 @@
 //! What the user is told on standard error: errors, summaries and progress.
 
-use std::borrow::BorrowMut;
+use std::borrow::Borrow;
 use std::fmt::Display;
 use std::io::{self, Read, Write};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use crate::blocking::Blocking;
+use crate::figures::size;
 use crate::input::Input;
+use crate::tap::Tap;
 
 /// Work that ends sooner than this shows no progress bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
@@ -23,6 +25,10 @@ pub(crate) struct Verbosity {
     /// Print a summary for every input, with the time it took
     #[arg(short, long)]
     pub(crate) verbose: bool,
+
+    /// Show no progress bar
+    #[arg(long)]
+    pub(crate) no_progress: bool,
 }
 
 impl Verbosity {
@@ -33,13 +39,40 @@ impl Verbosity {
         }
     }
 
-    /// Reads `input`, with a progress bar if that takes long and standard error is a terminal.
-    pub(crate) fn progress<I: BorrowMut<Input>>(self, input: I) -> Progress<I> {
-        let len = input.borrow().regular().map(|metadata| metadata.len()).filter(|&len| len > 0);
-        let bar = ProgressBar::with_draw_target(len, ProgressDrawTarget::hidden());
-        let wanted = !self.quiet && !input.borrow().is_terminal();
-        Progress { input, bar: bar.with_finish(ProgressFinish::AndClear), wanted }
+    /// What `-v` adds to a summary, such as `, 0.42 s, 2.22 GiB/s`. Otherwise it is empty.
+    pub(crate) fn timing(self, bytes: u64, start: Instant) -> String {
+        let seconds = start.elapsed().as_secs_f64();
+        let speed = size((bytes as f64 / seconds) as u64);
+        if self.verbose { format!(", {seconds:.2} s, {speed}/s") } else { String::new() }
     }
+
+    /// Reads `input`, with a progress bar if that takes long and standard error is a terminal.
+    /// Dropping the reader clears the bar.
+    pub(crate) fn progress(self, input: impl Borrow<Input> + Read + Send) -> impl Read + Send {
+        let source: &Input = input.borrow();
+        let len = source.regular().map(|metadata| metadata.len()).filter(|&len| len > 0);
+        let bar = ProgressBar::with_draw_target(len, ProgressDrawTarget::hidden());
+        let bar = bar.with_message(source.name()).with_finish(ProgressFinish::AndClear);
+        let mut is_due = !self.quiet && !self.no_progress && !source.is_terminal();
+        Tap(input, move |bytes| {
+            if is_due && bar.elapsed() > PROGRESS_DELAY {
+                is_due = false;
+                show(&bar);
+            }
+            bar.inc(bytes.len() as u64);
+        })
+    }
+}
+
+fn show(bar: &ProgressBar) {
+    let template = match bar.length() {
+        Some(_) => "{wide_msg} [{bar:20}] {percent:>3}% {bytes_per_sec:>12} {eta:>3} left",
+        None => "{wide_msg} {bytes:>11} {bytes_per_sec:>12}",
+    };
+    let style = ProgressStyle::with_template(template).expect("the template is well formed");
+    bar.set_style(style.progress_chars("=> "));
+    // This target draws nothing unless it is a terminal.
+    bar.set_draw_target(ProgressDrawTarget::stderr());
 }
 
 /// Prints `error` and its causes as one line.
@@ -51,42 +84,4 @@ pub(crate) fn report(error: &anyhow::Error) {
 fn print_line(line: impl Display) {
     // With standard error gone, the exit status is all that is left to report.
     _ = Blocking(io::stderr()).write_all(format!("{line}\n").as_bytes());
-}
-
-/// A reader with a progress bar. Dropping it clears the bar.
-pub(crate) struct Progress<I> {
-    input: I,
-    bar: ProgressBar,
-    /// Whether the bar is yet to be shown.
-    wanted: bool,
-}
-
-impl<I: BorrowMut<Input>> Progress<I> {
-    pub(crate) fn name(&self) -> String {
-        self.input.borrow().name()
-    }
-
-    fn show(&self) {
-        let template = match self.bar.length() {
-            Some(_) => "{wide_msg} [{bar:20}] {percent:>3}% {bytes_per_sec:>12} {eta:>3} left",
-            None => "{wide_msg} {bytes:>11} {bytes_per_sec:>12}",
-        };
-        let style = ProgressStyle::with_template(template).expect("the template is well formed");
-        self.bar.set_style(style.progress_chars("=> "));
-        self.bar.set_message(self.name());
-        // This target draws nothing unless it is a terminal.
-        self.bar.set_draw_target(ProgressDrawTarget::stderr());
-    }
-}
-
-impl<I: BorrowMut<Input>> Read for Progress<I> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.input.borrow_mut().read(buffer)?;
-        if self.wanted && self.bar.elapsed() > PROGRESS_DELAY {
-            self.wanted = false;
-            self.show();
-        }
-        self.bar.inc(read as u64);
-        Ok(read)
-    }
 }

@@ -8,13 +8,14 @@ use std::time::Instant;
 use anyhow::{Context, anyhow, ensure};
 use huffman_codec::{Compressor, Decompressor, ErrorKind, Transform};
 
-use crate::advice::{Adviser, Sample, Sampled};
+use crate::advice::{Adviser, SAMPLE_LEN};
 use crate::batch::{EXTENSION, Inputs, Selection, has_extension};
 use crate::codec_args::CodecArgs;
 use crate::console::Verbosity;
-use crate::figures::{percent, size, time_and_speed};
+use crate::figures::{percent, size};
 use crate::input::Input;
 use crate::output::Output;
+use crate::tap::Tap;
 use crate::{Misuse, padding, platform};
 
 /// The length of a magic number, which is enough to tell our format from others.
@@ -74,22 +75,22 @@ pub(crate) struct TestArgs {
 
 /// A compressor or a decompressor. All inputs share it, and so its threads and buffers.
 enum Coder {
-    /// There is an adviser if the user has chosen neither level 2 nor a transform.
+    /// There is an adviser if the user has chosen neither a higher level nor a transform.
     Compress(Compressor, Option<Box<Adviser>>),
     Decompress(Decompressor),
 }
 
 /// Runs `huff compress`.
 pub(crate) fn compress(args: &ConvertArgs) -> anyhow::Result<()> {
-    let settings = args.codec.builder()?;
-    let is_default = args.codec.level.get() == 1 && args.codec.transform == Transform::AUTO;
+    let settings = args.codec.for_encoding(args.verbosity)?;
+    let is_default = args.codec.level() == 1 && args.codec.transform == Transform::AUTO;
     let adviser = is_default.then(|| Box::new(Adviser::new(&settings)));
     args.run(Coder::Compress(settings.compressor(), adviser), Selection::Plain)
 }
 
 /// Runs `huff decompress`.
 pub(crate) fn decompress(args: &ConvertArgs) -> anyhow::Result<()> {
-    args.run(Coder::Decompress(args.codec.builder()?.decompressor()), Selection::Compressed)
+    args.run(Coder::Decompress(args.codec.decompressor()?), Selection::Compressed)
 }
 
 /// Runs `huff test`.
@@ -103,18 +104,15 @@ pub(crate) fn verify(
     codec: &CodecArgs,
     verbosity: Verbosity,
 ) -> anyhow::Result<()> {
-    let mut decompressor = codec.builder()?.decompressor();
+    let mut decompressor = codec.decompressor()?;
     inputs.for_each(Selection::Compressed, |mut input| {
         input.refuse_terminal()?;
         let start = Instant::now();
         let (_, len) =
             padding::decompress(&mut decompressor, verbosity.progress(&mut input), io::sink())
                 .with_context(|| input.name())?;
-        let mut line = format!("{}: ok, {}", input.name(), size(len));
-        if verbosity.verbose {
-            line += &format!(", {}", time_and_speed(len, start.elapsed()));
-        }
-        verbosity.note(line);
+        let timing = verbosity.timing(len, start);
+        verbosity.note(format_args!("{}: ok, {}{timing}", input.name(), size(len)));
         Ok(())
     })
 }
@@ -140,16 +138,18 @@ impl ConvertArgs {
         }
 
         let has_summary = !self.verbosity.quiet && (output.is_file() || self.verbosity.verbose);
-        let mut sample =
-            (has_summary && matches!(coder, Coder::Compress(_, Some(_)))).then(Sample::new);
+        let is_advised = has_summary && matches!(coder, Coder::Compress(_, Some(_)));
+        let (mut sample, sample_len) = (Vec::new(), if is_advised { SAMPLE_LEN } else { 0 });
 
         let start = Instant::now();
         // A bar would be drawn into the middle of the data.
-        let quiet = self.verbosity.quiet || output.is_terminal();
-        let reader = Verbosity { quiet, ..self.verbosity }.progress(&mut input);
-        let (read, written) = self
-            .code(coder, Sampled(reader, sample.as_mut()), &mut output)
-            .with_context(|| input.name())?;
+        let no_progress = self.verbosity.no_progress || output.is_terminal();
+        let reader =
+            Tap(Verbosity { no_progress, ..self.verbosity }.progress(&mut input), |bytes| {
+                sample.extend(&bytes[..bytes.len().min(sample_len - sample.len())]);
+            });
+        let (read, written) =
+            self.code(coder, reader, &mut output).with_context(|| input.name())?;
 
         let (name, is_file) = (output.name().to_owned(), output.is_file());
         match input.path().filter(|_| self.rm) {
@@ -173,11 +173,9 @@ impl ConvertArgs {
             if compressing && original > 0 {
                 figures += &format!(" ({})", percent(packed, original));
             }
-            if self.verbosity.verbose {
-                figures += &format!(", {}", time_and_speed(original, start.elapsed()));
-            }
-            if let (Coder::Compress(_, Some(adviser)), Some(sample)) = (coder, sample) {
-                figures.extend(adviser.remark(&sample, written));
+            figures += &self.verbosity.timing(original, start);
+            if let Coder::Compress(_, Some(adviser)) = coder {
+                figures.extend(adviser.remark(&sample, read, written));
             }
             self.verbosity.note(format_args!("{} -> {name}: {figures}", input.name()));
         }
@@ -227,9 +225,11 @@ impl ConvertArgs {
         if compressing {
             ensure!(
                 self.force || !has_extension(path),
-                "already ends in .{EXTENSION}; use -f to compress it again"
+                "already ends in .{EXTENSION}; use -f to compress it again, or -d to decompress it"
             );
-            Ok(Some(path.with_added_extension(EXTENSION)))
+            let mut name = path.as_os_str().to_owned();
+            name.push(format!(".{EXTENSION}"));
+            Ok(Some(name.into()))
         } else if has_extension(path) {
             Ok(Some(path.with_extension("")))
         } else {

@@ -4,15 +4,16 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use anyhow::Context;
 use huffman_codec::{Summary, inspect};
-use serde::Serialize;
+use serde_json::{Value, json};
 
 use crate::batch::{Inputs, Selection};
 use crate::codec_args::IgnoredCodecArgs;
 use crate::console::Verbosity;
 use crate::figures::ratio;
 use crate::input::Input;
+use crate::name::write_json;
 use crate::padding::Padded;
-use crate::report::{self, Blocks, Format};
+use crate::report::{self, Format};
 
 #[derive(clap::Args)]
 pub(crate) struct InfoArgs {
@@ -41,18 +42,18 @@ pub(crate) fn list(inputs: &Inputs, format: Format, verbosity: Verbosity) -> any
     let mut separator = "";
     let outcome = inputs.for_each(Selection::Compressed, |mut input| {
         input.refuse_terminal()?;
-        let listing = Listing::read(&mut input, verbosity).with_context(|| input.name())?;
+        let summary = summarize(&mut input, verbosity).with_context(|| input.name())?;
         match format {
-            Format::Json => listings.push(listing),
+            Format::Json => listings.push(to_json(&input, &summary)),
             Format::Table => report::print(|out| {
                 write!(out, "{}{}: ", std::mem::replace(&mut separator, "\n"), input.name())?;
-                listing.write(out)
+                write_text(out, &summary)
             })?,
         }
         Ok(())
     });
     match format {
-        Format::Json => outcome.and(report::print_json(&listings)),
+        Format::Json => outcome.and(report::print(|out| write_json(out, &listings))),
         Format::Table => outcome,
     }
 }
@@ -72,60 +73,35 @@ fn summarize(input: &mut Input, verbosity: Verbosity) -> io::Result<Summary> {
     inspect(verbosity.progress(input).take(len))
 }
 
-/// What is listed for one input. The field names are those of the JSON.
-#[derive(Serialize)]
-struct Listing {
-    file: String,
-    original_size: u64,
-    compressed_size: u64,
-    ratio: Option<f64>,
-    version: u8,
-    history: usize,
-    streams: u64,
-    messages: u64,
-    checksum: bool,
-    table_id: Option<String>,
-    blocks: Vec<Blocks>,
+fn to_json(input: &Input, summary: &Summary) -> Value {
+    json!({
+        "file": report::json_name(input),
+        "original_size": summary.original_size,
+        "compressed_size": summary.compressed_size,
+        "ratio": ratio(summary.compressed_size, summary.original_size),
+        "version": summary.version,
+        "history": summary.history,
+        "streams": summary.streams,
+        "messages": summary.messages,
+        "checksum": summary.checksum,
+        "table_id": summary.table_id.map(|id| format!("{id:08x}")),
+        "blocks": report::json_blocks(summary),
+    })
 }
 
-impl Listing {
-    fn read(input: &mut Input, verbosity: Verbosity) -> io::Result<Self> {
-        let summary = summarize(input, verbosity)?;
-        Ok(Self {
-            file: report::json_name(input),
-            original_size: summary.original_size,
-            compressed_size: summary.compressed_size,
-            ratio: ratio(summary.compressed_size, summary.original_size),
-            version: summary.version,
-            history: summary.history,
-            streams: summary.streams,
-            messages: summary.messages,
-            checksum: summary.checksum,
-            table_id: summary.table_id.map(|id| format!("{id:08x}")),
-            blocks: summary.blocks.iter().map(Blocks::from).collect(),
-        })
+fn write_text(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
+    let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let facts = [
+        Some(counted(summary.streams, "stream")),
+        (summary.messages > 0).then(|| counted(summary.messages, "message")),
+        Some(if summary.checksum { "with checksums" } else { "without checksums" }.to_owned()),
+        summary.table_id.map(|id| format!("needs shared table {id:08x}")),
+    ];
+    writeln!(out, "{}", Vec::from_iter(facts.into_iter().flatten()).join(", "))?;
+    write!(out, "Format version {}", summary.version)?;
+    if summary.history > 0 {
+        write!(out, ", with a history of {} KiB", summary.history >> 10)?;
     }
-
-    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-        let facts = [
-            Some(counted(self.streams, "stream")),
-            (self.messages > 0).then(|| counted(self.messages, "message")),
-            Some(if self.checksum { "with checksums" } else { "without checksums" }.to_owned()),
-            self.table_id.as_ref().map(|id| format!("needs shared table {id}")),
-        ];
-        writeln!(out, "{}", Vec::from_iter(facts.into_iter().flatten()).join(", "))?;
-        write!(out, "Format version {}", self.version)?;
-        if self.history > 0 {
-            write!(out, ", with a history of {} KiB", self.history >> 10)?;
-        }
-        writeln!(out)?;
-        let total = Blocks {
-            kind: "total".to_owned(),
-            count: self.blocks.iter().map(|blocks| blocks.count).sum(),
-            original_size: self.original_size,
-            compressed_size: self.compressed_size,
-        };
-        report::write_blocks(out, "Kind", self.blocks.iter().chain([&total]))
-    }
+    writeln!(out)?;
+    report::write_blocks(out, "Kind", summary, true)
 }

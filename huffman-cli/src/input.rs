@@ -8,7 +8,6 @@ use anyhow::{Context, ensure};
 
 use crate::blocking::Blocking;
 use crate::name::printable;
-use crate::pipe_size::PipeSizer;
 use crate::platform;
 
 /// Anything that can be read: a regular file, a FIFO, a device or standard input.
@@ -17,7 +16,6 @@ pub(crate) struct Input {
     path: Option<PathBuf>,
     /// As it was when the file was opened. Windows has none for pipes and consoles.
     metadata: Option<Metadata>,
-    sizer: PipeSizer,
 }
 
 impl Input {
@@ -32,7 +30,7 @@ impl Input {
         };
         let is_directory = metadata.as_ref().is_some_and(Metadata::is_dir);
         ensure!(!is_directory, "{}: is a directory", name_of(path));
-        Ok(Self { file, path: path.map(Path::to_owned), metadata, sizer: PipeSizer::new() })
+        Ok(Self { file, path: path.map(Path::to_owned), metadata })
     }
 
     /// What to call it in a message. Safe to print.
@@ -74,6 +72,6 @@ fn name_of(path: Option<&Path>) -> String {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        Blocking(&self.file).read(buffer).inspect(|&len| self.sizer.record(&self.file, len))
+        Blocking(&self.file).read(buffer)
     }
 }

@@ -3,14 +3,20 @@
 use std::ffi::OsString;
 use std::path::Path;
 
+use anyhow::bail;
 use clap::{CommandFactory, Parser};
 
 use crate::name::printable;
-use crate::{Cli, Misuse, batch, level};
+use crate::{Cli, Misuse, level};
 
-/// The Jaro similarity from which a word counts as a misspelt subcommand. Lower values start to
-/// match the names of missing files.
-const MIN_SIMILARITY: f64 = 0.8;
+/// What other programs call some of the subcommands.
+const SYNONYMS: [(&str, &str); 5] = [
+    ("list", "info"),
+    ("verify", "test"),
+    ("extract", "decompress"),
+    ("uncompress", "decompress"),
+    ("unpack", "decompress"),
+];
 
 /// Parses the arguments of this process, or exits with help or a usage error.
 pub(crate) fn parse() -> anyhow::Result<Cli> {
@@ -26,40 +32,35 @@ pub(crate) fn parse() -> anyhow::Result<Cli> {
     if let Some(position) = subcommand_position(&words) {
         words[1..=position].rotate_right(1);
     }
-    Cli::try_parse_from(&words).map_err(|error| {
+    Cli::try_parse_from(&words).or_else(|error| {
         // After a misspelt subcommand, clap would blame the options that belong to it.
-        if let Some(word) = words.get(1).map(Path::new)
-            && error.use_stderr()
-            && !similar_subcommands(word).is_empty()
-        {
-            return not_a_subcommand(word, 1);
+        if let Some(word) = words.get(1).filter(|_| error.use_stderr()) {
+            refuse_unknown_word(word.as_ref())?;
         }
         // clap quotes the word at fault, and that may be a file name from a wildcard.
         Cli::try_parse_from(words.iter().map(printable)).err().unwrap_or(error).exit()
     })
 }
 
-/// The error for `word` in the place of a subcommand, with what the user probably meant at `level`.
-pub(crate) fn not_a_subcommand(word: &Path, level: u8) -> anyhow::Error {
-    let (name, similar) = (printable(word), similar_subcommands(word));
-    let verb = if batch::has_extension(word) { "decompress" } else { "compress" };
-    let options =
-        if verb == "compress" && level > 1 { format!(" -{level}") } else { String::new() };
-    let advice = match similar.is_empty() {
-        true => format!("to {verb} that file, run `huff {verb}{options} {name}`"),
-        false => format!("did you mean `huff {}`?", similar.join("` or `huff ")),
-    };
-    Misuse(format!("`{name}` is not a subcommand; {advice}")).into()
-}
-
-/// The subcommands that `word` resembles, unless it is a subcommand, an option or a file.
-fn similar_subcommands(word: &Path) -> Vec<String> {
-    let (command, text) = (Cli::command(), word.to_string_lossy().to_lowercase());
-    if command.find_subcommand(word).is_some() || text.starts_with('-') || word.exists() {
-        return Vec::new();
+/// Fails with the nearest subcommand, if `word` is neither a subcommand, an option nor a file.
+/// One with a dot or a separator in it is left to fail as a missing file.
+pub(crate) fn refuse_unknown_word(word: &Path) -> anyhow::Result<()> {
+    let text = word.to_string_lossy().to_lowercase();
+    let is_plain = !text.starts_with('-') && !text.contains(['.', '/', '\\']);
+    if !is_plain || word.symlink_metadata().is_ok() {
+        return Ok(());
     }
-    let names = command.get_subcommands().map(|subcommand| subcommand.get_name().to_owned());
-    names.filter(|name| strsim::jaro(name, &text) >= MIN_SIMILARITY).collect()
+    // Building adds the subcommand `help`.
+    let mut command = Cli::command();
+    command.build();
+    if command.find_subcommand(word).is_some() {
+        return Ok(());
+    }
+    let names = command.get_subcommands().map(|it| (it.get_name(), it.get_name()));
+    let scored = names.chain(SYNONYMS).map(|(name, meant)| (strsim::jaro(name, &text), meant));
+    let (_, nearest) = scored.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let word = printable(word);
+    bail!(Misuse(format!("`{word}` is not a subcommand or a file; did you mean `huff {nearest}`?")))
 }
 
 /// The first word that names a subcommand and has only options, with their values, before it.

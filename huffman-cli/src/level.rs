@@ -5,6 +5,9 @@ use std::num::{IntErrorKind, ParseIntError};
 
 use clap::Command;
 
+/// The highest level. The codec takes one that it lacks to mean the nearest that it has.
+const BEST: u8 = 9;
+
 #[derive(clap::Args)]
 pub(crate) struct LevelArgs {
     /// The level, also written -1 to -9: 1 is the default and the fastest; 2 and above also find
@@ -17,22 +20,23 @@ pub(crate) struct LevelArgs {
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, overrides_with = "best")]
     fast: Option<Option<u32>>,
 
-    /// Level 2
+    /// Level 9
     #[arg(long)]
     best: bool,
 }
 
 impl LevelArgs {
-    /// 1 or 2.
-    pub(crate) fn get(&self) -> u8 {
-        self.level.unwrap_or(if self.best { 2 } else { 1 })
+    /// The level that the user has chosen, if any.
+    pub(crate) fn chosen(&self) -> Option<u8> {
+        self.level.or(self.best.then_some(BEST)).or(self.fast.map(|_| 1))
     }
 }
 
 /// Any whole number means the nearest level.
 fn parse(text: &str) -> Result<u8, &'static str> {
     match text.parse::<i8>().as_ref().map_err(ParseIntError::kind) {
-        Ok(2..) | Err(IntErrorKind::PosOverflow) => Ok(2),
+        Ok(&level @ 1..) => Ok(BEST.min(level.unsigned_abs())),
+        Err(IntErrorKind::PosOverflow) => Ok(BEST),
         Ok(_) | Err(IntErrorKind::NegOverflow) => Ok(1),
         Err(_) => Err("expected a whole number, such as 1 or 2"),
     }

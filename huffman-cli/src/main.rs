@@ -1,6 +1,6 @@
 //! The `huff` command.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod advice;
 mod analyze;
@@ -20,13 +20,13 @@ mod name;
 mod net;
 mod output;
 mod padding;
-mod pipe_size;
 mod platform;
 mod report;
+mod tap;
 mod train;
 
-use std::process::{self, ExitCode};
-use std::{error, fmt};
+use std::io::Write;
+use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
@@ -40,6 +40,10 @@ use self::output::ReaderLeft;
 #[command(max_term_width = 100, override_usage = manual::USAGE)]
 #[command(args_override_self = true, args_conflicts_with_subcommands = true)]
 struct Cli {
+    /// Compress: the same as `huff compress`, and the default
+    #[arg(short = 'z', long, overrides_with_all = ["decompress", "test", "list"])]
+    compress: bool,
+
     /// Decompress: the same as `huff decompress`
     #[arg(short, long, alias = "uncompress")]
     decompress: bool,
@@ -103,14 +107,8 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    platform::share_one_arena_if_limited();
-    // The kernel spares process 1 of a container every signal that it has no handler for.
-    if process::id() == 1 {
-        _ = output::clean_up_on_signals();
-    }
-    let outcome = invocation::parse().and_then(|cli| run(&cli));
-    platform::exit_if_signalled();
-    match outcome {
+    platform::prepare_process();
+    match invocation::parse().and_then(|cli| run(&cli)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if ReaderLeft::caused(&error) => ExitCode::SUCCESS,
         Err(error) if error.is::<Reported>() => ExitCode::FAILURE,
@@ -124,12 +122,12 @@ fn main() -> ExitCode {
 fn run(cli: &Cli) -> anyhow::Result<()> {
     let Some(command) = &cli.command else { return run_bare(cli) };
     match command {
-        Command::Compress(args) => convert::compress(args),
+        Command::Compress(args) => convert::compress(args).map_err(die_if_reader_left),
         Command::Decompress(args) => convert::decompress(args),
         Command::Test(args) => convert::test(args),
         Command::Info(args) => info::info(args),
         Command::Analyze(args) => analyze::analyze(args),
-        Command::Train(args) => train::train(args),
+        Command::Train(args) => train::train(args).map_err(die_if_reader_left),
         Command::Send(args) => net::send(args),
         Command::Recv(args) => net::recv(args),
         Command::Code(args) => design::code(args),
@@ -139,32 +137,32 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
     }
 }
 
-/// Without a subcommand `huff` is a filter. It takes files only if a flag such as `-d` or `-c` says
-/// what to do with them, so that a misspelt subcommand writes nothing.
-fn run_bare(Cli { decompress, test, list, version, filter, .. }: &Cli) -> anyhow::Result<()> {
+/// Without a subcommand `huff` works as zstd does, and a flag says what to do.
+fn run_bare(cli: &Cli) -> anyhow::Result<()> {
+    let Cli { compress, decompress, test, list, version, filter, .. } = cli;
     if *version {
         let (version, kernel) = (env!("CARGO_PKG_VERSION"), filter.codec.kernel);
-        return report::print(|out| writeln!(out, "huff {version} (kernel: {kernel})"));
-    }
-    match filter.inputs.files.iter().find(|file| file.as_os_str() != "-") {
-        _ if *list => info::list(&filter.inputs, report::Format::Table, filter.verbosity),
-        _ if *test => convert::verify(&filter.inputs, &filter.codec, filter.verbosity),
-        _ if *decompress => convert::decompress(filter),
-        Some(word) if !filter.stdout => {
-            Err(invocation::not_a_subcommand(word, filter.codec.level.get()))
+        report::print(|out| writeln!(out, "huff {version} (kernel: {kernel})"))
+    } else if *list {
+        info::list(&filter.inputs, report::Format::Table, filter.verbosity)
+    } else if *test {
+        convert::verify(&filter.inputs, &filter.codec, filter.verbosity)
+    } else if *decompress {
+        convert::decompress(filter)
+    } else {
+        if let Some(word) = filter.inputs.files.first().filter(|_| !compress && !filter.stdout) {
+            invocation::refuse_unknown_word(word)?;
         }
-        _ => convert::compress(filter),
+        convert::compress(filter).map_err(die_if_reader_left)
     }
+}
+
+/// Part of an archive or of a table is of no use, so a caller such as `tar` must see a failure.
+fn die_if_reader_left(error: anyhow::Error) -> anyhow::Error {
+    if ReaderLeft::caused(&error) { platform::die_of(platform::SIGPIPE) } else { error }
 }
 
 /// A command line that clap accepts but that makes no sense. Like clap's errors, it exits with 2.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
 struct Misuse(String);
-
-impl fmt::Display for Misuse {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl error::Error for Misuse {}

@@ -9,11 +9,11 @@ use clap_mangen::Man;
 use crate::{Cli, report};
 
 pub(crate) const USAGE: &str = "huff <COMMAND> [OPTIONS] [ARGUMENTS]
-       huff [-d] [OPTIONS] < INPUT > OUTPUT";
+       huff [-d] [OPTIONS] [FILE]...";
 
 pub(crate) const HUFF: &str = "\
-Without a command, huff compresses standard input to standard output,
-and huff -d reverses that. Options may stand before or after a command.
+Without a command, huff compresses each FILE, or standard input to standard
+output, and huff -d reverses that. Options may stand before or after a command.
 
 Level 1, the default, is the fastest, and suits numbers and skewed bytes.
 Level 2 (-2) is much smaller on text, JSON, logs and tables of records.
@@ -27,7 +27,7 @@ Examples:
   huff code A=0.4 B=0.3 C=0.2 D=0.1   design a code
 
 Exit status:
-  0  success, or the reader of standard output left early
+  0  success, or the reader of text or decompressed data left early
   1  an input or an output failed; any others were still done
   2  the command line is wrong";
 

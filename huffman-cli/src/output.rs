@@ -3,20 +3,17 @@
 mod sparse;
 mod staged;
 
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
-use std::{error, fmt};
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, ensure};
 
 use self::sparse::Sparse;
 use self::staged::Staged;
-pub(crate) use self::staged::clean_up_on_signals;
 use crate::blocking::Blocking;
 use crate::input::Input;
 use crate::name::printable;
-use crate::pipe_size::PipeSizer;
 use crate::platform;
 
 /// An unbuffered destination. Its errors include its name.
@@ -27,7 +24,6 @@ pub(crate) struct Output {
     file: File,
     name: String,
     kind: Kind,
-    sizer: PipeSizer,
 }
 
 enum Kind {
@@ -53,15 +49,11 @@ impl Output {
         }
         let Some(path) = path.filter(|path| !means_stdout(path)) else {
             let file = platform::duplicate(io::stdout()).context("standard output")?;
-            return Ok(Self::new(file, "standard output".to_owned(), Kind::Stdout));
+            return Ok(Self { file, name: "standard output".to_owned(), kind: Kind::Stdout });
         };
         let name = printable(path);
         let (file, kind) = open(path, force, source).with_context(|| name.clone())?;
-        Ok(Self::new(file, name, kind))
-    }
-
-    fn new(file: File, name: String, kind: Kind) -> Self {
-        Self { file, name, kind, sizer: PipeSizer::new() }
+        Ok(Self { file, name, kind })
     }
 
     /// What to call it in a message. Safe to print.
@@ -102,7 +94,7 @@ impl Output {
     }
 
     fn publish(self, sync: bool) -> anyhow::Result<()> {
-        let Self { file, name, kind, .. } = self;
+        let Self { file, name, kind } = self;
         let cannot_write = || format!("cannot write {name}");
         let Kind::Regular(staged, sparse) = kind else {
             return platform::close(file).with_context(cannot_write);
@@ -133,16 +125,22 @@ impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let written = match &mut self.kind {
             Kind::Regular(_, sparse) => sparse.write(&self.file, bytes),
+            Kind::Stdout if cfg!(windows) && self.file.is_terminal() => write_to_console(bytes),
             Kind::Stdout | Kind::Special => Blocking(&self.file).write(bytes),
         };
-        written
-            .inspect(|&len| self.sizer.record(&self.file, len))
-            .map_err(|error| self.explain(error))
+        written.map_err(|error| self.explain(error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// A Windows console takes UTF-16. Only std's own handle converts to that, and only from valid text.
+fn write_to_console(bytes: &[u8]) -> io::Result<usize> {
+    let mut console = io::stdout().lock();
+    console.write_all(String::from_utf8_lossy(bytes).as_bytes())?;
+    console.flush().map(|()| bytes.len())
 }
 
 /// Refuses to write over `source` at `path` (standard output for `None`), by whatever link.
@@ -167,27 +165,27 @@ fn means_stdout(path: &Path) -> bool {
 }
 
 fn open(path: &Path, force: bool, source: Option<&Input>) -> anyhow::Result<(File, Kind)> {
-    const EXISTS: &str = "already exists; use -f to overwrite it";
-    match fs::metadata(path) {
-        Ok(existing) if existing.is_dir() => bail!("is a directory"),
-        Ok(existing) if !existing.is_file() => {
-            let file = File::options().write(true).open(path);
-            ensure!(
-                force
-                    || !platform::may_be_a_disk(&existing)
-                    || file.as_ref().is_ok_and(File::is_terminal),
-                "already exists, and is a device that may be a disk; use -f to overwrite it"
-            );
-            return Ok((file?, Kind::Special));
-        }
-        _ if platform::names_a_device(path) => {
-            return Ok((File::options().append(true).open(path)?, Kind::Special));
-        }
-        Ok(_) => ensure!(force, EXISTS),
-        Err(_) if path.is_symlink() => ensure!(force, EXISTS),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => {}
-        Err(error) => return Err(error.into()),
+    let existing = match fs::metadata(path) {
+        // A dangling link is a name that can be replaced, and Windows has no metadata for devices.
+        Err(_) if path.is_symlink() || platform::names_a_device(path) => None,
+        Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+        metadata => Some(metadata?),
+    };
+    ensure!(!existing.as_ref().is_some_and(Metadata::is_dir), "is a directory");
+    let is_regular = existing.as_ref().map(Metadata::is_file);
+    if is_regular == Some(false) || platform::names_a_device(path) {
+        let may_be_a_disk = platform::may_be_a_disk(path, existing.as_ref());
+        // A descriptor's name may lead to a regular file, which keeps what it has.
+        let append = is_regular == Some(true) && !may_be_a_disk;
+        let file = File::options().write(true).append(append).open(path);
+        ensure!(
+            force || !may_be_a_disk || file.as_ref().is_ok_and(File::is_terminal),
+            "already exists, and is a device that may be a disk; use -f to overwrite it"
+        );
+        return Ok((file?, Kind::Special));
     }
+    let is_taken = existing.is_some() || path.is_symlink();
+    ensure!(force || !is_taken, "already exists; use -f to overwrite it");
     let (file, staged) = Staged::create(path, force, source)?;
     Ok((file, Kind::Regular(Box::new(staged), Sparse::default())))
 }
@@ -195,7 +193,8 @@ fn open(path: &Path, force: bool, source: Option<&Input>) -> anyhow::Result<(Fil
 /// Whoever read standard output has closed it, as `head` does. The command ends in silence.
 ///
 /// A broken pipe on any other output is a failure.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("standard output was closed")]
 pub(crate) struct ReaderLeft;
 
 impl ReaderLeft {
@@ -204,11 +203,3 @@ impl ReaderLeft {
         error.is::<Self>() || causes.any(|cause| cause.get_ref().is_some_and(|it| it.is::<Self>()))
     }
 }
-
-impl fmt::Display for ReaderLeft {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("standard output was closed")
-    }
-}
-
-impl error::Error for ReaderLeft {}

@@ -6,17 +6,21 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 
 use huffman_codec::{Decompressor, Error, ErrorKind};
 
+use crate::tap::Tap;
+
 /// Decompresses all of `input`, and returns how many bytes were read and written.
 pub(crate) fn decompress(
     decompressor: &mut Decompressor,
     input: impl Read + Send,
     output: impl Write + Send,
 ) -> io::Result<(u64, u64)> {
-    let (mut input, mut output) = (Padded::new(input), Counted { output, written: 0 });
-    if let Err(error) = decompressor.decompress_stream(&mut input, &mut output) {
+    // The library returns no totals with an error, so the output is counted here.
+    let (mut input, mut written) = (Padded::new(input), 0);
+    let output = Tap(output, |bytes| written += bytes.len() as u64);
+    if let Err(error) = decompressor.decompress_stream(&mut input, output) {
         input.accept_padding(error)?;
     }
-    Ok((input.read, output.written))
+    Ok((input.read, written))
 }
 
 /// A reader that keeps track of where the zeros at its end begin.
@@ -58,21 +62,5 @@ impl<R: Read> Read for Padded<R> {
         }
         self.read += len as u64;
         Ok(len)
-    }
-}
-
-/// The library returns no totals with an error, so the output is counted here.
-struct Counted<W> {
-    output: W,
-    written: u64,
-}
-
-impl<W: Write> Write for Counted<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.output.write(bytes).inspect(|&len| self.written += len as u64)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.output.flush()
     }
 }

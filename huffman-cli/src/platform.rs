@@ -1,5 +1,6 @@
 //! What differs between operating systems. Both modules have the same items; `unix` documents them.
 
+pub(crate) mod cleanup;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]

@@ -1,13 +1,12 @@
 //! What `huff info` and `huff analyze` both print.
 
-use std::io::{self, BufWriter, IntoInnerError, Write};
+use std::io::{self, BufWriter, Write};
 
-use huffman_codec::BlockTally;
-use serde::Serialize;
+use huffman_codec::Summary;
+use serde_json::{Value, json};
 
 use crate::figures::percent;
 use crate::input::Input;
-use crate::name::write_json;
 use crate::output::Output;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -18,15 +17,21 @@ pub(crate) enum Format {
     Json,
 }
 
-/// Calls `write` with a buffered standard output, and checks that all of it was written.
-pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
-    let mut out = BufWriter::new(Output::create(None, false, None)?);
-    write(&mut out)?;
-    out.into_inner().map_err(IntoInnerError::into_error)?.finish()
+/// Has `write` fill `output` through a buffer, and checks that all of it was written.
+pub(crate) fn fill(
+    output: Output,
+    write: impl FnOnce(&mut BufWriter<Output>) -> io::Result<()>,
+) -> anyhow::Result<()> {
+    let mut out = BufWriter::new(output);
+    write(&mut out).and_then(|()| out.flush())?;
+    out.into_parts().0.finish()
 }
 
-pub(crate) fn print_json(value: &impl Serialize) -> anyhow::Result<()> {
-    print(|out| write_json(out, value))
+/// Like [`fill`], for standard output.
+pub(crate) fn print(
+    write: impl FnOnce(&mut BufWriter<Output>) -> io::Result<()>,
+) -> anyhow::Result<()> {
+    fill(Output::create(None, false, None)?, write)
 }
 
 /// The path of `input` for JSON, which can hold only Unicode. Standard input is `-`.
@@ -34,42 +39,43 @@ pub(crate) fn json_name(input: &Input) -> String {
     input.path().map_or("-".into(), |path| path.to_string_lossy().into_owned())
 }
 
-/// The blocks of one kind.
-#[derive(Serialize)]
-pub(crate) struct Blocks {
-    pub(crate) kind: String,
-    pub(crate) count: u64,
-    pub(crate) original_size: u64,
-    pub(crate) compressed_size: u64,
-}
-
-impl From<&BlockTally> for Blocks {
-    fn from(&BlockTally { kind, count, original_size, compressed_size, .. }: &BlockTally) -> Self {
-        Self { kind: kind.to_string(), count, original_size, compressed_size }
-    }
+/// The blocks of each kind, for JSON.
+pub(crate) fn json_blocks(summary: &Summary) -> Value {
+    Value::from_iter(summary.blocks.iter().map(|blocks| {
+        json!({
+            "kind": blocks.kind.to_string(),
+            "count": blocks.count,
+            "original_size": blocks.original_size,
+            "compressed_size": blocks.compressed_size,
+        })
+    }))
 }
 
 /// The width of a column of `names`. It is the same for all tables, unless a name is unusually long.
-pub(crate) fn name_width<'a>(names: impl Iterator<Item = &'a String>) -> usize {
+pub(crate) fn name_width(names: impl Iterator<Item = impl ToString>) -> usize {
     const USUAL_WIDTH: usize = 14;
-    names.map(String::len).fold(USUAL_WIDTH, usize::max)
+    names.map(|name| name.to_string().len()).fold(USUAL_WIDTH, usize::max)
 }
 
-/// A table of `rows` under a heading that begins with `title`.
-pub(crate) fn write_blocks<'a>(
+/// A table of the blocks of each kind, under a heading that begins with `title`.
+pub(crate) fn write_blocks(
     out: &mut dyn Write,
     title: &str,
-    rows: impl IntoIterator<Item = &'a Blocks> + Clone,
+    summary: &Summary,
+    with_total: bool,
 ) -> io::Result<()> {
-    let width = name_width(rows.clone().into_iter().map(|blocks| &blocks.kind));
-    writeln!(
-        out,
-        "{title:<width$} {:>9} {:>15} {:>15}   Ratio",
-        "Blocks", "Original", "Compressed"
-    )?;
-    rows.into_iter().try_for_each(|Blocks { kind, count, original_size, compressed_size }| {
-        let ratio = percent(*compressed_size, *original_size);
-        write!(out, "{kind:<width$} {count:>9} ")?;
-        writeln!(out, "{original_size:>15} {compressed_size:>15} {ratio:>7}")
-    })
+    let width = name_width(summary.blocks.iter().map(|blocks| blocks.kind));
+    writeln!(out, "{title:<width$}    Blocks        Original      Compressed   Ratio")?;
+    let mut write_row = |kind: &str, count: u64, original: u64, compressed: u64| {
+        let ratio = percent(compressed, original);
+        writeln!(out, "{kind:<width$} {count:>9} {original:>15} {compressed:>15} {ratio:>7}")
+    };
+    for it in &summary.blocks {
+        write_row(&it.kind.to_string(), it.count, it.original_size, it.compressed_size)?;
+    }
+    if with_total {
+        let count = summary.blocks.iter().map(|blocks| blocks.count).sum();
+        write_row("total", count, summary.original_size, summary.compressed_size)?;
+    }
+    Ok(())
 }

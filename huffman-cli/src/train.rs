@@ -2,14 +2,14 @@
 
 use std::io::{Read, Write};
 use std::iter;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use huffman_codec::Table;
 
 use crate::batch::{Inputs, Selection};
 use crate::codec_args::IgnoredCodecArgs;
-use crate::console::{Progress, Verbosity};
+use crate::console::Verbosity;
 use crate::figures::size;
 use crate::input::Input;
 use crate::output::{self, Output};
@@ -46,11 +46,13 @@ pub(crate) fn train(args: &TrainArgs) -> anyhow::Result<()> {
         output.refuse_terminal()?;
     }
 
-    let (mut samples, mut outcome) = (Samples { args, paths: &paths, open: None }, Ok(()));
-    let chunks = iter::from_fn(|| samples.next().map_err(|error| outcome = Err(error)).ok()?);
+    let (mut opened, mut read) = (Ok(()), Ok(()));
+    let files =
+        paths.iter().map_while(|path| chunks(args, path).map_err(|it| opened = Err(it)).ok());
+    let chunks = files.flatten().map_while(|chunk| chunk.map_err(|it| read = Err(it)).ok());
     let mut total = 0;
     let table = Table::train(chunks.inspect(|chunk| total += chunk.len() as u64));
-    outcome?;
+    opened.and(read)?;
     ensure!(total > 0, "the samples are empty, so there is nothing to train on");
 
     output.write_all(&table.to_bytes())?;
@@ -60,29 +62,17 @@ pub(crate) fn train(args: &TrainArgs) -> anyhow::Result<()> {
     Ok(())
 }
 
-/// The bytes of all inputs, a chunk at a time, with one file open at a time.
-struct Samples<'a> {
-    args: &'a TrainArgs,
-    paths: &'a [PathBuf],
-    open: Option<Progress<Input>>,
-}
-
-impl Samples<'_> {
-    fn next(&mut self) -> anyhow::Result<Option<Vec<u8>>> {
+/// The bytes of one sample, a chunk at a time.
+fn chunks(
+    args: &TrainArgs,
+    path: &Path,
+) -> anyhow::Result<impl Iterator<Item = anyhow::Result<Vec<u8>>>> {
+    let input = Input::open(Some(path))?;
+    output::ensure_distinct(&input, Some(&args.output))?;
+    let (name, mut reader) = (input.name(), args.verbosity.progress(input));
+    Ok(iter::from_fn(move || {
         let mut chunk = Vec::new();
-        while chunk.is_empty() {
-            if let Some(reader) = &mut self.open {
-                let read = reader.take(CHUNK_LEN).read_to_end(&mut chunk);
-                if read.with_context(|| reader.name())? == 0 {
-                    self.open = None;
-                }
-            } else {
-                let Some(path) = self.paths.split_off_first() else { return Ok(None) };
-                let input = Input::open(Some(path))?;
-                output::ensure_distinct(&input, Some(&self.args.output))?;
-                self.open = Some(self.args.verbosity.progress(input));
-            }
-        }
-        Ok(Some(chunk))
-    }
+        let read = reader.by_ref().take(CHUNK_LEN).read_to_end(&mut chunk);
+        read.map(|len| (len > 0).then_some(chunk)).with_context(|| name.clone()).transpose()
+    }))
 }

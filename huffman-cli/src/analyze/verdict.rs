@@ -17,9 +17,6 @@ const MAX_KINDS: usize = 4;
 pub(super) fn write(out: &mut dyn Write, analysis: &Analysis) -> io::Result<()> {
     let best = analysis.recommended();
     let original_size = best.summary.original_size;
-    if original_size == 0 {
-        return Ok(());
-    }
     let size = |trial: &Trial| trial.summary.compressed_size;
     let least = analysis.trials.iter().map(size).fold(u64::MAX, u64::min);
     if least as f64 > MAX_USEFUL_RATIO * original_size as f64 {

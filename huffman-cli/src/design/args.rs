@@ -1,6 +1,6 @@
 //! The arguments of `huff code` and `huff check`.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter};
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, ValueEnum};
@@ -173,10 +173,7 @@ impl Destination {
         &self,
         fill: impl FnOnce(&mut BufWriter<Output>) -> io::Result<()>,
     ) -> anyhow::Result<()> {
-        let mut out = BufWriter::new(Output::create(self.output.as_deref(), self.force, None)?);
-        fill(&mut out)?;
-        out.flush()?;
-        out.into_parts().0.finish()
+        crate::report::fill(Output::create(self.output.as_deref(), self.force, None)?, fill)
     }
 }
 

@@ -41,10 +41,6 @@ impl Timeout {
         self.0
     }
 
-    fn has_passed(self, start: Instant) -> bool {
-        self.0.is_some_and(|limit| start.elapsed() >= limit)
-    }
-
     fn expired(self, what: &str) -> io::Error {
         let seconds = self.0.unwrap_or_default().as_secs_f64();
         io::Error::new(ErrorKind::TimedOut, format!("timed out: {what} for {seconds} s"))
@@ -73,9 +69,11 @@ pub(super) fn accept(
             // On some systems the connection inherits the listener's mode.
             Ok((socket, peer)) => return socket.set_nonblocking(false).map(|()| (socket, peer)),
             Err(error) if error.kind() != ErrorKind::WouldBlock => return Err(error),
-            Err(_) => _ = platform::poll_readable(&listener),
+            Err(_) => platform::poll_readable(&listener),
         }
-        if let Some(timeout) = timeout.filter(|timeout| timeout.has_passed(start)) {
+        if let Some(timeout) =
+            timeout.filter(|it| it.0.is_some_and(|limit| start.elapsed() >= limit))
+        {
             return Err(timeout.expired("nobody connected"));
         }
     }
@@ -96,12 +94,7 @@ impl<'a> Inbound<'a> {
 
 impl Read for Inbound<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let (start, silent) = (Instant::now(), || self.timeout.expired("the peer was silent"));
-        while platform::must_delay_read(self.socket) {
-            if self.timeout.has_passed(start) {
-                return Err(silent());
-            }
-        }
+        let silent = || self.timeout.expired("the peer was silent");
         // The kind of an expired read depends on the system.
         let expired = if cfg!(windows) { ErrorKind::TimedOut } else { ErrorKind::WouldBlock };
         self.socket

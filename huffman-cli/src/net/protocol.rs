@@ -26,7 +26,7 @@ const CONFIRMED: &str = "huff ok ";
 const FAILED: &str = "huff error ";
 /// The most bytes in a status line, with its line end.
 const MAX_LINE: usize = 1024;
-/// How much of another program's answer a message quotes.
+/// How many characters of another program's answer a message quotes.
 const MAX_QUOTE: usize = 40;
 
 /// The receiver's last line: how many bytes it has written, or why it has not.
@@ -35,7 +35,9 @@ pub(super) fn status_line(outcome: Result<u64, &anyhow::Error>) -> String {
         Ok(len) => format!("{CONFIRMED}{len}"),
         Err(error) => format!("{FAILED}{}", printable(format!("{error:#}"))),
     };
-    line.truncate(line.floor_char_boundary(MAX_LINE - 1));
+    while line.len() >= MAX_LINE {
+        line.pop();
+    }
     line + "\n"
 }
 
@@ -55,7 +57,7 @@ pub(super) fn read_status(replies: impl Read) -> anyhow::Result<u64> {
     match line.strip_prefix(CONFIRMED).and_then(|rest| rest.strip_suffix('\n')?.parse().ok()) {
         Some(len) => Ok(len),
         None => {
-            let start = printable(line[..line.floor_char_boundary(MAX_QUOTE)].trim_end());
+            let start = printable(String::from_iter(line.chars().take(MAX_QUOTE)).trim_end());
             bail!("this is not `huff recv`; it answered \"{start}\"")
         }
     }

@@ -8,16 +8,17 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
-use huffman_codec::Builder;
+use huffman_codec::Decompressor;
 
 use super::endpoint::{self, Inbound, Timeout};
 use super::protocol::{self, DELIMITER, HEARTBEAT_INTERVAL, RECEIVER_HEARTBEAT};
 use crate::codec_args::CodecArgs;
 use crate::console::Verbosity;
-use crate::figures::{size, time_and_speed};
+use crate::figures::size;
 use crate::name::printable;
 use crate::output::Output;
 use crate::padding;
+use crate::tap::Tap;
 
 /// How long a sender is given to take a reply.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
@@ -58,7 +59,7 @@ pub(crate) struct RecvArgs {
 
 /// Runs `huff recv`.
 pub(crate) fn recv(args: &RecvArgs) -> anyhow::Result<()> {
-    let settings = args.codec.builder()?;
+    let mut decompressor = args.codec.decompressor()?;
     let output = Output::create(args.output.as_deref(), args.force, None)?;
     let (name, is_file) = (output.name().to_owned(), output.is_file());
     let cannot_listen = || format!("cannot listen on {}", printable(&args.address));
@@ -70,13 +71,14 @@ pub(crate) fn recv(args: &RecvArgs) -> anyhow::Result<()> {
 
     let began = Instant::now();
     let (read, written) =
-        args.serve(&socket, &settings, output).with_context(|| format!("from {peer}"))?;
+        args.serve(&socket, &mut decompressor, output).with_context(|| format!("from {peer}"))?;
     if is_file || args.verbosity.verbose {
-        let mut line = format!("{peer} -> {name}: {} -> {}", size(read), size(written));
-        if args.verbosity.verbose {
-            line += &format!(", {}", time_and_speed(written, began.elapsed()));
-        }
-        args.verbosity.note(line);
+        let timing = args.verbosity.timing(written, began);
+        args.verbosity.note(format!(
+            "{peer} -> {name}: {} -> {}{timing}",
+            size(read),
+            size(written)
+        ));
     }
     Ok(())
 }
@@ -87,7 +89,7 @@ impl RecvArgs {
     fn serve(
         &self,
         mut socket: &TcpStream,
-        settings: &Builder,
+        decompressor: &mut Decompressor,
         output: Output,
     ) -> anyhow::Result<(u64, u64)> {
         socket.set_nodelay(true)?;
@@ -102,9 +104,9 @@ impl RecvArgs {
         // unread input resets the connection, which could discard the last of its data.
         let outcome = match delimited {
             true => {
-                with_heartbeat(socket, input, |input| self.store(input, true, settings, output))
+                with_heartbeat(socket, input, |input| self.store(input, true, decompressor, output))
             }
-            false => self.store(input, false, settings, output),
+            false => self.store(input, false, decompressor, output),
         };
 
         // The output is complete, or gone, whether or not the sender hears of it.
@@ -119,17 +121,21 @@ impl RecvArgs {
         &self,
         input: impl Read + Send,
         delimited: bool,
-        settings: &Builder,
+        decompressor: &mut Decompressor,
         mut output: Output,
     ) -> anyhow::Result<(u64, u64)> {
-        let mut input = LastBytes { input, last: Vec::new() };
-        let decompressor = &mut settings.decompressor();
+        // Enough of the last bytes to recognise a delimiter.
+        let mut last = Vec::<u8>::new();
+        let input = Tap(input, |bytes| {
+            last.extend(&bytes[bytes.len().saturating_sub(DELIMITER.len())..]);
+            last.drain(..last.len().saturating_sub(DELIMITER.len()));
+        });
         let (read, written) = match output.is_terminal() && !self.force {
-            true => padding::decompress(decompressor, &mut input, TextOnly(&mut output))?,
-            false => padding::decompress(decompressor, &mut input, &mut output)?,
+            true => padding::decompress(decompressor, input, TextOnly(&mut output))?,
+            false => padding::decompress(decompressor, input, &mut output)?,
         };
         ensure!(
-            !delimited || read > DELIMITER.len() as u64 && input.last == DELIMITER,
+            !delimited || read > DELIMITER.len() as u64 && last == DELIMITER,
             "the input is cut short (at byte {read})"
         );
         output.finish_durably()?;
@@ -140,7 +146,7 @@ impl RecvArgs {
 /// Gives `input` to `work`, and sends heartbeats for as long as that takes.
 fn with_heartbeat<T>(
     mut socket: &TcpStream,
-    mut input: impl Read + Send,
+    input: impl Read + Send,
     work: impl FnOnce(&mut (dyn Read + Send)) -> T,
 ) -> T {
     thread::scope(|scope| {
@@ -150,29 +156,16 @@ fn with_heartbeat<T>(
                 _ = socket.write(RECEIVER_HEARTBEAT);
             }
         });
-        match timer {
-            Ok(_) => work(&mut input),
-            Err(_) => work(&mut HeartbeatOnRead { input, socket, last: Instant::now() }),
-        }
+        // If the system refuses that thread, they go out between reads. The sender's own heartbeats
+        // keep the reads coming.
+        let (lacks_timer, mut last) = (timer.is_err(), Instant::now());
+        work(&mut Tap(input, |_| {
+            if lacks_timer && last.elapsed() >= HEARTBEAT_INTERVAL / 2 {
+                last = Instant::now();
+                _ = socket.write(RECEIVER_HEARTBEAT);
+            }
+        }))
     })
-}
-
-/// Sends heartbeats between reads, for when the system refuses a thread to do it. The sender's own
-/// heartbeats keep the reads coming.
-struct HeartbeatOnRead<'a, R> {
-    input: R,
-    socket: &'a TcpStream,
-    last: Instant,
-}
-
-impl<R: Read> Read for HeartbeatOnRead<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.last.elapsed() >= HEARTBEAT_INTERVAL / 2 {
-            self.last = Instant::now();
-            _ = self.socket.write(RECEIVER_HEARTBEAT);
-        }
-        self.input.read(buffer)
-    }
 }
 
 /// Waits for the sender to close. Closing first, with input unread, resets the connection, and
@@ -183,21 +176,6 @@ fn linger(mut socket: &TcpStream) -> io::Result<()> {
     let (start, mut discarded) = (Instant::now(), vec![0; 64 << 10]);
     while start.elapsed() < REPLY_TIMEOUT && socket.read(&mut discarded)? > 0 {}
     Ok(())
-}
-
-/// A reader that remembers enough of its last bytes to recognise a delimiter.
-struct LastBytes<R> {
-    input: R,
-    last: Vec<u8>,
-}
-
-impl<R: Read> Read for LastBytes<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.input.read(buffer)?;
-        self.last.extend(&buffer[len.saturating_sub(DELIMITER.len())..len]);
-        self.last.drain(..self.last.len().saturating_sub(DELIMITER.len()));
-        Ok(len)
-    }
 }
 
 /// Escapes what a terminal would act on, except line ends and tabs.

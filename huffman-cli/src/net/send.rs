@@ -19,8 +19,8 @@ use super::endpoint::{self, Inbound, Timeout};
 use super::outbound::Outbound;
 use super::protocol;
 use crate::codec_args::{CodecArgs, parse_size};
-use crate::console::{Progress, Verbosity};
-use crate::figures::{size, time_and_speed};
+use crate::console::Verbosity;
+use crate::figures::size;
 use crate::input::Input;
 use crate::name::printable;
 
@@ -74,7 +74,8 @@ struct Sent {
 
 /// Runs `huff send`.
 pub(crate) fn send(args: &SendArgs) -> anyhow::Result<()> {
-    let settings = args.codec.builder()?.history(args.history.try_into().unwrap_or(usize::MAX));
+    let settings = args.codec.for_encoding(args.verbosity)?;
+    let settings = settings.history(args.history.try_into().unwrap_or(usize::MAX));
     let input = Input::open(args.file.as_deref())?;
     let (name, is_file) = (input.name(), input.path().is_some());
     let (peer, timeout) = (printable(&args.address), args.timeout.unwrap_or_default());
@@ -83,7 +84,8 @@ pub(crate) fn send(args: &SendArgs) -> anyhow::Result<()> {
 
     let began = Instant::now();
     let input = args.verbosity.progress(input);
-    let forwarded = start(&socket, timeout, settings, input).with_context(|| peer.clone())?;
+    let forwarded =
+        start(&socket, timeout, settings, input, name.clone()).with_context(|| peer.clone())?;
     let replies = Inbound::new(&socket, timeout).with_context(|| peer.clone())?;
     let status = protocol::read_status(replies);
     // A failed input comes first, since it is the cause of whatever the receiver says.
@@ -95,11 +97,9 @@ pub(crate) fn send(args: &SendArgs) -> anyhow::Result<()> {
     ensure!(confirmed == len, "{peer}: the receiver confirmed {confirmed} of {len} bytes");
 
     if is_file || args.verbosity.verbose {
-        let mut line = format!("{name} -> {peer}: {} -> {}", size(len), size(compressed));
-        if args.verbosity.verbose {
-            line += &format!(", {}", time_and_speed(len, began.elapsed()));
-        }
-        args.verbosity.note(line + ", confirmed");
+        let timing = args.verbosity.timing(len, began);
+        let figures = format!("{} -> {}{timing}", size(len), size(compressed));
+        args.verbosity.note(format_args!("{name} -> {peer}: {figures}, confirmed"));
     }
     Ok(())
 }
@@ -109,7 +109,8 @@ fn start(
     socket: &TcpStream,
     timeout: Timeout,
     settings: Builder,
-    input: Progress<Input>,
+    input: impl Read + Send + 'static,
+    name: String,
 ) -> io::Result<Receiver<anyhow::Result<Sent>>> {
     let outbound = Arc::new(Mutex::new(Outbound::open(socket.try_clone()?, settings)?));
     let (report, forwarded) = mpsc::channel();
@@ -119,7 +120,7 @@ fn start(
         // A failed write is not reported from here, since the receiver's reply may say why.
         Err(Failure::Socket) => _ = handle.shutdown(Shutdown::Write),
         Err(Failure::Input(error)) => {
-            _ = report.send(Err(error));
+            _ = report.send(Err(anyhow!(error).context(name)));
             // This also ends the main thread's wait for a reply.
             _ = handle.shutdown(Shutdown::Both);
         }
@@ -152,13 +153,13 @@ fn lock(outbound: &Mutex<Outbound>) -> MutexGuard<'_, Outbound> {
 }
 
 enum Failure {
-    Input(anyhow::Error),
+    Input(io::Error),
     Socket,
 }
 
 /// Sends all of `input`, and reports its size just before the last bytes go out.
 fn forward(
-    mut input: Progress<Input>,
+    mut input: impl Read,
     outbound: &Mutex<Outbound>,
     report: &Sender<anyhow::Result<Sent>>,
 ) -> Result<(), Failure> {
@@ -171,7 +172,7 @@ fn forward(
                 len += read as u64;
             }
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(Failure::Input(anyhow!(error).context(input.name()))),
+            Err(error) => return Err(Failure::Input(error)),
         }
     }
     // Clears the progress bar before anything else is printed.

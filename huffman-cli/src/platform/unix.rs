@@ -1,9 +1,8 @@
 //! Descriptors and devices on Unix.
 
-mod address_space;
-mod directory;
+mod process;
 mod rights;
-mod signals;
+mod temporary;
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal};
@@ -11,12 +10,13 @@ pub(crate) use std::os::fd::AsFd as Descriptor;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
 
-use rustix::event::{PollFd, PollFlags, Timespec};
+pub(crate) use nix::libc::SIGPIPE;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::process::{Resource, getrlimit};
 
-pub(crate) use self::address_space::{max_threads, share_one_arena_if_limited};
-pub(crate) use self::directory::Directory;
+pub(crate) use self::process::{die_of, prepare_process};
 pub(crate) use self::rights::Rights;
-pub(crate) use self::signals::{exit_if_signalled, watch_signals};
+pub(crate) use self::temporary::Temporary;
 
 /// The longest single wait for a descriptor, and so the most by which a caller misses a deadline.
 const POLL_INTERVAL: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
@@ -34,36 +34,20 @@ pub(crate) fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)
 }
 
-/// If `file` is a pipe that holds less than `capacity` bytes, tries to make it hold that many.
-pub(crate) fn enlarge_pipe(file: &File, capacity: usize) {
-    #[cfg(target_os = "linux")]
-    if rustix::pipe::fcntl_getpipe_size(file).is_ok_and(|size| size < capacity) {
-        _ = rustix::pipe::fcntl_setpipe_size(file, capacity);
-    }
-    #[cfg(not(target_os = "linux"))]
-    let _ = (file, capacity);
+/// The lower of the limits that `ulimit -v` and `ulimit -d` set, in bytes.
+pub(crate) fn memory_limit() -> Option<u64> {
+    let resources = [Resource::As, Resource::Data];
+    resources.into_iter().filter_map(|resource| getrlimit(resource).current).min()
 }
 
-/// Waits a short while for `file` to have input, and returns whether a read is worth trying.
-pub(crate) fn poll_readable(file: &impl Descriptor) -> bool {
-    poll(PollFd::new(file, PollFlags::IN))
+/// Waits a short while for `file` to have input.
+pub(crate) fn poll_readable(file: &impl Descriptor) {
+    _ = poll(&mut [PollFd::new(file, PollFlags::IN)], Some(&POLL_INTERVAL));
 }
 
-/// Waits a short while for `file` to have room, and returns whether a write is worth trying.
-pub(crate) fn poll_writable(file: &impl Descriptor) -> bool {
-    poll(PollFd::new(file, PollFlags::OUT))
-}
-
-fn poll(file: PollFd<'_>) -> bool {
-    let ready = rustix::event::poll(&mut [file], Some(&POLL_INTERVAL));
-    exit_if_signalled();
-    ready != Ok(0)
-}
-
-/// Whether to put off a blocking read of `file`, because it would keep a signal from being handled.
-/// That is so only when no thread watches for signals. Call it in a loop: it waits a short while.
-pub(crate) fn must_delay_read(file: &impl Descriptor) -> bool {
-    signals::lack_a_thread() && !poll_readable(file)
+/// Waits a short while for `file` to have room.
+pub(crate) fn poll_writable(file: &impl Descriptor) {
+    _ = poll(&mut [PollFd::new(file, PollFlags::OUT)], Some(&POLL_INTERVAL));
 }
 
 /// Whether `path` leads to `file`. It is not opened, since opening a FIFO would wait.
@@ -89,8 +73,9 @@ pub(crate) fn is_two_way(file: &File) -> bool {
 ///
 /// Raw disks are character devices on macOS and the BSDs. So are terminals, which the caller can
 /// tell apart only by opening them. On Linux every disk is a block device.
-pub(crate) fn may_be_a_disk(metadata: &Metadata) -> bool {
-    may_be_a_disk_where(!cfg!(any(target_os = "linux", target_os = "android")), metadata)
+pub(crate) fn may_be_a_disk(_path: &Path, metadata: Option<&Metadata>) -> bool {
+    let has_raw_disks = !cfg!(any(target_os = "linux", target_os = "android"));
+    metadata.is_some_and(|metadata| may_be_a_disk_where(has_raw_disks, metadata))
 }
 
 fn may_be_a_disk_where(has_raw_disks: bool, metadata: &Metadata) -> bool {

@@ -3,8 +3,7 @@
 use std::ffi::OsStr;
 use std::fs::{self, File, Metadata, Permissions};
 use std::os::windows::io::AsHandle;
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::path::{self, Path, PathBuf};
 use std::time::Duration;
 use std::{io, process, thread};
 
@@ -13,10 +12,17 @@ use same_file::Handle;
 /// There is no `poll` for files here, so waiting is sleeping for this long.
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
-/// What a shell reports after Ctrl-C.
-const INTERRUPTED: i32 = 130;
+/// The numbers that Unix has for these, from which the exit status follows.
+const SIGINT: i32 = 2;
+pub(crate) const SIGPIPE: i32 = 13;
 
-static SIGNALLED: AtomicBool = AtomicBool::new(false);
+pub(crate) fn prepare_process() {
+    _ = ctrlc::set_handler(|| super::cleanup::on_signal(SIGINT));
+}
+
+pub(crate) fn die_of(signal: i32) -> ! {
+    process::exit(128 + signal)
+}
 
 pub(crate) trait Descriptor {}
 
@@ -30,18 +36,15 @@ pub(crate) fn close(_file: File) -> io::Result<()> {
     Ok(())
 }
 
-pub(crate) fn enlarge_pipe(_file: &File, _capacity: usize) {}
+pub(crate) fn memory_limit() -> Option<u64> {
+    None
+}
 
-pub(crate) fn poll_readable(_file: &impl Descriptor) -> bool {
+pub(crate) fn poll_readable(_file: &impl Descriptor) {
     thread::sleep(POLL_INTERVAL);
-    true
 }
 
 pub(crate) use self::poll_readable as poll_writable;
-
-pub(crate) fn must_delay_read(_file: &impl Descriptor) -> bool {
-    false
-}
 
 pub(crate) fn is_at(file: &File, path: &Path) -> bool {
     path.is_file() && is_same(file, Handle::from_path(path))
@@ -59,46 +62,53 @@ pub(crate) fn is_two_way(file: &File) -> bool {
     !file.metadata().is_ok_and(|metadata| metadata.is_file())
 }
 
-pub(crate) fn may_be_a_disk(_metadata: &Metadata) -> bool {
-    false
+pub(crate) fn may_be_a_disk(path: &Path, _metadata: Option<&Metadata>) -> bool {
+    device_name(path).is_some_and(|name| name != "nul" && !name.starts_with(r"pipe\"))
 }
 
 pub(crate) fn names_a_device(path: &Path) -> bool {
-    let name = path.as_os_str();
-    name.eq_ignore_ascii_case("nul") || name.as_encoded_bytes().starts_with(br"\\.\")
+    device_name(path).is_some()
 }
 
-pub(crate) fn share_one_arena_if_limited() {}
-
-pub(crate) fn max_threads() -> Option<usize> {
-    None
+/// Such as `physicaldrive0`, `c:`, `nul` or `pipe\name`. A longer path leads to a file on a volume.
+fn device_name(path: &Path) -> Option<String> {
+    // This also turns `//./` into `\\.\`, and `NUL` into `\\.\NUL`.
+    let full = path::absolute(path).ok()?.to_string_lossy().to_lowercase();
+    let name = full.strip_prefix(r"\\.\").or(full.strip_prefix(r"\\?\"))?;
+    (!name.contains('\\') || name.starts_with(r"pipe\")).then(|| name.to_owned())
 }
 
-pub(crate) struct Directory(PathBuf);
+pub(crate) struct Temporary {
+    hidden: PathBuf,
+    target: PathBuf,
+}
 
-impl Directory {
-    pub(crate) fn open(path: &Path) -> io::Result<Self> {
-        Ok(Self(path.to_owned()))
+impl Temporary {
+    pub(crate) fn new(parent: &Path, hidden: &OsStr, target: &OsStr) -> io::Result<Self> {
+        Ok(Self { hidden: parent.join(hidden), target: parent.join(target) })
     }
 
-    pub(crate) fn create_private(&self, name: &OsStr) -> io::Result<File> {
-        File::create_new(self.0.join(name))
+    pub(crate) fn create(&self) -> io::Result<File> {
+        File::create_new(&self.hidden)
     }
 
-    pub(crate) fn remove(&self, name: &OsStr) -> io::Result<()> {
-        fs::remove_file(self.0.join(name))
+    pub(crate) fn remove(&self) -> io::Result<()> {
+        fs::remove_file(&self.hidden)
     }
 
-    pub(crate) fn rename(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
-        fs::rename(self.0.join(from), self.0.join(to))
+    pub(crate) fn rename(&self) -> io::Result<()> {
+        fs::rename(&self.hidden, &self.target)
     }
 
-    pub(crate) fn rename_no_replace(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
-        let from = tempfile::TempPath::try_from_path(self.0.join(from))?;
-        Ok(from.persist_noclobber(self.0.join(to))?)
+    pub(crate) fn rename_no_replace(&self) -> io::Result<()> {
+        let permissions = fs::metadata(&self.hidden)?.permissions();
+        tempfile::TempPath::try_from_path(&self.hidden)?.persist_noclobber(&self.target)?;
+        // That has reset all attributes, and so the read-only flag.
+        _ = fs::set_permissions(&self.target, permissions);
+        Ok(())
     }
 
-    pub(crate) fn sync(&self) -> io::Result<()> {
+    pub(crate) fn sync_directory(&self) -> io::Result<()> {
         Ok(())
     }
 }
@@ -117,24 +127,5 @@ impl Rights {
 
     pub(crate) fn grant(&self, file: &File) -> io::Result<()> {
         self.0.clone().map_or(Ok(()), |permissions| file.set_permissions(permissions))
-    }
-}
-
-pub(crate) fn watch_signals(clean_up: fn()) -> io::Result<()> {
-    let handler = move || {
-        SIGNALLED.store(true, Ordering::SeqCst);
-        clean_up();
-        process::exit(INTERRUPTED);
-    };
-    match ctrlc::set_handler(handler) {
-        Err(ctrlc::Error::MultipleHandlers) => Ok(()),
-        result => result.map_err(io::Error::other),
-    }
-}
-
-pub(crate) fn exit_if_signalled() {
-    // The handler's thread is about to end the process.
-    while SIGNALLED.load(Ordering::SeqCst) {
-        thread::park();
     }
 }

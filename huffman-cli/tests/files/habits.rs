@@ -83,13 +83,26 @@ fn a_compressed_file_is_compressed_again_only_by_force() {
 }
 
 #[test]
-fn a_bare_file_name_gets_advice_and_no_action() {
-    let dir = Sandbox::new().with("a", "content").with("b.huf", compress(b"content"));
-    dir.huff("a").is_misuse("`huff compress a`");
-    dir.huff("-9 a").is_misuse("`huff compress -2 a`");
-    dir.huff("-v b.huf").is_misuse("`huff decompress b.huf`");
-    dir.huff("compres a").is_misuse("`compres` is not a subcommand");
-    assert_eq!(dir.files(), ["a", "b.huf"]);
+fn a_bare_file_name_is_compressed_as_in_zstd() {
+    for (line, files) in [
+        ("a", &["a", "a.huf", "d/b"][..]),
+        ("-9 a", &["a", "a.huf", "d/b"]),
+        ("-k -f --no-progress a", &["a", "a.huf", "d/b"]),
+        ("-d -z a", &["a", "a.huf", "d/b"]),
+        ("--compress --rm a -o out", &["d/b", "out"]),
+        ("-r --rm d", &["a", "d/b.huf"]),
+    ] {
+        let dir = Sandbox::new().with("a", "content").with("d/b", "content");
+        dir.huff(line).ok();
+        assert_eq!(dir.files(), files, "{line}");
+        let written = files.iter().find(|name| !["a", "d/b"].contains(name)).unwrap();
+        assert_eq!(dir.unpack(written), b"content");
+    }
+    let dir = Sandbox::new().with("a", "content");
+    dir.huff("-q missing.txt a").fails("missing.txt: ");
+    dir.huff("a.huf").fails("-d to decompress");
+    // `tar -I 'huff -z'` extracts so.
+    assert_eq!(dir.huff("-z -d -c a.huf").ok(), b"content");
 }
 
 #[test]
@@ -165,5 +178,18 @@ fn a_misspelt_subcommand_gets_the_right_one_suggested_unless_it_names_a_file() {
     }
     dir.huff("uncompress f").is_misuse("`huff decompress`");
     dir.huff("receive 9000").is_misuse("`huff recv`");
-    dir.huff("tests").is_misuse("`huff compress tests`");
+    dir.huff("list f").is_misuse("`huff info`");
+    dir.huff("--rm compres f").is_misuse("`compres` is not a subcommand or a file");
+    assert_eq!(dir.files(), ["f", "tests"]);
+    dir.huff("tests").ok();
+    assert_eq!(dir.unpack("tests.huf"), b"content");
+}
+
+#[test]
+fn a_subcommand_wins_over_a_file_of_its_name() {
+    let dir = Sandbox::new().with("test", "content").with("a.huf", compress(b"content"));
+    assert!(dir.huff("-9 test a.huf").messages().contains("a.huf: ok"));
+    assert_eq!(dir.files(), ["a.huf", "test"]);
+    dir.huff("./test").ok();
+    assert_eq!(dir.unpack("test.huf"), b"content");
 }

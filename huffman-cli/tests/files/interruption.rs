@@ -81,9 +81,9 @@ fn a_signal_leaves_no_partial_file_and_the_old_target() {
 fn rarer_signals_leave_no_partial_file_either() {
     for signal in ["PWR", "IO", "RTMIN", "RTMAX-2"] {
         let dir = Sandbox::new();
-        let child = start(&dir, dir.command("-o out"));
+        let mut child = start(&dir, dir.command("-o out"));
         let number = dir.bash(&format!("kill -s {signal} {}; kill -l {signal}", child.id())).text();
-        assert_eq!(finish(child).code, Some(128 + number.trim().parse::<i32>().unwrap()));
+        assert_eq!(child.wait().unwrap().signal(), Some(number.trim().parse().unwrap()));
         assert!(dir.files().is_empty());
     }
 }
@@ -183,6 +183,34 @@ fn a_hangup_under_nohup_is_ignored() {
     assert!(dir.unpack("out") == mix());
 }
 
+/// Runs `huff` through `wrapper`, with `SIGINT` ignored and `SIGHUP` not.
+fn only_ignored_signals_are_ignored(wrapper: &str) {
+    restore_default(Signal::HUP);
+    for signal in [Signal::INT, Signal::HUP] {
+        let dir = Sandbox::new().with("script", "trap '' INT; exec huff -o out");
+        let mut command = dir.program("sh");
+        command.args(["-c", &format!("exec {wrapper} sh script")]);
+        let child = start(&dir, command);
+        send(&child, signal);
+        let is_ignored = signal == Signal::INT;
+        assert_eq!(finish(child).code, is_ignored.then_some(0));
+        assert_eq!(dir.files(), ["out", "script"][usize::from(!is_ignored)..]);
+    }
+}
+
+#[test]
+fn a_signal_that_was_ignored_at_the_start_stays_ignored() {
+    only_ignored_signals_are_ignored("");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs mount namespaces"]
+fn signals_are_handled_alike_without_procfs() {
+    let hide_procfs = r#"sh -c 'mount -t tmpfs none /proc && exec "$@"' sh"#;
+    only_ignored_signals_are_ignored(&format!("unshare --map-root-user --mount {hide_procfs}"));
+}
+
 #[test]
 fn a_file_that_appears_meanwhile_is_not_overwritten() {
     let dir = Sandbox::new();
@@ -215,7 +243,7 @@ fn a_full_standard_output_is_an_error() {
 #[test]
 fn a_reader_that_leaves_ends_the_command_in_silence() {
     let dir = Sandbox::new().with("a", text(4 << 20)).with("a.huf", compress(&text(4 << 20)));
-    for line in ["compress -c a a", "decompress --rm -c a.huf a.huf"] {
+    for line in ["-dc a.huf", "decompress --rm -c a.huf a.huf"] {
         let mut child = spawn(dir.command(line));
         child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
         assert_eq!(finish(child).messages(), "", "{line}");
@@ -227,6 +255,26 @@ fn a_reader_that_leaves_ends_the_command_in_silence() {
         assert_eq!(Run::from(output).messages(), "", "{line}");
     }
     assert_eq!(dir.files(), ["a", "a.huf"]);
+}
+
+#[test]
+fn losing_compressed_data_or_a_table_in_a_closed_pipe_is_a_quiet_death_by_sigpipe() {
+    let dir = Sandbox::new().with("a", text(1 << 20));
+    for line in ["", "-2 -c a", "compress --rm -c a a", "a -o -", "train a -o -"] {
+        let (_, closed) = std::io::pipe().unwrap();
+        let output = dir.command(line).stdout(closed).output().unwrap();
+        assert_eq!(output.status.signal(), Some(Signal::PIPE.as_raw()), "{line}");
+        assert_eq!(output.stderr, b"", "{line}");
+    }
+    assert_eq!(dir.files(), ["a"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn tar_fails_if_its_archive_goes_into_a_closed_pipe() {
+    let (dir, (_, closed)) = (Sandbox::new().with("d/a", "content"), std::io::pipe().unwrap());
+    let tar = dir.program("tar").args(["-I", "huff", "-cf", "-", "d"]).stdout(closed).output();
+    assert!(!tar.unwrap().status.success());
 }
 
 #[test]

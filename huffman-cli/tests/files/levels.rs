@@ -67,6 +67,20 @@ fn every_spelling_gives_the_nearest_level_and_the_last_one_counts() {
 }
 
 #[test]
+fn a_transform_that_overrules_the_chosen_level_is_warned_of() {
+    let dir = Sandbox::new();
+    for line in ["-1 --transform repeats", "--fast --transform i16", "-9 -0 --transform records"] {
+        let warning = dir.pipe(line, log(50)).messages();
+        assert!(warning.starts_with("huff: warning: level 1 has no transform "), "{warning}");
+        assert!(warning.ends_with("so level 2 is used\n"), "{warning}");
+    }
+    for options in ["repeats", "repeats -2", "repeats -9", "repeats -1q", "pairs -1", "pairs -9"] {
+        assert_eq!(dir.pipe(&format!("--transform {options}"), log(50)).messages(), "");
+    }
+    assert_eq!(dir.pipe("-1 --transform repeats -d", compress(b"content")).messages(), "");
+}
+
+#[test]
 fn digits_in_names_values_and_weights_are_no_levels() {
     let dir = Sandbox::new().with("-9", "content").with("3", "content");
     assert_eq!(dir.huff("-c -- -9").ok(), compress(b"content"));

@@ -38,45 +38,66 @@ fn a_stream_larger_than_memory_passes_on_any_number_of_threads() {
 }
 
 #[test]
-fn many_threads_do_not_exhaust_any_cap_on_address_space() {
+fn many_threads_do_not_exhaust_any_cap_on_memory() {
     let dir = Sandbox::new().with("a", mix().repeat(8));
-    for mebibytes in (64..=320).step_by(16) {
-        let cap = format!("ulimit -v {}", mebibytes << 10);
-        for level in [1, 2] {
-            let script = format!("huff -T16 -{level} compress -f a && huff -T16 test a.huf");
+    for (resource, mebibytes) in ["-v", "-d"].into_iter().cycle().zip((56..=320).step_by(12)) {
+        let cap = format!("ulimit {resource} {}", mebibytes << 10);
+        for level in ["-1", "-2", "--transform repeats"] {
+            let script = format!("huff -T16 {level} compress -f a && huff -T16 test a.huf");
             dir.bash(&format!("{cap}; {script}")).ok();
         }
     }
 }
 
+#[test]
+fn running_out_of_memory_is_an_error_that_leaves_nothing() {
+    let (dir, mut failures) = (Sandbox::new().with("a", mix()).with("a.huf", "old"), 0);
+    for kibibytes in (1536..).step_by(256) {
+        let run = dir.bash(&format!("ulimit -d {kibibytes}; huff -2 -f a"));
+        assert_eq!(dir.files(), ["a", "a.huf"]);
+        if run.code == Some(0) {
+            break;
+        }
+        run.fails("out of memory");
+        assert_eq!(dir.read("a.huf"), b"old");
+        failures += 1;
+    }
+    assert!(failures > 0);
+}
+
+/// The status and the environment of `huff OPTIONS` under `ulimit CAP`, in the middle of its work.
+fn observe(cap: &str, options: &str) -> String {
+    let dir = Sandbox::new().with("a", mix().repeat(8));
+    // The open FIFO keeps the threads alive.
+    let script = format!(
+        "mkfifo fifo; unset MALLOC_ARENA_MAX; export GLIBC_TUNABLES=glibc.malloc.arena_max=8
+        (ulimit {cap}; exec huff {options} -o b <fifo) &
+        {{ cat a; sleep 0.5; cat /proc/$!/status /proc/$!/environ >seen; }} >fifo
+        wait $! && cat seen"
+    );
+    String::from_utf8_lossy(&dir.bash(&script).ok()).into_owned()
+}
+
+fn field(status: &str, name: &str) -> u64 {
+    let value = status.lines().find_map(|line| line.strip_prefix(name)).unwrap();
+    value.trim_end_matches("kB").trim().parse().unwrap()
+}
+
 /// A reservation makes allocations fail only by a rare race, so this looks for the reservation.
 #[test]
-#[cfg(target_os = "linux")]
-fn under_a_cap_no_thread_reserves_a_heap_of_its_own() {
-    let dir = Sandbox::new().with("a", mix().repeat(8));
-    // The open FIFO keeps the threads alive until they have been counted.
-    let script = "mkfifo fifo; (ulimit -v 1048576; exec huff compress -T4 -o b <fifo) &
-        huff=$!
-        {
-            cat a
-            for _ in {1..200}; do grep -qx 'Threads:.5' /proc/$huff/status && break; sleep 0.1; done
-            cat /proc/$huff/status >status
-        } >fifo
-        wait $huff && cat status";
-    let status = dir.bash(script).text();
-    let field = |name| -> u64 {
-        let value = status.lines().find_map(|line| line.strip_prefix(name)).unwrap();
-        value.trim_end_matches("kB").trim().parse().unwrap()
-    };
-    assert_eq!(field("Threads:"), 5, "four that code, and one for signals");
-    assert!(field("VmPeak:") < 64 << 10, "{status}");
+fn under_a_cap_no_thread_reserves_a_heap_of_its_own_and_nothing_restarts() {
+    let seen = observe("-v 1048576", "-T4");
+    assert_eq!(field(&seen, "Threads:"), 4);
+    assert!(field(&seen, "VmPeak:") < 64 << 10);
+    assert!(!seen.contains("MALLOC_ARENA_MAX"));
 }
 
 #[test]
-fn a_cap_changes_no_argument() {
-    let dir = Sandbox::new();
-    let script = r#"huff code --text $'a b\n\'' --encode '' --format json"#;
-    assert_eq!(capped(&dir, script).json(), dir.bash(script).json());
+fn under_a_cap_a_higher_level_gets_fewer_threads() {
+    for cap in ["-v 131072", "-d 131072"] {
+        let threads = |level| field(&observe(cap, &format!("-T16 -{level}")), "Threads:");
+        assert_eq!([1, 2, 3, 9].map(threads), [16, 8, 2, 1], "{cap}");
+    }
 }
 
 #[test]

@@ -96,7 +96,7 @@ fn a_device_as_output_is_only_written_to() {
 #[test]
 fn long_work_shows_progress_only_on_a_terminal_and_unless_quiet() {
     let dir = Sandbox::new();
-    let (mut terminal, mut quiet_terminal) = (Terminal::new(), Terminal::new());
+    let [mut terminal, mut quiet_terminal, mut plain_terminal] = [(); 3].map(|()| Terminal::new());
     let start = |line, stderr: Stdio| {
         let mut command = dir.command(line);
         command.env("TERM", "xterm").stdin(Stdio::piped()).stderr(stderr).spawn().unwrap()
@@ -104,9 +104,10 @@ fn long_work_shows_progress_only_on_a_terminal_and_unless_quiet() {
     let mut children = [
         start("-o piped", Stdio::piped()),
         start("-o quiet -q", quiet_terminal.stdio().into()),
+        start("-o plain --no-progress", plain_terminal.stdio().into()),
         start("-o shown", terminal.stdio().into()),
     ];
-    // Enough redraws that the other two have had their chance as well.
+    // Enough redraws that the others have had their chance as well.
     let chunk = text(10_000);
     wait_for(|| {
         children.iter_mut().for_each(|it| it.stdin.as_mut().unwrap().write_all(&chunk).unwrap());
@@ -117,6 +118,8 @@ fn long_work_shows_progress_only_on_a_terminal_and_unless_quiet() {
 
     assert!(piped.starts_with("standard input -> piped: ") && !piped.contains("/s"), "{piped}");
     assert_eq!(quiet_terminal.shown(), "");
+    let plain = plain_terminal.shown();
+    assert!(plain.starts_with("standard input -> plain: ") && !plain.contains("/s"), "{plain}");
     let shown = terminal.shown();
     let (_, after_clearing) = shown.rsplit_once("\x1b[2K").unwrap();
     assert!(after_clearing.starts_with("standard input -> shown: "), "{after_clearing:?}");

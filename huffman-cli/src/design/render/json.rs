@@ -16,39 +16,19 @@ struct Document<'a> {
     #[serde(flatten)]
     code: Described<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    steps: Option<Vec<Vec<Step<'a>>>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    tree: Option<Vec<Value>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     comparison: Option<Vec<Described<'a>>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    encoded: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    encoded_length: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    fixed_encoded_length: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    decoded: Option<&'a str>,
+    /// Those of the other fields that were asked for.
+    #[serde(flatten)]
+    working: Value,
 }
 
-/// One code. What depends on probabilities is null under `--lengths`.
+/// One code.
 #[derive(Serialize)]
 struct Described<'a> {
     method: &'a str,
     symbols: Symbols<'a>,
-    entropy: Option<f64>,
-    average_length: Option<f64>,
-    average_block_length: Option<f64>,
-    efficiency: Option<f64>,
-    redundancy: Option<f64>,
-    excess_length: Option<f64>,
-    variance: Option<f64>,
-    lower_bound: Option<f64>,
-    upper_bound: Option<f64>,
-    kraft_sum: f64,
-    max_length: u32,
-    dummy_symbols: usize,
-    exact: Value,
+    #[serde(flatten)]
+    measures: Value,
 }
 
 /// Written one at a time, since there may be a million.
@@ -60,15 +40,6 @@ struct Symbol {
     probability: Option<f64>,
     codeword: Option<String>,
     length: u32,
-}
-
-#[derive(Serialize)]
-struct Step<'a> {
-    kind: &'static str,
-    symbol: Option<String>,
-    probability: f64,
-    codeword: &'a str,
-    new: bool,
 }
 
 impl Serialize for Symbols<'_> {
@@ -86,27 +57,30 @@ impl Serialize for Symbols<'_> {
 
 pub(in crate::design) fn write(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
     let code = &report.design.code;
-    let stage = |stage| steps(report, stage);
+    let (stages, encoded) = (report.steps.as_ref(), report.encoded.as_ref());
+    let working = [
+        ("steps", stages.map(|all| all.iter().map(|stage| steps(report, stage)).collect())),
+        ("tree", report.tree.as_ref().map(|tree| nodes(report, tree))),
+        ("encoded", encoded.map(|it| json!(it.text))),
+        ("encoded_length", encoded.map(|it| json!(it.length))),
+        ("fixed_encoded_length", encoded.map(|it| json!(it.fixed_length))),
+        ("decoded", report.decoded.as_deref().map(Value::from)),
+    ];
     let document = Document {
         radix: code.radix().get(),
         extension: report.design.order(),
         code: describe(report, report.method, code, report.measures.as_ref()),
-        steps: (report.steps.as_ref())
-            .map(|all| all.iter().map(Vec::as_slice).map(stage).collect()),
-        tree: report.tree.as_ref().map(|tree| nodes(report, tree)),
         comparison: report.comparison.as_ref().map(|compared| {
             let compared = compared.iter();
             (compared.map(|r| describe(report, r.method.name(), &r.code, Some(&r.measures))))
                 .collect()
         }),
-        encoded: report.encoded.as_ref().map(|it| it.text.as_str()),
-        encoded_length: report.encoded.as_ref().map(|it| it.length),
-        fixed_encoded_length: report.encoded.as_ref().map(|it| it.fixed_length),
-        decoded: report.decoded.as_deref(),
+        working: working.into_iter().filter_map(|(name, value)| Some((name, value?))).collect(),
     };
     write_json(out, &document)
 }
 
+/// What depends on probabilities is null under `--lengths`.
 fn describe<'a>(
     report: &'a Report<'a>,
     method: &'a str,
@@ -114,28 +88,27 @@ fn describe<'a>(
     measures: Option<&Measures>,
 ) -> Described<'a> {
     let kraft_sum = measures.map_or(&report.kraft_sum, |m| &m.kraft_sum);
-    Described {
-        method,
-        symbols: Symbols(report, code),
-        entropy: measures.map(|m| m.entropy),
-        average_length: measures.map(|m| m.average_length.to_f64()),
-        average_block_length: measures.map(|m| m.average_block_length.to_f64()),
-        efficiency: measures.map(|m| m.efficiency),
-        redundancy: measures.map(|m| m.redundancy),
-        excess_length: measures.map(|m| m.excess_length),
-        variance: measures.map(|m| m.variance.to_f64()),
-        lower_bound: measures.map(|m| m.lower_bound),
-        upper_bound: measures.map(|m| m.upper_bound),
-        kraft_sum: kraft_sum.to_f64(),
-        max_length: code.max_length(),
-        dummy_symbols: code.dummy_symbols(),
-        exact: json!({
+    let measures = json!({
+        "entropy": measures.map(|m| m.entropy),
+        "average_length": measures.map(|m| m.average_length.to_f64()),
+        "average_block_length": measures.map(|m| m.average_block_length.to_f64()),
+        "efficiency": measures.map(|m| m.efficiency),
+        "redundancy": measures.map(|m| m.redundancy),
+        "excess_length": measures.map(|m| m.excess_length),
+        "variance": measures.map(|m| m.variance.to_f64()),
+        "lower_bound": measures.map(|m| m.lower_bound),
+        "upper_bound": measures.map(|m| m.upper_bound),
+        "kraft_sum": kraft_sum.to_f64(),
+        "max_length": code.max_length(),
+        "dummy_symbols": code.dummy_symbols(),
+        "exact": {
             "average_length": measures.map(|m| m.average_length.to_string()),
             "average_block_length": measures.map(|m| m.average_block_length.to_string()),
             "variance": measures.map(|m| m.variance.to_string()),
             "kraft_sum": kraft_sum.to_string(),
-        }),
-    }
+        },
+    });
+    Described { method, symbols: Symbols(report, code), measures }
 }
 
 fn kind_name(kind: NodeKind) -> &'static str {
@@ -146,19 +119,20 @@ fn kind_name(kind: NodeKind) -> &'static str {
     }
 }
 
-fn steps<'a>(report: &Report<'_>, stage: &'a [ReducedSymbol]) -> Vec<Step<'a>> {
-    let step = |entry: &'a ReducedSymbol| Step {
-        kind: kind_name(entry.kind),
-        symbol: report.label_of(entry.kind),
-        probability: entry.probability.to_f64(),
-        codeword: &entry.codeword,
-        new: entry.is_new,
-    };
-    stage.iter().map(step).collect()
+fn steps(report: &Report<'_>, stage: &[ReducedSymbol]) -> Value {
+    Value::from_iter(stage.iter().map(|entry| {
+        json!({
+            "kind": kind_name(entry.kind),
+            "symbol": report.label_of(entry.kind),
+            "probability": entry.probability.to_f64(),
+            "codeword": entry.codeword,
+            "new": entry.is_new,
+        })
+    }))
 }
 
 /// A flat list, so that a deep tree does not overflow the stack of whatever parses it.
-fn nodes(report: &Report<'_>, tree: &Tree) -> Vec<Value> {
+fn nodes(report: &Report<'_>, tree: &Tree) -> Value {
     let nodes = tree.nodes().iter().enumerate().map(|(position, node)| {
         json!({
             "kind": kind_name(node.kind),
