@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::anyhow;
 use walkdir::WalkDir;
 
-use crate::console;
+use crate::codec_args::CodecArgs;
+use crate::console::{self, Verbosity};
 use crate::input::Input;
 use crate::name::printable;
 use crate::output::ReaderLeft;
@@ -13,15 +14,22 @@ use crate::output::ReaderLeft;
 /// The extension of a compressed file.
 pub(crate) const EXTENSION: &str = "huf";
 
+// What every command on a list of files takes.
 #[derive(clap::Args)]
-pub(crate) struct Inputs {
+pub(crate) struct Batch {
     /// The inputs; with none, or with -, standard input
     #[arg(value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
 
     /// Take the files in directories, at any depth
     #[arg(short, long)]
-    pub(crate) recursive: bool,
+    recursive: bool,
+
+    #[command(flatten)]
+    pub(crate) verbosity: Verbosity,
+
+    #[command(flatten)]
+    pub(crate) codec: CodecArgs,
 }
 
 /// Which files of a directory a command takes.
@@ -31,7 +39,7 @@ pub(crate) enum Selection {
     Compressed,
 }
 
-impl Inputs {
+impl Batch {
     /// Opens each input and gives it to `work`. Errors are printed as they happen.
     pub(crate) fn for_each(
         &self,

@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 
-use crate::platform::{self, Descriptor};
+use crate::platform::{Descriptor, poll_readable, poll_writable};
 
 /// Waits where `T` says `WouldBlock`. Clearing `O_NONBLOCK` instead would also clear it for the
 /// program that set it, since the flag is shared.
@@ -12,10 +12,9 @@ impl<T: Read + Descriptor> Read for Blocking<T> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             match self.0.read(buffer) {
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+                Err(error) if error.kind() == ErrorKind::WouldBlock => poll_readable(&self.0),
                 result => return result,
             }
-            platform::poll_readable(&self.0);
         }
     }
 }
@@ -24,10 +23,9 @@ impl<T: Write + Descriptor> Write for Blocking<T> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         loop {
             match self.0.write(bytes) {
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+                Err(error) if error.kind() == ErrorKind::WouldBlock => poll_writable(&self.0),
                 result => return result,
             }
-            platform::poll_writable(&self.0);
         }
     }
 

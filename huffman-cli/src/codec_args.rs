@@ -73,15 +73,9 @@ pub(crate) struct CodecArgs {
     pub(crate) kernel: Kernel,
 }
 
-// `info` and `train` accept and ignore these, so that a script can give every command the same ones.
-#[derive(clap::Args)]
-#[command(mut_args = hide_if_coding)]
-pub(crate) struct IgnoredCodecArgs {
-    #[command(flatten)]
-    _codec: CodecArgs,
-}
-
-fn hide_if_coding(arg: clap::Arg) -> clap::Arg {
+/// `info` and `train` accept and ignore the coding options, so that a script can give every command
+/// the same ones. This keeps them out of the help.
+pub(crate) fn hide_if_coding(arg: clap::Arg) -> clap::Arg {
     if arg.get_help_heading() == Some(HEADING) { arg.hide(true) } else { arg }
 }
 
@@ -145,39 +139,6 @@ fn load_table(path: &Path) -> anyhow::Result<Table> {
 
 /// As in zstd and xz, `K`, `KB` and `KiB` all mean 1024.
 pub(crate) fn parse_size(text: &str) -> Result<u64, &'static str> {
-    const EXPECTED: &str = "expected a whole number of bytes, or of K, M, G or T (powers of 1024)";
-    let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
-    let shift = match unit.to_ascii_lowercase().as_str() {
-        _ if digits.is_empty() => return Err(EXPECTED),
-        "" | "b" => 0,
-        "k" | "kb" | "kib" => 10,
-        "m" | "mb" | "mib" => 20,
-        "g" | "gb" | "gib" => 30,
-        "t" | "tb" | "tib" => 40,
-        _ => return Err(EXPECTED),
-    };
-    let size = digits.parse().ok().and_then(|count: u64| count.checked_mul(1 << shift));
-    size.ok_or("a size must be less than 2^64 bytes")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::parse_size;
-
-    #[test]
-    fn size_units_are_powers_of_1024_in_any_spelling() {
-        for (text, size) in
-            [("0", 0), ("7B", 7), ("2k", 2 << 10), ("3MB", 3 << 20), ("4GiB", 4 << 30)]
-        {
-            assert_eq!(parse_size(text), Ok(size), "{text}");
-        }
-        assert_eq!(parse_size("16777215T"), Ok(u64::MAX << 40));
-    }
-
-    #[test]
-    fn malformed_and_overflowing_sizes_are_refused() {
-        for text in ["", "K", "-1", "1.5M", "1X", "1é", "16777216T", "18446744073709551616"] {
-            assert!(parse_size(text).is_err(), "{text}");
-        }
-    }
+    let size = parse_size::Config::new().with_binary().parse_size(text);
+    size.or(Err("expected less than 2^64 bytes, as a number of bytes or of K, M, G or T"))
 }

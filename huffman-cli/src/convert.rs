@@ -9,8 +9,7 @@ use anyhow::{Context, anyhow, ensure};
 use huffman_codec::{Compressor, Decompressor, ErrorKind, Transform};
 
 use crate::advice::{Adviser, SAMPLE_LEN};
-use crate::batch::{EXTENSION, Inputs, Selection, has_extension};
-use crate::codec_args::CodecArgs;
+use crate::batch::{Batch, EXTENSION, Selection, has_extension};
 use crate::console::Verbosity;
 use crate::figures::{percent, size};
 use crate::input::Input;
@@ -26,9 +25,6 @@ const COPY_LEN: usize = 128 << 10;
 
 #[derive(clap::Args)]
 pub(crate) struct ConvertArgs {
-    #[command(flatten)]
-    pub(crate) inputs: Inputs,
-
     /// Write to OUT; for one input only
     #[arg(short, long, value_name = "OUT", conflicts_with_all = ["stdout", "recursive"])]
     output: Option<PathBuf>,
@@ -55,22 +51,7 @@ pub(crate) struct ConvertArgs {
     _no_name: bool,
 
     #[command(flatten)]
-    pub(crate) verbosity: Verbosity,
-
-    #[command(flatten)]
-    pub(crate) codec: CodecArgs,
-}
-
-#[derive(clap::Args)]
-pub(crate) struct TestArgs {
-    #[command(flatten)]
-    inputs: Inputs,
-
-    #[command(flatten)]
-    verbosity: Verbosity,
-
-    #[command(flatten)]
-    codec: CodecArgs,
+    pub(crate) batch: Batch,
 }
 
 /// A compressor or a decompressor. All inputs share it, and so its threads and buffers.
@@ -82,30 +63,23 @@ enum Coder {
 
 /// Runs `huff compress`.
 pub(crate) fn compress(args: &ConvertArgs) -> anyhow::Result<()> {
-    let settings = args.codec.for_encoding(args.verbosity)?;
-    let is_default = args.codec.level() == 1 && args.codec.transform == Transform::AUTO;
+    let Batch { verbosity, codec, .. } = &args.batch;
+    let settings = codec.for_encoding(*verbosity)?;
+    let is_default = codec.level() == 1 && codec.transform == Transform::AUTO;
     let adviser = is_default.then(|| Box::new(Adviser::new(&settings)));
     args.run(Coder::Compress(settings.compressor(), adviser), Selection::Plain)
 }
 
 /// Runs `huff decompress`.
 pub(crate) fn decompress(args: &ConvertArgs) -> anyhow::Result<()> {
-    args.run(Coder::Decompress(args.codec.decompressor()?), Selection::Compressed)
+    args.run(Coder::Decompress(args.batch.codec.decompressor()?), Selection::Compressed)
 }
 
-/// Runs `huff test`.
-pub(crate) fn test(args: &TestArgs) -> anyhow::Result<()> {
-    verify(&args.inputs, &args.codec, args.verbosity)
-}
-
-/// Decodes each of `inputs`, and discards the content.
-pub(crate) fn verify(
-    inputs: &Inputs,
-    codec: &CodecArgs,
-    verbosity: Verbosity,
-) -> anyhow::Result<()> {
+/// Runs `huff test`: decodes each input, and discards the content.
+pub(crate) fn test(batch: &Batch) -> anyhow::Result<()> {
+    let Batch { verbosity, codec, .. } = batch;
     let mut decompressor = codec.decompressor()?;
-    inputs.for_each(Selection::Compressed, |mut input| {
+    batch.for_each(Selection::Compressed, |mut input| {
         input.refuse_terminal()?;
         let start = Instant::now();
         let (_, len) =
@@ -120,14 +94,14 @@ pub(crate) fn verify(
 impl ConvertArgs {
     fn run(&self, mut coder: Coder, selection: Selection) -> anyhow::Result<()> {
         ensure!(
-            self.output.is_none() || self.inputs.files.len() <= 1,
+            self.output.is_none() || self.batch.files.len() <= 1,
             Misuse("-o takes one input; to join several, use -c".to_owned())
         );
-        self.inputs.for_each(selection, |input| self.convert(&mut coder, input))
+        self.batch.for_each(selection, |input| self.convert(&mut coder, input))
     }
 
     fn convert(&self, coder: &mut Coder, mut input: Input) -> anyhow::Result<()> {
-        let compressing = matches!(coder, Coder::Compress(..));
+        let (compressing, verbosity) = (matches!(coder, Coder::Compress(..)), self.batch.verbosity);
         if !compressing && !self.force {
             input.refuse_terminal()?;
         }
@@ -137,17 +111,16 @@ impl ConvertArgs {
             output.refuse_terminal()?;
         }
 
-        let has_summary = !self.verbosity.quiet && (output.is_file() || self.verbosity.verbose);
+        let has_summary = !verbosity.quiet && (output.is_file() || verbosity.verbose);
         let is_advised = has_summary && matches!(coder, Coder::Compress(_, Some(_)));
         let (mut sample, sample_len) = (Vec::new(), if is_advised { SAMPLE_LEN } else { 0 });
 
         let start = Instant::now();
         // A bar would be drawn into the middle of the data.
-        let no_progress = self.verbosity.no_progress || output.is_terminal();
-        let reader =
-            Tap(Verbosity { no_progress, ..self.verbosity }.progress(&mut input), |bytes| {
-                sample.extend(&bytes[..bytes.len().min(sample_len - sample.len())]);
-            });
+        let no_progress = verbosity.no_progress || output.is_terminal();
+        let reader = Tap(Verbosity { no_progress, ..verbosity }.progress(&mut input), |bytes| {
+            sample.extend(&bytes[..bytes.len().min(sample_len - sample.len())]);
+        });
         let (read, written) =
             self.code(coder, reader, &mut output).with_context(|| input.name())?;
 
@@ -160,7 +133,7 @@ impl ConvertArgs {
             }
             Some(_) => {
                 output.finish()?;
-                self.verbosity.note(format_args!(
+                verbosity.note(format_args!(
                     "huff: {}: kept, as --rm needs a regular file for both input and output",
                     input.name()
                 ));
@@ -173,11 +146,11 @@ impl ConvertArgs {
             if compressing && original > 0 {
                 figures += &format!(" ({})", percent(packed, original));
             }
-            figures += &self.verbosity.timing(original, start);
+            figures += &verbosity.timing(original, start);
             if let Coder::Compress(_, Some(adviser)) = coder {
                 figures.extend(adviser.remark(&sample, read, written));
             }
-            self.verbosity.note(format_args!("{} -> {name}: {figures}", input.name()));
+            verbosity.note(format_args!("{} -> {name}: {figures}", input.name()));
         }
         Ok(())
     }
@@ -208,7 +181,7 @@ impl ConvertArgs {
         if !magic.is_empty() && foreign_format(magic.as_slice()).is_none() {
             return Ok(padding::decompress(decompressor, input, output)?);
         }
-        let limit = self.codec.max_output.unwrap_or(u64::MAX);
+        let limit = self.batch.codec.max_output.unwrap_or(u64::MAX);
         let mut input = BufReader::with_capacity(COPY_LEN, input.take(limit));
         let len = io::copy(&mut input, output)?;
         let is_cut = len == limit && input.into_inner().into_inner().read(&mut [0])? > 0;

@@ -6,8 +6,8 @@ use anyhow::Context;
 use huffman_codec::{Summary, inspect};
 use serde_json::{Value, json};
 
-use crate::batch::{Inputs, Selection};
-use crate::codec_args::IgnoredCodecArgs;
+use crate::batch::{Batch, Selection};
+use crate::codec_args::hide_if_coding;
 use crate::console::Verbosity;
 use crate::figures::ratio;
 use crate::input::Input;
@@ -16,33 +16,23 @@ use crate::padding::Padded;
 use crate::report::{self, Format};
 
 #[derive(clap::Args)]
+#[command(mut_args = hide_if_coding)]
 pub(crate) struct InfoArgs {
-    #[command(flatten)]
-    inputs: Inputs,
-
     /// How to print the list
     #[arg(long, value_enum, default_value_t = Format::Table)]
-    format: Format,
+    pub(crate) format: Format,
 
     #[command(flatten)]
-    verbosity: Verbosity,
-
-    #[command(flatten)]
-    _codec: IgnoredCodecArgs,
+    pub(crate) batch: Batch,
 }
 
 /// Runs `huff info`.
-pub(crate) fn info(args: &InfoArgs) -> anyhow::Result<()> {
-    list(&args.inputs, args.format, args.verbosity)
-}
-
-/// Prints what each of `inputs` holds.
-pub(crate) fn list(inputs: &Inputs, format: Format, verbosity: Verbosity) -> anyhow::Result<()> {
+pub(crate) fn info(batch: &Batch, format: Format) -> anyhow::Result<()> {
     let mut listings = Vec::new();
     let mut separator = "";
-    let outcome = inputs.for_each(Selection::Compressed, |mut input| {
+    let outcome = batch.for_each(Selection::Compressed, |mut input| {
         input.refuse_terminal()?;
-        let summary = summarize(&mut input, verbosity).with_context(|| input.name())?;
+        let summary = summarize(&mut input, batch.verbosity).with_context(|| input.name())?;
         match format {
             Format::Json => listings.push(to_json(&input, &summary)),
             Format::Table => report::print(|out| {

@@ -71,6 +71,6 @@ fn subcommand_position(words: &[OsString]) -> Option<usize> {
         command.find_subcommand(&words[position]).is_some()
             && (position == 1
                 || Cli::try_parse_from(&words[..position])
-                    .is_ok_and(|cli| cli.command.is_none() && cli.filter.inputs.files.is_empty()))
+                    .is_ok_and(|cli| cli.command.is_none() && cli.filter.batch.files.is_empty()))
     })
 }

@@ -77,7 +77,7 @@ enum Command {
     Decompress(ConvertArgs),
     /// Verify compressed files, and write nothing
     #[command(after_help = manual::TEST)]
-    Test(convert::TestArgs),
+    Test(batch::Batch),
     /// List the version, sizes and block kinds of compressed files, without decoding them
     #[command(after_help = manual::INFO)]
     Info(info::InfoArgs),
@@ -125,7 +125,7 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
         Command::Compress(args) => convert::compress(args).map_err(die_if_reader_left),
         Command::Decompress(args) => convert::decompress(args),
         Command::Test(args) => convert::test(args),
-        Command::Info(args) => info::info(args),
+        Command::Info(args) => info::info(&args.batch, args.format),
         Command::Analyze(args) => analyze::analyze(args),
         Command::Train(args) => train::train(args).map_err(die_if_reader_left),
         Command::Send(args) => net::send(args),
@@ -141,16 +141,16 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
 fn run_bare(cli: &Cli) -> anyhow::Result<()> {
     let Cli { compress, decompress, test, list, version, filter, .. } = cli;
     if *version {
-        let (version, kernel) = (env!("CARGO_PKG_VERSION"), filter.codec.kernel);
+        let (version, kernel) = (env!("CARGO_PKG_VERSION"), filter.batch.codec.kernel);
         report::print(|out| writeln!(out, "huff {version} (kernel: {kernel})"))
     } else if *list {
-        info::list(&filter.inputs, report::Format::Table, filter.verbosity)
+        info::info(&filter.batch, report::Format::Table)
     } else if *test {
-        convert::verify(&filter.inputs, &filter.codec, filter.verbosity)
+        convert::test(&filter.batch)
     } else if *decompress {
         convert::decompress(filter)
     } else {
-        if let Some(word) = filter.inputs.files.first().filter(|_| !compress && !filter.stdout) {
+        if let Some(word) = filter.batch.files.first().filter(|_| !compress && !filter.stdout) {
             invocation::refuse_unknown_word(word)?;
         }
         convert::compress(filter).map_err(die_if_reader_left)

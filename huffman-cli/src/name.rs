@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::fmt::Write as _;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 
 /// `name` on one line, with nothing in it that a terminal would act on.
 ///
@@ -29,33 +29,38 @@ fn is_active(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
-/// Writes `value` as indented JSON and a line end, with no control character left unescaped.
-pub(crate) fn write_json(
-    out: &mut (impl Write + ?Sized),
-    value: &impl serde::Serialize,
-) -> io::Result<()> {
-    serde_json::to_writer_pretty(EscapeControls(&mut *out), value)?;
-    writeln!(out)
+/// A writer that escapes what a terminal would act on, except line ends and tabs.
+pub(crate) fn text_only(out: impl Write + Send) -> impl Write + Send {
+    Escaping(out, |character| {
+        let is_unsafe = is_active(character) && !matches!(character, '\n' | '\t');
+        is_unsafe.then(|| character.escape_default().collect())
+    })
 }
 
-/// Escapes DEL and the C1 controls, which JSON allows in a string and some terminals obey.
-/// `serde_json` writes whole characters, and these occur nowhere but in strings.
-struct EscapeControls<W>(W);
+/// Writes `value` as indented JSON and a line end, with no control character left unescaped.
+pub(crate) fn write_json(out: impl Write, value: &impl serde::Serialize) -> io::Result<()> {
+    // JSON allows DEL and the C1 controls in a string, and some terminals obey them. They occur
+    // nowhere else, and `serde_json` writes whole characters.
+    let mut out = BufWriter::new(Escaping(out, |character| {
+        matches!(character, '\u{7f}'..='\u{9f}').then(|| format!("\\u{:04x}", u32::from(character)))
+    }));
+    serde_json::to_writer_pretty(&mut out, value)?;
+    writeln!(out).and_then(|()| out.flush())
+}
 
-impl<W: Write> Write for EscapeControls<W> {
+/// Writes text, with each character for which the function has an escape replaced by that.
+struct Escaping<W>(W, fn(char) -> Option<String>);
+
+impl<W: Write> Write for Escaping<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // In UTF-8 every C1 control starts with 0xC2.
-        if !bytes.iter().any(|&byte| byte == 0x7f || byte == 0xc2) {
-            self.0.write_all(bytes)?;
-            return Ok(bytes.len());
-        }
+        let mut text = String::with_capacity(bytes.len());
         for character in String::from_utf8_lossy(bytes).chars() {
-            match character {
-                '\u{7f}'..='\u{9f}' => write!(self.0, "\\u{:04x}", u32::from(character))?,
-                _ => write!(self.0, "{character}")?,
+            match self.1(character) {
+                Some(escape) => text += &escape,
+                None => text.push(character),
             }
         }
-        Ok(bytes.len())
+        self.0.write_all(text.as_bytes()).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

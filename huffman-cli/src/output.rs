@@ -16,6 +16,10 @@ use crate::input::Input;
 use crate::name::printable;
 use crate::platform;
 
+/// Only a source this long gets a larger pipe: all of a user's pipes share 64 MiB, and once that is
+/// spent every new one holds only 8 KiB.
+const LARGE_SOURCE: u64 = 8 << 20;
+
 /// An unbuffered destination. Its errors include its name.
 ///
 /// A regular file takes its name only in [`Self::finish`]. Until then it is private, and it is
@@ -49,6 +53,9 @@ impl Output {
         }
         let Some(path) = path.filter(|path| !means_stdout(path)) else {
             let file = platform::duplicate(io::stdout()).context("standard output")?;
+            if source.and_then(Input::regular).is_some_and(|it| it.len() >= LARGE_SOURCE) {
+                platform::enlarge_pipe(&file);
+            }
             return Ok(Self { file, name: "standard output".to_owned(), kind: Kind::Stdout });
         };
         let name = printable(path);
@@ -110,15 +117,6 @@ impl Output {
         }
         Ok(())
     }
-
-    fn explain(&self, error: io::Error) -> io::Error {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe if matches!(self.kind, Kind::Stdout) => {
-                io::Error::new(error.kind(), ReaderLeft)
-            }
-            kind => io::Error::new(kind, format!("cannot write {}: {error}", self.name)),
-        }
-    }
 }
 
 impl Write for Output {
@@ -128,7 +126,12 @@ impl Write for Output {
             Kind::Stdout if cfg!(windows) && self.file.is_terminal() => write_to_console(bytes),
             Kind::Stdout | Kind::Special => Blocking(&self.file).write(bytes),
         };
-        written.map_err(|error| self.explain(error))
+        written.map_err(|error| match error.kind() {
+            kind @ io::ErrorKind::BrokenPipe if self.is_stdout() => {
+                io::Error::new(kind, ReaderLeft)
+            }
+            kind => io::Error::new(kind, format!("cannot write {}: {error}", self.name)),
+        })
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -7,9 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use huffman_codec::Table;
 
-use crate::batch::{Inputs, Selection};
-use crate::codec_args::IgnoredCodecArgs;
-use crate::console::Verbosity;
+use crate::batch::{Batch, Selection};
+use crate::codec_args::hide_if_coding;
 use crate::figures::size;
 use crate::input::Input;
 use crate::output::{self, Output};
@@ -18,10 +17,8 @@ use crate::output::{self, Output};
 const CHUNK_LEN: u64 = 256 << 10;
 
 #[derive(clap::Args)]
+#[command(mut_args = hide_if_coding)]
 pub(crate) struct TrainArgs {
-    #[command(flatten)]
-    inputs: Inputs,
-
     /// Write the table to TABLE, or with -, to standard output
     #[arg(short, long, value_name = "TABLE")]
     output: PathBuf,
@@ -31,16 +28,13 @@ pub(crate) struct TrainArgs {
     force: bool,
 
     #[command(flatten)]
-    verbosity: Verbosity,
-
-    #[command(flatten)]
-    _codec: IgnoredCodecArgs,
+    batch: Batch,
 }
 
 /// Runs `huff train`. A table from only some of the samples would mislead, so any failure ends it.
 pub(crate) fn train(args: &TrainArgs) -> anyhow::Result<()> {
     // Listed before the output is staged, which may be in one of the directories.
-    let paths = args.inputs.paths(Selection::Plain).collect::<anyhow::Result<Vec<_>>>()?;
+    let paths = args.batch.paths(Selection::Plain).collect::<anyhow::Result<Vec<_>>>()?;
     let mut output = Output::create(Some(&args.output), args.force, None)?;
     if !args.force {
         output.refuse_terminal()?;
@@ -58,7 +52,11 @@ pub(crate) fn train(args: &TrainArgs) -> anyhow::Result<()> {
     output.write_all(&table.to_bytes())?;
     let name = output.name().to_owned();
     output.finish()?;
-    args.verbosity.note(format_args!("{name}: table {:08x}, from {}", table.id(), size(total)));
+    args.batch.verbosity.note(format_args!(
+        "{name}: table {:08x}, from {}",
+        table.id(),
+        size(total)
+    ));
     Ok(())
 }
 
@@ -69,7 +67,7 @@ fn chunks(
 ) -> anyhow::Result<impl Iterator<Item = anyhow::Result<Vec<u8>>>> {
     let input = Input::open(Some(path))?;
     output::ensure_distinct(&input, Some(&args.output))?;
-    let (name, mut reader) = (input.name(), args.verbosity.progress(input));
+    let (name, mut reader) = (input.name(), args.batch.verbosity.progress(input));
     Ok(iter::from_fn(move || {
         let mut chunk = Vec::new();
         let read = reader.by_ref().take(CHUNK_LEN).read_to_end(&mut chunk);

@@ -6,8 +6,6 @@ use std::time::{Duration, Instant};
 
 use crate::platform;
 
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
-
 /// Completes a bare port to `HOST:PORT`. Names are looked up later.
 pub(super) fn parse_address(text: &str) -> Result<String, &'static str> {
     let (host, port) = text.rsplit_once(':').unwrap_or(("127.0.0.1", text));
@@ -19,15 +17,11 @@ pub(super) fn parse_address(text: &str) -> Result<String, &'static str> {
 
 /// How long the peer may say nothing. `None` is for ever.
 #[derive(Clone, Copy)]
-pub(super) struct Timeout(Option<Duration>);
-
-impl Default for Timeout {
-    fn default() -> Self {
-        Self(Some(DEFAULT_TIMEOUT))
-    }
-}
+pub(super) struct Timeout(pub(super) Option<Duration>);
 
 impl Timeout {
+    pub(super) const DEFAULT: Self = Self(Some(Duration::from_secs(60)));
+
     /// Parses seconds. Less than half a second could expire between two heartbeats.
     pub(super) fn parse(text: &str) -> Result<Self, &'static str> {
         match text.parse() {
@@ -35,10 +29,6 @@ impl Timeout {
             Ok(seconds @ 0.5..=1e6) => Ok(Self(Some(Duration::from_secs_f64(seconds)))),
             _ => Err("expected seconds from 0.5 to 1000000, or 0 for no limit"),
         }
-    }
-
-    pub(super) fn limit(self) -> Option<Duration> {
-        self.0
     }
 
     fn expired(self, what: &str) -> io::Error {

@@ -13,10 +13,10 @@ use super::protocol::{DELIMITER, HEARTBEAT_INTERVAL, SENDER_HEARTBEAT};
 pub(super) struct Outbound {
     socket: TcpStream,
     settings: Builder,
-    /// The stream that is open, if there is one.
-    stream: Option<CompressWriter<Vec<u8>>>,
-    /// Bytes that come before any of `stream`, and have not been sent.
-    queued: Vec<u8>,
+    /// Its vector holds all bytes that have not been sent, also those before the stream.
+    stream: CompressWriter<Vec<u8>>,
+    /// Whether `stream` has been given data, and so needs an end marker.
+    has_data: bool,
     sent: u64,
     last_write: Instant,
     closed: bool,
@@ -25,26 +25,19 @@ pub(super) struct Outbound {
 impl Outbound {
     pub(super) fn open(socket: TcpStream, settings: Builder) -> io::Result<Self> {
         socket.set_nodelay(true)?;
-        let queued = [DELIMITER, SENDER_HEARTBEAT].concat();
-        let mut outbound = Self {
-            socket,
-            settings,
-            stream: None,
-            queued,
-            sent: 0,
-            last_write: Instant::now(),
-            closed: false,
-        };
-        outbound.send_queued_except_last(1).map(|()| outbound)
+        let stream =
+            CompressWriter::with_settings([DELIMITER, SENDER_HEARTBEAT].concat(), &settings);
+        let last_write = Instant::now();
+        let mut outbound =
+            Self { socket, settings, stream, has_data: false, sent: 0, last_write, closed: false };
+        outbound.send_all_except_last(1).map(|()| outbound)
     }
 
     /// Sends all of `data` now.
     pub(super) fn send(&mut self, data: &[u8]) -> io::Result<()> {
-        let stream = self.stream.get_or_insert_with(|| {
-            CompressWriter::with_settings(mem::take(&mut self.queued), &self.settings)
-        });
-        stream.write_all(data).and_then(|()| stream.flush())?;
-        self.send_blocks()
+        self.has_data = true;
+        self.stream.write_all(data).and_then(|()| self.stream.flush())?;
+        self.send_all_except_last(0)
     }
 
     /// Sends a heartbeat, if one is due, and returns how long it is until the next.
@@ -57,11 +50,11 @@ impl Outbound {
             return Ok(rest);
         }
         // Version 1 has no heartbeat inside a stream, but no history that ending it would lose.
-        if self.stream.as_mut().map_or(Ok(false), CompressWriter::write_heartbeat)? {
-            self.send_blocks()?;
+        if self.has_data && self.stream.write_heartbeat()? {
+            self.send_all_except_last(0)?;
         } else if !self.closed {
             self.end_stream_with(SENDER_HEARTBEAT)?;
-            self.send_queued_except_last(1)?;
+            self.send_all_except_last(1)?;
         }
         Ok(HEARTBEAT_INTERVAL)
     }
@@ -70,34 +63,26 @@ impl Outbound {
     pub(super) fn close(&mut self, announce: impl FnOnce(u64)) -> io::Result<()> {
         self.closed = true;
         self.end_stream_with(DELIMITER)?;
-        announce(self.sent + self.queued.len() as u64);
-        self.send_queued_except_last(0)?;
+        announce(self.sent + self.stream.get_ref().len() as u64);
+        self.send_all_except_last(0)?;
         self.socket.shutdown(Shutdown::Write)
     }
 
     /// Ends the open stream, if any, and queues its end marker and then `empty_stream`.
     fn end_stream_with(&mut self, empty_stream: [u8; 9]) -> io::Result<()> {
-        if let Some(stream) = self.stream.take() {
-            self.queued = stream.finish()?;
+        if mem::take(&mut self.has_data) {
+            self.stream.try_finish()?;
         }
-        self.queued.extend(empty_stream);
+        let queued = [self.stream.get_ref(), &empty_stream[..]].concat();
+        self.stream = CompressWriter::with_settings(queued, &self.settings);
         Ok(())
     }
 
-    /// Sends what the open stream has written.
-    fn send_blocks(&mut self) -> io::Result<()> {
-        if let Some(stream) = &mut self.stream {
-            self.sent += stream.get_ref().len() as u64;
-            self.socket.write_all(stream.get_mut().drain(..).as_slice())?;
-            self.last_write = Instant::now();
-        }
-        Ok(())
-    }
-
-    fn send_queued_except_last(&mut self, held_back: usize) -> io::Result<()> {
-        let len = self.queued.len() - held_back;
+    fn send_all_except_last(&mut self, held_back: usize) -> io::Result<()> {
+        let len = self.stream.get_ref().len() - held_back;
         self.sent += len as u64;
+        self.socket.write_all(self.stream.get_mut().drain(..len).as_slice())?;
         self.last_write = Instant::now();
-        self.socket.write_all(self.queued.drain(..len).as_slice())
+        Ok(())
     }
 }

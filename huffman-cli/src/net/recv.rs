@@ -15,7 +15,7 @@ use super::protocol::{self, DELIMITER, HEARTBEAT_INTERVAL, RECEIVER_HEARTBEAT};
 use crate::codec_args::CodecArgs;
 use crate::console::Verbosity;
 use crate::figures::size;
-use crate::name::printable;
+use crate::name::{printable, text_only};
 use crate::output::Output;
 use crate::padding;
 use crate::tap::Tap;
@@ -94,20 +94,18 @@ impl RecvArgs {
     ) -> anyhow::Result<(u64, u64)> {
         socket.set_nodelay(true)?;
         socket.set_write_timeout(Some(REPLY_TIMEOUT))?;
-        let mut inbound = Inbound::new(socket, self.timeout.unwrap_or_default())?;
+        let mut inbound = Inbound::new(socket, self.timeout.unwrap_or(Timeout::DEFAULT))?;
         let mut opening = Vec::new();
         inbound.by_ref().take(DELIMITER.len() as u64).read_to_end(&mut opening)?;
 
         let delimited = opening == DELIMITER;
-        let input = opening.chain(inbound);
+        let mut input = opening.chain(inbound);
         // Only `huff send` gets heartbeats. Another program may never read them, and closing with
         // unread input resets the connection, which could discard the last of its data.
-        let outcome = match delimited {
-            true => {
-                with_heartbeat(socket, input, |input| self.store(input, true, decompressor, output))
-            }
-            false => self.store(input, false, decompressor, output),
-        };
+        let store =
+            |input: &mut (dyn Read + Send)| self.store(input, delimited, decompressor, output);
+        let outcome =
+            if delimited { with_heartbeat(socket, input, store) } else { store(&mut input) };
 
         // The output is complete, or gone, whether or not the sender hears of it.
         let status = protocol::status_line(outcome.as_ref().map(|&(_, written)| written));
@@ -131,7 +129,7 @@ impl RecvArgs {
             last.drain(..last.len().saturating_sub(DELIMITER.len()));
         });
         let (read, written) = match output.is_terminal() && !self.force {
-            true => padding::decompress(decompressor, input, TextOnly(&mut output))?,
+            true => padding::decompress(decompressor, input, text_only(&mut output))?,
             false => padding::decompress(decompressor, input, &mut output)?,
         };
         ensure!(
@@ -176,23 +174,4 @@ fn linger(mut socket: &TcpStream) -> io::Result<()> {
     let (start, mut discarded) = (Instant::now(), vec![0; 64 << 10]);
     while start.elapsed() < REPLY_TIMEOUT && socket.read(&mut discarded)? > 0 {}
     Ok(())
-}
-
-/// Escapes what a terminal would act on, except line ends and tabs.
-struct TextOnly<W>(W);
-
-impl<W: Write> Write for TextOnly<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let mut shown = String::new();
-        for piece in String::from_utf8_lossy(bytes).split_inclusive(['\n', '\t']) {
-            let text = piece.trim_end_matches(['\n', '\t']);
-            shown += &printable(text);
-            shown += &piece[text.len()..];
-        }
-        self.0.write_all(shown.as_bytes()).map(|()| bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
 }

@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
 use std::time::Instant;
 
-use anyhow::{Context, anyhow, bail, ensure};
+use anyhow::{Context, bail, ensure};
 use huffman_codec::Builder;
 
 use super::endpoint::{self, Inbound, Timeout};
@@ -78,18 +78,17 @@ pub(crate) fn send(args: &SendArgs) -> anyhow::Result<()> {
     let settings = settings.history(args.history.try_into().unwrap_or(usize::MAX));
     let input = Input::open(args.file.as_deref())?;
     let (name, is_file) = (input.name(), input.path().is_some());
-    let (peer, timeout) = (printable(&args.address), args.timeout.unwrap_or_default());
+    let (peer, timeout) = (printable(&args.address), args.timeout.unwrap_or(Timeout::DEFAULT));
     let socket = endpoint::connect(&args.address, timeout)
         .with_context(|| format!("cannot connect to {peer}"))?;
 
     let began = Instant::now();
     let input = args.verbosity.progress(input);
-    let forwarded =
-        start(&socket, timeout, settings, input, name.clone()).with_context(|| peer.clone())?;
+    let forwarded = start(&socket, timeout, settings, input).with_context(|| peer.clone())?;
     let replies = Inbound::new(&socket, timeout).with_context(|| peer.clone())?;
     let status = protocol::read_status(replies);
     // A failed input comes first, since it is the cause of whatever the receiver says.
-    let sent = forwarded.try_recv().ok().transpose()?;
+    let sent = forwarded.try_recv().ok().transpose().with_context(|| name.clone())?;
     let confirmed = status.with_context(|| peer.clone())?;
     let Some(Sent { len, compressed }) = sent else {
         bail!("{peer}: the receiver confirmed before all was sent")
@@ -110,24 +109,19 @@ fn start(
     timeout: Timeout,
     settings: Builder,
     input: impl Read + Send + 'static,
-    name: String,
-) -> io::Result<Receiver<anyhow::Result<Sent>>> {
+) -> io::Result<Receiver<io::Result<Sent>>> {
     let outbound = Arc::new(Mutex::new(Outbound::open(socket.try_clone()?, settings)?));
     let (report, forwarded) = mpsc::channel();
     let (shared, handle) = (Arc::clone(&outbound), socket.try_clone()?);
-    let work = move || match forward(input, &shared, &report) {
-        Ok(()) => {}
+    let work = move || {
         // A failed write is not reported from here, since the receiver's reply may say why.
-        Err(Failure::Socket) => _ = handle.shutdown(Shutdown::Write),
-        Err(Failure::Input(error)) => {
-            _ = report.send(Err(anyhow!(error).context(name)));
-            // This also ends the main thread's wait for a reply.
-            _ = handle.shutdown(Shutdown::Both);
+        if forward(input, &shared, &report, &handle).is_err() {
+            _ = handle.shutdown(Shutdown::Write);
         }
     };
     if let Err(work) = try_spawn(work) {
         // Nothing listens for heartbeats meanwhile, so only a stalled write can show a dead peer.
-        socket.set_write_timeout(timeout.limit())?;
+        socket.set_write_timeout(timeout.0)?;
         work();
     }
     // Without this thread the transfer still works, unless the input pauses for a whole timeout.
@@ -152,31 +146,31 @@ fn lock(outbound: &Mutex<Outbound>) -> MutexGuard<'_, Outbound> {
     outbound.lock().expect("no thread panics")
 }
 
-enum Failure {
-    Input(io::Error),
-    Socket,
-}
-
-/// Sends all of `input`, and reports its size just before the last bytes go out.
+/// Sends all of `input`, and reports its size or its failure. An error is that of the socket.
 fn forward(
     mut input: impl Read,
     outbound: &Mutex<Outbound>,
-    report: &Sender<anyhow::Result<Sent>>,
-) -> Result<(), Failure> {
+    report: &Sender<io::Result<Sent>>,
+    socket: &TcpStream,
+) -> io::Result<()> {
     let (mut chunk, mut len) = (vec![0; CHUNK_LEN], 0);
     loop {
         match input.read(&mut chunk) {
             Ok(0) => break,
             Ok(read) => {
-                lock(outbound).send(&chunk[..read]).map_err(|_| Failure::Socket)?;
+                lock(outbound).send(&chunk[..read])?;
                 len += read as u64;
             }
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(Failure::Input(error)),
+            Err(error) => {
+                _ = report.send(Err(error));
+                // This also ends the main thread's wait for a reply.
+                return socket.shutdown(Shutdown::Both);
+            }
         }
     }
     // Clears the progress bar before anything else is printed.
     drop(input);
     let announce = |compressed| _ = report.send(Ok(Sent { len, compressed }));
-    lock(outbound).close(announce).map_err(|_| Failure::Socket)
+    lock(outbound).close(announce)
 }

@@ -34,6 +34,14 @@ pub(crate) fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)
 }
 
+/// If `file` is a pipe, lets it hold two whole blocks, which is faster than Linux's default of 64 KiB.
+pub(crate) fn enlarge_pipe(_file: &File) {
+    #[cfg(target_os = "linux")]
+    if rustix::pipe::fcntl_getpipe_size(_file).is_ok_and(|size| size < 256 << 10) {
+        _ = rustix::pipe::fcntl_setpipe_size(_file, 256 << 10);
+    }
+}
+
 /// The lower of the limits that `ulimit -v` and `ulimit -d` set, in bytes.
 pub(crate) fn memory_limit() -> Option<u64> {
     let resources = [Resource::As, Resource::Data];

@@ -36,6 +36,8 @@ pub(crate) fn close(_file: File) -> io::Result<()> {
     Ok(())
 }
 
+pub(crate) fn enlarge_pipe(_file: &File) {}
+
 pub(crate) fn memory_limit() -> Option<u64> {
     None
 }

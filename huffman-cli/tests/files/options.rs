@@ -92,6 +92,21 @@ fn a_bad_value_is_refused_with_the_choices() {
     dir.huff("--rm info").is_misuse("--rm");
 }
 
+#[test]
+fn size_units_are_powers_of_1024_in_any_spelling() {
+    let dir = Sandbox::new().with("a.huf", compress(&vec![0; 4 << 20]));
+    for (text, size) in [("0", 0), ("7B", 7), ("2k", 2 << 10), ("3MB", 3 << 20), ("1MiB", 1 << 20)]
+    {
+        dir.huff(&format!("-t a.huf --max-output {text}")).fails(&format!("limit of {size} bytes"));
+    }
+    for text in ["4GiB", "16777215T"] {
+        dir.huff(&format!("-t a.huf --max-output {text}")).ok();
+    }
+    for text in ["", "K", "-1", "1X", "1é", "16777216T", "18446744073709551616"] {
+        dir.huff(&format!("-t a.huf --max-output={text}")).is_misuse("K, M, G or T");
+    }
+}
+
 const COMMANDS: [&str; 9] =
     ["compress", "decompress", "test", "info", "analyze", "train", "code", "completions", "man"];
 

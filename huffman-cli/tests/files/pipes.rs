@@ -68,3 +68,14 @@ fn a_filter_with_little_traffic_takes_nothing_from_the_users_pipe_budget() {
     assert_eq!([feeder.join().unwrap().unwrap(), capacity(&drain).unwrap()], before);
     assert!(child.wait().unwrap().success());
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_large_file_gets_a_pipe_that_holds_whole_blocks() {
+    let (dir, (mut drain, stdout)) =
+        (Sandbox::new().with("a", vec![0; 8 << 20]), io::pipe().unwrap());
+    let mut child = dir.command("-c a").stdout(stdout).spawn().unwrap();
+    io::copy(&mut drain, &mut io::sink()).unwrap();
+    assert!(child.wait().unwrap().success());
+    assert!(rustix::pipe::fcntl_getpipe_size(&drain).unwrap() >= 256 << 10);
+}

@@ -5,9 +5,15 @@ use std::io;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::Path;
 
-use rustix::fs::Mode;
+use rustix::{fs::Mode, io::Errno};
+use xattr::FileExt;
 
 const OWNER_BITS: u32 = 0o700;
+
+/// Linux stores ACLs in these extended attributes. Elsewhere no file seems to have one.
+const ACCESS_ACL: &str = "system.posix_acl_access";
+const DEFAULT_ACL: &str = "system.posix_acl_default";
+const HAS_ACLS: bool = cfg!(target_os = "linux");
 
 /// The access rights that an output gets once it is complete. In any doubt they are narrowed.
 pub(crate) struct Rights {
@@ -20,7 +26,7 @@ pub(crate) struct Rights {
 impl Rights {
     /// The rights of the file at `path`, without the set-id and sticky bits.
     pub(crate) fn of(path: &Path, metadata: &Metadata) -> Self {
-        let acl = acl::read(path, acl::ACCESS);
+        let acl = read_acl(path, ACCESS_ACL);
         let mode = metadata.mode() & if acl.is_ok() { 0o777 } else { OWNER_BITS };
         Self { mode, owner: Some((metadata.uid(), metadata.gid())), acl: acl.unwrap_or(None) }
     }
@@ -28,7 +34,7 @@ impl Rights {
     /// The rights that a shell redirect gives to a new file in `directory`. A redirect keeps the
     /// rights of an existing file, so those of a `replaced` one are not exceeded either.
     pub(crate) fn of_redirect(directory: &Path, replaced: Option<Self>) -> Self {
-        let allowed = match acl::read(directory, acl::DEFAULT) {
+        let allowed = match read_acl(directory, DEFAULT_ACL) {
             // A default ACL takes the place of the umask.
             Ok(Some(acl)) => mode_of(&acl),
             Ok(None) => !umask(),
@@ -45,7 +51,7 @@ impl Rights {
         let same_group = fchown(file, None, Some(group)).is_ok();
         // With an ACL, the group bits of a mode are its mask and not the group's rights. So the
         // mode is safe only with the original's ACL, and without one inherited from the directory.
-        let same_acl = (same_group || self.acl.is_none()) && acl::set(file, self.acl.as_deref());
+        let same_acl = (same_group || self.acl.is_none()) && set_acl(file, self.acl.as_deref());
         let common = self.mode >> 3 & self.mode & 0o7;
         set_mode(match (same_acl, same_group) {
             (true, true) => self.mode,
@@ -77,43 +83,23 @@ fn mode_of(acl: &[u8]) -> u32 {
     classes.into_iter().fold(0, |mode, bits| mode << 3 | u32::from(bits.unwrap_or(0)))
 }
 
-/// ACLs as Linux stores them, in extended attributes. Elsewhere no file seems to have one.
-#[cfg_attr(not(target_os = "linux"), allow(unused))]
-mod acl {
-    use std::{fs::File, io, path::Path};
+fn read_acl(path: &Path, name: &str) -> io::Result<Option<Vec<u8>>> {
+    let acl = if HAS_ACLS { xattr::get_deref(path, name) } else { Ok(None) };
+    acl.or_else(|error| if means_no_acl(&error) { Ok(None) } else { Err(error) })
+}
 
-    use rustix::io::Errno;
-
-    pub(super) const ACCESS: &str = "system.posix_acl_access";
-    pub(super) const DEFAULT: &str = "system.posix_acl_default";
-    /// The kernel's limit for any extended attribute.
-    const MAX_SIZE: usize = 64 << 10;
-
-    pub(super) fn read(path: &Path, name: &str) -> io::Result<Option<Vec<u8>>> {
-        #[cfg(target_os = "linux")]
-        {
-            let mut acl = Vec::with_capacity(MAX_SIZE);
-            match rustix::fs::getxattr(path, name, rustix::buffer::spare_capacity(&mut acl)) {
-                Err(Errno::NODATA | Errno::NOTSUP) => {}
-                result => return Ok(result.map(|_| Some(acl))?),
-            }
-        }
-        Ok(None)
+/// Sets or removes the ACL of `file`, and returns whether that worked.
+fn set_acl(file: &File, acl: Option<&[u8]>) -> bool {
+    match acl {
+        Some(acl) => file.set_xattr(ACCESS_ACL, acl).is_ok(),
+        None => !HAS_ACLS || file.remove_xattr(ACCESS_ACL).err().is_none_or(|it| means_no_acl(&it)),
     }
+}
 
-    /// Sets or removes the ACL of `file`, and returns whether that worked.
-    pub(super) fn set(file: &File, acl: Option<&[u8]>) -> bool {
-        #[cfg(target_os = "linux")]
-        return match acl {
-            Some(acl) => {
-                rustix::fs::fsetxattr(file, ACCESS, acl, rustix::fs::XattrFlags::empty()).is_ok()
-            }
-            None => matches!(
-                rustix::fs::fremovexattr(file, ACCESS),
-                Ok(()) | Err(Errno::NODATA | Errno::NOTSUP)
-            ),
-        };
-        #[cfg(not(target_os = "linux"))]
-        true
+fn means_no_acl(error: &io::Error) -> bool {
+    #[cfg(target_os = "linux")]
+    if Errno::from_io_error(error) == Some(Errno::NODATA) {
+        return true;
     }
+    Errno::from_io_error(error) == Some(Errno::NOTSUP)
 }
