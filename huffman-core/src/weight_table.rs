@@ -24,32 +24,27 @@ mod columns;
 mod diagnostic;
 mod encoding;
 mod headings;
+mod json;
 mod layout;
 mod list;
 mod numbers;
 mod rows;
 mod syntax;
+mod total;
+mod uniq;
 
 use std::io::{self, Read};
+use std::ops::Range;
 
 pub use self::diagnostic::Diagnostic;
-use self::diagnostic::{Place, excerpt};
+use self::diagnostic::{Place, check_limit, excerpt};
 pub use self::encoding::MAX_BYTES;
 use self::headings::Quantity;
-use self::layout::{Body, Layout};
 use self::numbers::{Hint, Marks};
-use self::rows::Rows;
 use crate::{Error, Rational, Source};
 
 const MAX_ROWS: usize = 1 << 20;
-/// A list is split in memory all at once, which takes many times its size.
-const MAX_LIST_BYTES: usize = 1 << 20;
 const MAX_SYMBOL_BYTES: usize = 1024;
-
-/// What a last row is called if it is the sum of the others.
-const TOTAL_NAMES: [&str; 5] = ["total", "totals", "grand total", "sum", "summe"];
-/// The relative error allowed in that sum, since the cells may have been rounded when saved.
-const TOTAL_TOLERANCE: f64 = 0.02;
 
 /// Symbols in input order, each with the text of its weight.
 ///
@@ -57,10 +52,17 @@ const TOTAL_TOLERANCE: f64 = 0.02;
 /// valid and that the symbols differ.
 #[derive(Clone, Debug)]
 pub struct WeightTable {
-    places: Vec<Place>,
-    symbols: Strings,
-    weights: Strings,
+    /// The symbols and weights end to end, which takes a fraction of the memory of a string each.
+    text: String,
+    rows: Vec<StoredRow>,
     warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Debug)]
+struct StoredRow {
+    place: Place,
+    symbol: Range<usize>,
+    weight: Range<usize>,
 }
 
 /// One row of a [`WeightTable`].
@@ -77,14 +79,14 @@ pub struct Entry<'a> {
 
 impl WeightTable {
     /// Reads a file of symbols and weights: CSV, TSV, a Markdown table, columns separated by
-    /// spaces, or the output of `uniq -c`. The [module](self) has an example.
+    /// spaces, JSON, or the output of `uniq -c`. The [module](self) has an example.
     ///
     /// # Errors
     ///
     /// If the file is not text, is ambiguous, has a row that lacks a symbol or a weight, or is
     /// past a limit: [`MAX_BYTES`], 2^20 rows, 64 KiB per row or 1 KiB per symbol.
     pub fn parse(bytes: &[u8]) -> Result<WeightTable, Diagnostic> {
-        WeightTable::parse_column(bytes, Quantity::Weights)
+        WeightTable::parse_column(bytes, headings::names_plain_weights)
     }
 
     /// Like [`parse`](Self::parse), but of several columns it takes the one headed as codeword
@@ -98,7 +100,7 @@ impl WeightTable {
     /// # Ok::<(), huffman_core::weight_table::Diagnostic>(())
     /// ```
     pub fn parse_lengths(bytes: &[u8]) -> Result<WeightTable, Diagnostic> {
-        WeightTable::parse_column(bytes, Quantity::Lengths)
+        WeightTable::parse_column(bytes, headings::names_lengths)
     }
 
     /// Reads weights as they are typed on a command line: all as `SYMBOL=WEIGHT`, or all bare.
@@ -114,13 +116,13 @@ impl WeightTable {
     /// # Ok::<(), huffman_core::weight_table::Diagnostic>(())
     /// ```
     pub fn from_list(values: &[impl AsRef<str>]) -> Result<WeightTable, Diagnostic> {
-        let list = list::parse(&Vec::from_iter(values.iter().map(AsRef::as_ref)))?;
-        let mut table = WeightTable::new(list.warnings);
-        for (number, (symbol, weight)) in (1..).zip(&list.pairs) {
-            table.push(Place::Value(number), symbol, weight)?;
-        }
-        table.normalise_weights(Hint::None)?;
-        Ok(table)
+        let values = Vec::from_iter(values.iter().map(AsRef::as_ref));
+        // Without quotes, `[1,200, 3,400]` is a typed list, although it is valid JSON.
+        let json = match values[..] {
+            [only] if only.contains(['"', '\'']) => json::read(only, headings::names_plain_weights),
+            _ => None,
+        };
+        json.unwrap_or_else(|| list::read(&values))
     }
 
     /// Counts the characters of a string. They are listed in order of first appearance.
@@ -132,9 +134,10 @@ impl WeightTable {
     /// ```
     pub fn from_text(text: &str) -> Result<WeightTable, Diagnostic> {
         let counted = Source::from_data(text.chars()).map_err(Diagnostic::whole)?;
-        let mut table = WeightTable::new(Vec::new());
+        let mut table = WeightTable::new();
         for (index, symbol) in counted.symbols().iter().enumerate() {
-            table.append(&symbol.to_string(), &counted.weight(index).to_string());
+            let count = counted.weight(index).to_string();
+            table.append(Place::Value(index + 1), &symbol.to_string(), &count);
         }
         Ok(table)
     }
@@ -163,19 +166,19 @@ impl WeightTable {
         for byte in io::BufReader::new(reader).bytes() {
             counts[usize::from(byte?)] += 1;
         }
-        let mut table = WeightTable::new(Vec::new());
+        let mut table = WeightTable::new();
         for (byte, count) in counts.iter().enumerate().filter(|&(_, &count)| count > 0) {
-            table.append(&format!("{byte:#04x}"), &count.to_string());
+            table.append(table.next_value(), &format!("{byte:#04x}"), &count.to_string());
         }
         Ok(table)
     }
 
     /// The rows, in input order.
     pub fn entries(&self) -> impl ExactSizeIterator<Item = Entry<'_>> + Clone {
-        (0..self.places.len()).map(|row| Entry {
-            line: self.places[row].number(),
-            symbol: self.symbols.get(row),
-            weight: self.weights.get(row),
+        self.rows.iter().map(|row| Entry {
+            line: row.place.number(),
+            symbol: &self.text[row.symbol.clone()],
+            weight: &self.text[row.weight.clone()],
         })
     }
 
@@ -201,9 +204,9 @@ impl WeightTable {
     pub fn source(&self) -> Result<Source<&str>, Diagnostic> {
         let mut invalid = None;
         // Parsed one at a time, so that oversized weights are refused before all are in memory.
-        let weights = self.entries().zip(&self.places).map_while(|(entry, &place)| {
+        let weights = self.entries().zip(&self.rows).map_while(|(entry, row)| {
             let weight = entry.weight.parse::<Rational>();
-            let weight = weight.map_err(|cause| invalid = Some(Diagnostic::new(place, cause)));
+            let weight = weight.map_err(|cause| invalid = Some(Diagnostic::new(row.place, cause)));
             Some((entry.symbol, weight.ok()?))
         });
         let source = Source::from_weights(weights);
@@ -218,10 +221,10 @@ impl WeightTable {
     /// If a value is not a whole number, all are zero, or a symbol is repeated.
     pub fn lengths(&self) -> Result<Vec<(&str, u32)>, Diagnostic> {
         let mut lengths = Vec::new();
-        for (Entry { symbol, weight, .. }, &place) in self.entries().zip(&self.places) {
+        for (Entry { symbol, weight, .. }, row) in self.entries().zip(&self.rows) {
             let Some(length) = weight.parse().ok().filter(Rational::is_integer) else {
                 let cause = format!("{} is not a codeword length", excerpt(weight));
-                return Err(Diagnostic::new(place, cause));
+                return Err(Diagnostic::new(row.place, cause));
             };
             // The cast saturates, and `Code::from_lengths` refuses a length that large.
             lengths.push((symbol, length.to_f64() as u32));
@@ -231,101 +234,57 @@ impl WeightTable {
         Ok(lengths)
     }
 
-    fn new(warnings: Vec<Diagnostic>) -> WeightTable {
-        let (symbols, weights) = Default::default();
-        WeightTable { places: Vec::new(), symbols, weights, warnings }
+    fn new() -> WeightTable {
+        WeightTable { text: String::new(), rows: Vec::new(), warnings: Vec::new() }
     }
 
     fn parse_column(bytes: &[u8], quantity: Quantity) -> Result<WeightTable, Diagnostic> {
         let (text, encoding_warning) = encoding::decode(bytes)?;
         // DOS programs end a file with Ctrl-Z.
         let text = text.trim_end_matches('\u{1a}');
-        let Layout { syntax, body, hint, warnings } = Layout::detect(text, quantity)?;
-        let mut table = WeightTable::new(encoding_warning.into_iter().chain(warnings).collect());
-        match body {
-            Body::List if text.len() > MAX_LIST_BYTES => {
-                return Err(Diagnostic::whole(format!(
-                    "too many bytes in a list of pairs: the limit is {MAX_LIST_BYTES}, so save it as CSV"
-                )));
-            }
-            Body::List => {
-                let mut list = WeightTable::from_list(&[text.trim()])?;
-                list.warnings.extend(table.warnings);
-                return Ok(list);
-            }
-            Body::Sideways { symbols, weights } => {
-                for (symbol, weight) in symbols.iter().zip(&weights.cells) {
-                    table.push(Place::Line(weights.line), symbol, weight)?;
-                }
-            }
-            Body::Rows { skip, header, columns } => {
-                for row in Rows::new(text, syntax)?.skip(skip) {
-                    let row = row?;
-                    // Files that were joined end to end repeat the header.
-                    let is_header = header.as_ref().is_some_and(|it| it.cells == row.cells);
-                    if !row.is_comment() && !is_header {
-                        let (symbol, weight) = columns.split(&row, syntax)?;
-                        table.push(Place::Line(row.line), symbol, weight)?;
-                    }
-                }
-            }
-        }
-        if table.places.is_empty() {
+        let mut table =
+            json::read(text, quantity).unwrap_or_else(|| layout::read(text, quantity))?;
+        if table.rows.is_empty() {
             return Err(Diagnostic::whole("there is no row with a symbol and a weight"));
         }
-        table.normalise_weights(hint)?;
-        table.drop_total_row();
+        table.warnings.splice(..0, encoding_warning);
+        total::settle(&mut table);
         Ok(table)
+    }
+
+    /// The place of the next entry of a list.
+    fn next_value(&self) -> Place {
+        Place::Value(self.rows.len() + 1)
     }
 
     /// Adds a row of the user's, within the limits.
     fn push(&mut self, place: Place, symbol: &str, weight: &str) -> Result<(), Diagnostic> {
-        let cause = if self.places.len() == MAX_ROWS {
-            format!("too many rows: the limit is {MAX_ROWS}")
-        } else if symbol.len() > MAX_SYMBOL_BYTES {
-            format!("too many bytes in the symbol: the limit is {MAX_SYMBOL_BYTES}")
-        } else if weight.trim().is_empty() {
-            format!("{} has no weight", excerpt(symbol))
-        } else {
-            self.places.push(place);
-            self.symbols.push(symbol);
-            self.weights.push(weight);
-            return Ok(());
-        };
-        Err(Diagnostic::new(place, cause))
-    }
-
-    /// Adds a symbol that was counted, and so needs no checks.
-    fn append(&mut self, symbol: &str, count: &str) {
-        self.places.push(Place::Value(self.places.len() + 1));
-        self.symbols.push(symbol);
-        self.weights.push(count);
-    }
-
-    fn normalise_weights(&mut self, hint: Hint) -> Result<(), Diagnostic> {
-        let marks = Marks::survey(self.entries().map(|entry| entry.weight), hint);
-        let mut plain = Strings::default();
-        for (entry, &place) in self.entries().zip(&self.places) {
-            let weight = marks.normalise(entry.weight);
-            plain.push(&weight.map_err(|cause| Diagnostic::new(place, cause))?);
+        let refuse = |cause| Diagnostic::new(place, cause);
+        check_limit(self.rows.len() + 1, MAX_ROWS, "rows").map_err(refuse)?;
+        check_limit(symbol.len(), MAX_SYMBOL_BYTES, "bytes in the symbol").map_err(refuse)?;
+        if weight.trim().is_empty() {
+            return Err(refuse(format!("{} has no weight", excerpt(symbol))));
         }
-        self.weights = plain;
+        self.append(place, symbol, weight);
         Ok(())
     }
 
-    /// Leaves out a last row that is called a total and is the sum of the others.
-    fn drop_total_row(&mut self) {
-        let last = self.places.len() - 1;
-        let name = self.symbols.get(last).trim_end_matches(':').to_lowercase();
-        if last < 2 || !TOTAL_NAMES.contains(&&*name) {
-            return;
+    fn append(&mut self, place: Place, symbol: &str, weight: &str) {
+        let (symbol, weight) = (store(&mut self.text, symbol), store(&mut self.text, weight));
+        self.rows.push(StoredRow { place, symbol, weight });
+    }
+
+    /// Ends the reading: only the whole column shows what the marks in each weight mean.
+    fn finish(mut self, hint: Hint) -> Result<WeightTable, Diagnostic> {
+        let marks = Marks::survey(self.entries().map(|entry| entry.weight), hint);
+        for row in &mut self.rows {
+            let written = &self.text[row.weight.clone()];
+            let plain = marks.normalise(written).map_err(|it| Diagnostic::new(row.place, it))?;
+            if plain != written {
+                row.weight = store(&mut self.text, &plain);
+            }
         }
-        let value = |row| numbers::approximate(self.weights.get(row));
-        let sum: f64 = (0..last).map(value).sum();
-        if (sum / value(last) - 1.0).abs() < TOTAL_TOLERANCE {
-            let place = self.places.remove(last);
-            self.warnings.push(Diagnostic::new(place, "left out, as the total of the rows above"));
-        }
+        Ok(self)
     }
 
     /// Restates an error about entries in terms of their lines.
@@ -333,27 +292,13 @@ impl WeightTable {
         let Error::DuplicateSymbol { first, second } = error else {
             return Diagnostic::whole(error);
         };
-        let symbol = excerpt(self.symbols.get(first));
-        let cause = format!("duplicate symbol {symbol}, first at {}", self.places[first]);
-        Diagnostic::new(self.places[second], cause)
+        let symbol = excerpt(&self.text[self.rows[first].symbol.clone()]);
+        let cause = format!("duplicate symbol {symbol}, first at {}", self.rows[first].place);
+        Diagnostic::new(self.rows[second].place, cause)
     }
 }
 
-/// Strings end to end, which for a million rows takes a fraction of the memory of a `Vec<String>`.
-#[derive(Clone, Debug, Default)]
-struct Strings {
-    text: String,
-    ends: Vec<usize>,
-}
-
-impl Strings {
-    fn push(&mut self, cell: &str) {
-        self.text.push_str(cell);
-        self.ends.push(self.text.len());
-    }
-
-    fn get(&self, row: usize) -> &str {
-        let start = row.checked_sub(1).map_or(0, |above| self.ends[above]);
-        &self.text[start..self.ends[row]]
-    }
+fn store(text: &mut String, cell: &str) -> Range<usize> {
+    text.push_str(cell);
+    text.len() - cell.len()..text.len()
 }

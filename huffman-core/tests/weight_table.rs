@@ -1,12 +1,24 @@
 //! Properties of the weight-table reader.
 
+#[path = "weight_table/json.rs"]
+mod json;
+#[path = "weight_table/totals.rs"]
+mod totals;
+
 use huffman_core::weight_table::{Entry, WeightTable};
 use proptest::collection::{btree_map, vec};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed};
+use serde_json::{Value, json};
 
-const FRAGMENTS: [&[u8]; 29] = [
+const FRAGMENTS: [&[u8]; 35] = [
+    b"{",
+    b"}",
+    b"[",
+    b"]",
+    b"\\",
+    b"\"a\":",
     b",",
     b";",
     b"\t",
@@ -37,6 +49,14 @@ const FRAGMENTS: [&[u8]; 29] = [
     b"\xff\xfe",
     b"\nb,1\n",
 ];
+
+/// The rows of a file as `symbol=weight`, with spaces between them, and its warnings.
+#[track_caller]
+fn read(file: &str) -> (String, String) {
+    let table = WeightTable::parse(file.as_bytes()).unwrap_or_else(|it| panic!("{file}: {it}"));
+    let rows = table.entries().map(|it| format!("{}={}", it.symbol, it.weight));
+    (Vec::from_iter(rows).join(" "), table.warnings().iter().map(ToString::to_string).collect())
+}
 
 proptest! {
     #![proptest_config(Config {
@@ -80,6 +100,25 @@ proptest! {
         prop_assert!(bare.iter().map(|entry| &entry.1).eq(rows.values()));
         let named = read(rows.iter().map(|(symbol, weight)| format!("{symbol}{sign}{weight}")).collect());
         prop_assert_eq!(named, Vec::from_iter(rows));
+    }
+
+    #[test]
+    fn json_reads_back_as_it_was_in_every_shape(
+        rows in btree_map("[a1é😀 :,='\"\\\\\n{}\\[(]{0,3}", 1..2000u32, 2..6),
+        is_pretty: bool,
+    ) {
+        let record = |(symbol, count)| json!({"count": count, "note": [1], "symbol": symbol});
+        let records = Vec::from_iter(rows.iter().map(record));
+        let lines = Vec::from_iter(records.iter().map(Value::to_string)).join("\n");
+        let shapes = [json!(rows), json!(Vec::from_iter(&rows)), json!(records)];
+        let shapes = shapes.map(|it| if is_pretty { format!("{it:#}") } else { it.to_string() });
+        for text in shapes.iter().chain([&lines]) {
+            for table in [WeightTable::parse(text.as_bytes()), WeightTable::from_list(&[text])] {
+                let table = table.unwrap();
+                let read = table.entries().map(|it| (it.symbol.to_owned(), it.weight.parse().unwrap()));
+                prop_assert_eq!(Vec::from_iter(read), Vec::from_iter(rows.clone()), "{}", text);
+            }
+        }
     }
 
     #[test]

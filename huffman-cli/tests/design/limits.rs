@@ -46,6 +46,8 @@ fn oversized_tables_are_refused() {
         (",".repeat(9 << 20), "the limit is 8388608"),
         ("a,1\n".repeat((1 << 20) + 1), "line 1048577: too many rows"),
         (format!("a,1\n\"{}", "b\n".repeat(1 << 20)), "line 2: too many bytes in the row"),
+        (format!("[{}[1,1]]", "[1,1],".repeat(1 << 20)), "value 1048577: too many rows"),
+        (format!(r#"{{"a": {}"#, "[".repeat(1 << 20)), "not valid JSON"),
         (huge_weights, "the limit is 536870912"),
     ] {
         assert_refused(capped("code --file -").write_stdin(table), cause);

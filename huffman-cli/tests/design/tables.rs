@@ -68,6 +68,8 @@ fn tables_without_a_csv_delimiter_give_the_code_of_the_clean_file() {
         "A = 4\né=3\n€ = 1\n",
         "A=4, é=3\n€=1\n",
         "{\n  \"A\": 4,\n  \"é\": 3,\n  \"€\": 1\n}\n",
+        r#"[{"symbol": "A", "p": 0.5}, {"symbol": "\u00e9", "p": 0.375}, {"symbol": "€", "p": 0.125}]"#,
+        "Counter({'A': 4, 'é': 3, '€': 1})\n",
         "A|4\né|3\n€|1\n",
         "| Symbol | Weight |\n|:--|--:|\n| `A` | 0,5 |\n| é | 0,375 |\n| € | 0,125 |\n",
         "```csv\nsymbol,weight\nA,4\né,3\n€,1\n```\n",
@@ -99,6 +101,7 @@ fn further_columns_do_not_change_the_code() {
         "  symbol  count\n0      A      4\n1      é      3\n2      €      1\n",
         "symbol,count,probability\nA,4,0.5\né,3,0.38\n€,1,0.13\n",
         "rank;letter;percent;count;cumulative count\n1;A;50;4;4\n2;é;38;3;7\n3;€;13;1;8\n",
+        "count,note,symbol\n4,common,A\n3,fair,é\n1,rare,€\n",
         "A,4,0.5\né,3,0.375\n€,1,0.125\n",
         "symbol,weight,year\nA,4,1999\né,3,\n€,1,2001\n",
         "symbol,weight,note\nA,4,n/a\né,3,none\n€,1,7\n",
@@ -151,6 +154,10 @@ fn delimiters_digits_and_white_space_can_be_symbols() {
     assert_eq!(column(&code_of("\"a,\"\t3\n\"b;\"\t1\n"), "symbol"), "a, b;");
     assert_eq!(column(&code_of("0,3\n1,1\n"), "symbol"), "0 1");
     assert_eq!(column(&code_of("count,byte\n3,0\n1,1\n"), "symbol"), "0 1");
+    assert_eq!(
+        column(&code_of(r#"{":": 1, ",": 1, "\n": 1, "\u0000": 1}"#), "symbol"),
+        ": , \n \0"
+    );
     assert_eq!(column(&code_of("a,1\nb,1\ntotal,5\n"), "symbol"), "a b total");
 }
 

@@ -1,7 +1,9 @@
 //! Finds the column of symbols and the column of weights, and takes them from each row.
 
+use std::collections::BTreeSet;
+
 use super::diagnostic::{Diagnostic, excerpt};
-use super::headings::{self, Quantity};
+use super::headings::{self, COUNTS, NOTES, Quantity, SYMBOLS, has_word};
 use super::numbers::{Hint, approximate_all, is_digits, is_number, is_numeral};
 use super::rows::{Row, Syntax};
 
@@ -27,13 +29,6 @@ pub(super) enum Columns {
     },
 }
 
-pub(super) struct Choice {
-    pub(super) columns: Columns,
-    /// Whether the header says that the weights are counts.
-    pub(super) holds_counts: bool,
-    pub(super) warning: Option<Diagnostic>,
-}
-
 /// One column of the sample.
 struct Column<'a> {
     position: usize,
@@ -56,11 +51,7 @@ impl Column<'_> {
     }
 
     fn is_proportional_to(&self, other: &Column<'_>) -> bool {
-        let shares = |column: &Column<'_>| {
-            let hint =
-                if headings::names_counts(column.heading) { Hint::Counts } else { Hint::None };
-            approximate_all(&column.cells, hint)
-        };
+        let shares = |it: &Column<'_>| approximate_all(&it.cells, hint_of(it.heading));
         let pairs = shares(self).into_iter().zip(shares(other));
         let pairs = Vec::from_iter(pairs.filter(|(a, b)| !a.is_nan() && !b.is_nan()));
         let (sum_a, sum_b) = pairs.iter().fold((0.0, 0.0), |sum, it| (sum.0 + it.0, sum.1 + it.1));
@@ -68,38 +59,36 @@ impl Column<'_> {
     }
 }
 
+fn hint_of(heading: &str) -> Hint {
+    if has_word(heading, COUNTS) { Hint::Counts } else { Hint::None }
+}
+
 impl Columns {
-    /// `data` is the rows of the sample that have two or more cells.
+    /// The columns, and what their headings say about the numbers. `data` is the rows of the sample
+    /// that have two or more cells.
     pub(super) fn choose(
         header: Option<&Row>,
         data: &[&Row],
         syntax: Syntax,
         quantity: Quantity,
-    ) -> Result<Choice, Diagnostic> {
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<(Columns, Hint), Diagnostic> {
         let table = columns_of(header, data);
-        let has_third_number = data.iter().any(|row| has_third_number(row));
-        let starts_with_index = header.is_some()
-            && table.len() > 2
-            && headings::names_index(table[0].heading)
+        // The first column is an index or the weights, and the header says where the symbols are.
+        let starts_with_other = table.len() > 2
             && table[0].is_numeric()
-            && table.iter().any(|column| headings::names_symbols(column.heading));
-        if has_third_number || starts_with_index {
-            let choice = match header.filter(|header| !header.is_data()) {
-                Some(header) => choose_by_heading(&table, header.line, quantity)?,
-                None => choose_by_content(&table, syntax),
-            };
-            if let Some(choice) = choice {
-                return Ok(choice);
-            }
-        }
-        let weight_first = syntax == Syntax::Uniq || is_weight_first(header, data);
-        let names_counts =
-            |row: &Row| row.cells.iter().take(2).any(|it| headings::names_counts(it));
-        Ok(Choice {
-            columns: Columns::FirstTwo { weight_first },
-            holds_counts: header.is_some_and(names_counts),
-            warning: None,
-        })
+            && (headings::names_index(table[0].heading) || has_word(table[1].heading, NOTES))
+            && table.iter().any(|column| has_word(column.heading, SYMBOLS));
+        let choice = match header.filter(|header| !header.is_data()) {
+            _ if !starts_with_other && !data.iter().any(|row| has_third_number(row)) => None,
+            Some(header) => choose_by_heading(header, data, quantity)?,
+            None => choose_by_content(&table, syntax, warnings).map(|it| (it, Hint::None)),
+        };
+        Ok(choice.unwrap_or_else(|| {
+            let headings = header.map(|it| it.cells[..it.cells.len().min(2)].join(" "));
+            let weight_first = is_weight_first(header, data);
+            (Columns::FirstTwo { weight_first }, hint_of(&headings.unwrap_or_default()))
+        }))
     }
 
     /// The symbol and the weight of a row of data. The weight is empty if the row has none.
@@ -132,23 +121,17 @@ impl Columns {
                 (row.field(symbol), row.field(weight))
             }
         };
-        if symbol.is_empty() && weight.is_empty() {
-            return refuse(format!("{} has no weight", excerpt(&row.cells[0])));
-        }
-        if row.cells.len() == 1 && weight.is_empty() && is_numeral(symbol) {
-            return refuse(format!(
-                "{} has no weight, or is a weight with no symbol",
-                excerpt(symbol)
-            ));
-        }
-        // `uniq -c` counts empty lines too.
-        if symbol.is_empty() && syntax != Syntax::Uniq {
-            let weight = excerpt(weight);
-            return refuse(format!(
-                "the weight {weight} has no symbol: a space or a delimiter as a symbol needs quotes"
-            ));
-        }
-        Ok((symbol, weight))
+        refuse(match (symbol, weight) {
+            ("", "") => format!("{} has no weight", excerpt(&row.cells[0])),
+            (_, "") if row.cells.len() == 1 && is_numeral(symbol) => {
+                format!("{} has no weight, or is a weight with no symbol", excerpt(symbol))
+            }
+            ("", _) => format!(
+                "the weight {} has no symbol: a space or a delimiter as a symbol needs quotes",
+                excerpt(weight)
+            ),
+            _ => return Ok((symbol, weight)),
+        })
     }
 }
 
@@ -186,11 +169,9 @@ fn is_split_number(row: &Row, column: usize, syntax: Syntax) -> bool {
 
 /// The error for a row with a number too many, whose weight should be at `column`.
 fn extra_number(row: &Row, column: usize, syntax: Syntax) -> String {
-    let split = row
-        .columns
-        .iter()
-        .find(|&&at| row.field(at) == "0" && at > 0 && is_split_number(row, at, syntax));
-    let column = split.copied().unwrap_or(column);
+    let is_decimal =
+        |&at: &usize| at > 0 && row.field(at) == "0" && is_split_number(row, at, syntax);
+    let column = row.columns.iter().copied().find(is_decimal).unwrap_or(column);
     let (whole, rest) = (row.field(column), row.field(column + 1));
     let advice = if syntax == Syntax::Csv(b',') && is_digits(whole) && is_numeral(rest) {
         let number = excerpt(&format!("{whole},{rest}"));
@@ -205,33 +186,27 @@ fn extra_number(row: &Row, column: usize, syntax: Syntax) -> String {
 
 fn is_weight_first(header: Option<&Row>, data: &[&Row]) -> bool {
     let numbers = |cell: usize| data.iter().filter(|row| is_number(&row.cells[cell])).count();
-    let is_headed_so = |row: &Row| match &row.cells[..] {
-        [first, second, ..] => {
+    let is_headed_so =
+        header.and_then(|it| it.cells.first_chunk()).is_some_and(|[first, second]| {
             (headings::names_weights(first) && !headings::names_weights(second))
-                || (headings::names_values(first) && headings::names_symbols(second))
-        }
-        _ => false,
-    };
+                || (headings::names_values(first) && has_word(second, SYMBOLS))
+        });
     let (first, second, rows) = (numbers(0), numbers(1), data.len());
     // Among words, `none` and `null` are words too.
     let second_is_words = second < rows && !data.iter().any(|row| is_numeral(&row.cells[1]));
     // A column that is mostly numbers will do beside words, so that a faulty weight is reported
     // as such.
-    (first == rows && (second * 2 < rows || header.is_some_and(is_headed_so)))
-        || (first * 2 > rows && second_is_words)
+    (first == rows && (second * 2 < rows || is_headed_so)) || (first * 2 > rows && second_is_words)
 }
 
 /// The columns that hold something, or have a heading.
 fn columns_of<'a>(header: Option<&'a Row>, data: &[&'a Row]) -> Vec<Column<'a>> {
-    let mut positions = Vec::from_iter(data.iter().flat_map(|row| &row.columns).copied());
-    positions.extend(header.iter().flat_map(|header| &header.columns));
-    positions.sort_unstable();
-    positions.dedup();
+    let positions = BTreeSet::from_iter(data.iter().chain(&header).flat_map(|row| &row.columns));
     let column = |&position: &usize| {
         let cells = data.iter().map(|row| row.field(position)).collect();
         Column { position, heading: "", cells }
     };
-    let mut table = Vec::from_iter(positions.iter().take(MAX_COLUMNS).map(column));
+    let mut table = Vec::from_iter(positions.into_iter().take(MAX_COLUMNS).map(column));
     if let Some(header) = header {
         // R's `write.table` and a printed data frame have no heading at all above the row numbers.
         let lacks_first = header.columns[0] == 0
@@ -246,29 +221,28 @@ fn columns_of<'a>(header: Option<&'a Row>, data: &[&'a Row]) -> Vec<Column<'a>> 
     table
 }
 
-fn choose_by_heading(
-    table: &[Column<'_>],
-    header_line: usize,
+pub(super) fn choose_by_heading(
+    header: &Row,
+    data: &[&Row],
     quantity: Quantity,
-) -> Result<Option<Choice>, Diagnostic> {
-    let numeric = |is_named: &dyn Fn(&str) -> bool| {
+) -> Result<Option<(Columns, Hint)>, Diagnostic> {
+    let table = columns_of(Some(header), data);
+    let numeric = |is_named: Quantity| {
         Vec::from_iter(table.iter().filter(|it| is_named(it.heading) && it.is_numeric()))
     };
-    let mut candidates = numeric(&|heading| quantity.is_named_by(heading));
+    let mut candidates = numeric(quantity);
     if candidates.is_empty() {
-        let is_length = |heading: &str| Quantity::Lengths.is_named_by(heading);
-        candidates = numeric(&|heading| headings::names_values(heading) && !is_length(heading));
+        candidates = numeric(|it| headings::names_values(it) && !headings::names_lengths(it));
     }
     let is_index = |it: &Column<'_>| headings::names_index(it.heading) && it.is_numeric();
     if candidates.is_empty() {
         // Whatever its heading, the only other column of numbers must be the one.
-        let is_free =
-            |heading: &str| !headings::names_index(heading) && !headings::names_symbols(heading);
-        candidates = Some(numeric(&is_free)).filter(|it| it.len() == 1).unwrap_or_default();
+        let is_free = |it: &str| !headings::names_index(it) && !has_word(it, SYMBOLS);
+        candidates = Some(numeric(is_free)).filter(|it| it.len() == 1).unwrap_or_default();
     }
     // Counts are exact, and the probabilities beside them are rounded.
     let counts = candidates.iter().find(|it| it.cells.iter().all(|cell| is_digits(cell)));
-    let counts = candidates.iter().find(|it| headings::names_counts(it.heading)).or(counts);
+    let counts = candidates.iter().find(|it| has_word(it.heading, COUNTS)).or(counts);
     let Some(&weight) = counts.or(candidates.first()) else { return Ok(None) };
     let is_known = |it: &&Column<'_>| {
         !it.heading.is_empty() || (it.is_consecutive() && it.position != weight.position + 1)
@@ -280,30 +254,28 @@ fn choose_by_heading(
     if let Some(other) = others.find(|other| is_aligned && !other.is_proportional_to(weight)) {
         let (one, other) = (excerpt(weight.heading), excerpt(other.heading));
         let cause = format!("the columns {one} and {other} disagree: remove or rename one");
-        return Err(Diagnostic::at(header_line, cause));
+        return Err(Diagnostic::at(header.line, cause));
     }
 
     let rest = || table.iter().filter(|it| candidates.iter().all(|c| c.position != it.position));
-    let symbol = (rest().find(|it| headings::names_symbols(it.heading) && !is_index(it)))
-        .or_else(|| rest().find(|it| !it.is_numeric() && !headings::names_notes(it.heading)))
+    let symbol = (rest().find(|it| has_word(it.heading, SYMBOLS) && !is_index(it)))
+        .or_else(|| rest().find(|it| !it.is_numeric() && !has_word(it.heading, NOTES)))
         .or_else(|| rest().find(|it| !is_index(it)))
         .or_else(|| rest().next());
-    let after_weight = table.iter().find(|column| column.position == weight.position + 1);
-    Ok(symbol.map(|symbol| Choice {
-        columns: Columns::Chosen {
-            symbol: symbol.position,
-            weight: weight.position,
-            width,
-            notes_follow: after_weight.is_some_and(|it| headings::names_notes(it.heading)),
-        },
-        holds_counts: headings::names_counts(weight.heading),
-        warning: None,
-    }))
+    let (hint, weight) = (hint_of(weight.heading), weight.position);
+    let notes_follow =
+        table.iter().any(|it| it.position == weight + 1 && has_word(it.heading, NOTES));
+    Ok(symbol
+        .map(|it| (Columns::Chosen { symbol: it.position, weight, width, notes_follow }, hint)))
 }
 
 /// Without a header there must be a column of text. Every column of numbers, other than one that
 /// numbers the rows, must give the same source.
-fn choose_by_content(table: &[Column<'_>], syntax: Syntax) -> Option<Choice> {
+fn choose_by_content(
+    table: &[Column<'_>],
+    syntax: Syntax,
+    warnings: &mut Vec<Diagnostic>,
+) -> Option<Columns> {
     let has_index = table[0].is_consecutive() && !table[1].is_numeric();
     let columns = &table[usize::from(has_index)..];
     let (numbers, texts): (Vec<_>, Vec<_>) = columns.iter().partition(|it| it.is_numeric());
@@ -314,22 +286,15 @@ fn choose_by_content(table: &[Column<'_>], syntax: Syntax) -> Option<Choice> {
         let is_whole = other.cells.iter().all(|cell| is_digits(cell.trim_end_matches('%')));
         other.is_proportional_to(weight) && !(can_split && is_whole)
     };
-    let is_full = |column: &Column<'_>| column.cells.iter().all(|cell| !cell.is_empty());
-    if weight.cells.len() < 2
-        || !others.iter().all(agrees)
-        || !numbers.iter().all(|column| is_full(column))
-    {
+    let has_gaps = numbers.iter().any(|column| column.cells.contains(&""));
+    if weight.cells.len() < 2 || has_gaps || !others.iter().all(agrees) {
         return None;
     }
     let (symbol, weight) = (symbol.position, weight.position);
-    let warning = (texts.len() > 1).then(|| {
-        let (symbol, weight) = (symbol + 1, weight + 1);
-        Diagnostic::whole(format!(
-            "column {symbol} is read as the symbols, and {weight} as the weights"
-        ))
-    });
-    let width = numbers.last()?.position + 1;
-    let columns =
-        Columns::Chosen { symbol, weight, width: width.max(symbol + 1), notes_follow: false };
-    Some(Choice { columns, holds_counts: false, warning })
+    if texts.len() > 1 {
+        let cause = format!("column {} is read as the symbols, and {}", symbol + 1, weight + 1);
+        warnings.push(Diagnostic::whole(cause + " as the weights"));
+    }
+    let width = numbers.last()?.position.max(symbol) + 1;
+    Some(Columns::Chosen { symbol, weight, width, notes_follow: false })
 }

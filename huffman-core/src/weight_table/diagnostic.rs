@@ -11,8 +11,8 @@ const EXCERPT_CHARS: usize = 40;
 /// is escaped, so it is safe to print.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
-    place: Option<Place>,
-    cause: String,
+    line: Option<usize>,
+    message: String,
 }
 
 /// Where an entry is, counted from 1.
@@ -28,11 +28,11 @@ impl Diagnostic {
     /// The line of the file, or the position in the list, counted from 1. It is `None` if this
     /// concerns the whole input.
     pub fn line(&self) -> Option<usize> {
-        self.place.map(Place::number)
+        self.line
     }
 
     pub(super) fn new(place: Place, cause: impl Display) -> Diagnostic {
-        Diagnostic { place: Some(place), cause: cause.to_string() }
+        Diagnostic { line: Some(place.number()), message: format!("{place}: {cause}") }
     }
 
     pub(super) fn at(line: usize, cause: impl Display) -> Diagnostic {
@@ -40,16 +40,13 @@ impl Diagnostic {
     }
 
     pub(super) fn whole(cause: impl Display) -> Diagnostic {
-        Diagnostic { place: None, cause: cause.to_string() }
+        Diagnostic { line: None, message: cause.to_string() }
     }
 }
 
 impl Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.place {
-            Some(place) => write!(f, "{place}: {}", self.cause),
-            None => f.write_str(&self.cause),
-        }
+        f.write_str(&self.message)
     }
 }
 
@@ -69,6 +66,11 @@ impl Display for Place {
             Place::Value(number) => write!(f, "value {number}"),
         }
     }
+}
+
+/// Refuses a `count` of `what` that is past the `limit`.
+pub(super) fn check_limit(count: usize, limit: usize, what: &str) -> Result<(), String> {
+    if count > limit { Err(format!("too many {what}: the limit is {limit}")) } else { Ok(()) }
 }
 
 /// The start of a user's text, quoted and escaped for a message.

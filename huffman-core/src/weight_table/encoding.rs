@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::diagnostic::Diagnostic;
+use super::diagnostic::{Diagnostic, check_limit};
 
 /// The most bytes in a file, both as it is given and once it is converted to UTF-8.
 pub const MAX_BYTES: usize = 32 << 20;
@@ -21,6 +21,7 @@ const NOT_TEXT: [(&[u8], &str); 4] = [
 
 /// The text, and a warning if it may be in a code page that was not recognised.
 pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Diagnostic>), Diagnostic> {
+    let check_size = |len| check_limit(len, MAX_BYTES, "bytes").map_err(Diagnostic::whole);
     check_size(bytes.len())?;
     if let Some((_, kind)) = NOT_TEXT.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         let cause = format!("this is {kind}: save the table as CSV in UTF-8");
@@ -50,13 +51,6 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Diagnostic>),
     Ok((text, warning))
 }
 
-fn check_size(bytes: usize) -> Result<(), Diagnostic> {
-    if bytes > MAX_BYTES {
-        return Err(Diagnostic::whole(format!("too many bytes: the limit is {MAX_BYTES}")));
-    }
-    Ok(())
-}
-
 /// The number of line ends, be they LF, CR LF or CR.
 pub(super) fn line_ends(text: &str) -> usize {
     text.matches(['\r', '\n']).count() - text.matches("\r\n").count()
@@ -72,10 +66,7 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     }
     // Windows-1252 seldom spells a multi-byte sequence by chance, so a file with at least as
     // many valid sequences as invalid ones is damaged UTF-8.
-    let (mut sequences, mut invalid) = (0, 0);
-    for chunk in bytes.utf8_chunks() {
-        sequences += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-        invalid += usize::from(!chunk.invalid().is_empty());
-    }
-    if invalid > sequences { WINDOWS_1252 } else { UTF_8 }
+    let sequences = bytes.utf8_chunks().flat_map(|it| it.valid().chars()).filter(|c| !c.is_ascii());
+    let invalid = bytes.utf8_chunks().filter(|it| !it.invalid().is_empty()).count();
+    if invalid > sequences.take(invalid).count() { WINDOWS_1252 } else { UTF_8 }
 }

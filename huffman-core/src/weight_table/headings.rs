@@ -3,89 +3,56 @@
 use super::numbers::{is_number, is_numeral};
 use super::rows::Row;
 
-/// How the heading of a column of weights starts one of its words, in a few languages.
-const WEIGHT_STEMS: [&str; 14] = [
-    "weight", "count", "prob", "freq", "fréq", "frec", "occur", "percent", "anzahl", "gewicht",
-    "häufig", "wahrsch", "poids", "peso",
-];
-
-/// Words that show a heading with such a stem to mean something else.
-const FALSE_STEMS: [&str; 5] = ["cum", "countr", "county", "log", "rank"];
-
+// In these lists of words, a star stands for any ending.
+const WEIGHTS: &str = "weight* count* prob* freq* fréq* frec* occur* percent* anzahl* gewicht* \
+                       häufig* wahrsch* poids* peso*";
+/// Words that show a heading with one of those to mean something else.
+const NOT_WEIGHTS: &str = "cum* countr* county* log* rank*";
 /// Words that can head a column of weights, but could also head a column of symbols.
-const VALUE_WORDS: [&str; 9] = ["p", "w", "n", "f", "pi", "value", "length", "bits", "number"];
-
-const COUNT_WORDS: [&str; 4] = ["count", "counts", "occurrences", "anzahl"];
-const LENGTH_WORDS: [&str; 5] = ["length", "lengths", "len", "bits", "länge"];
-const SYMBOL_WORDS: [&str; 11] = [
-    "symbol",
-    "symbols",
-    "sym",
-    "char",
-    "character",
-    "letter",
-    "word",
-    "token",
-    "byte",
-    "zeichen",
-    "symbole",
-];
+const VALUES: &str = "p w n f pi value length bits number";
+const LENGTHS: &str = "length lengths len bits länge";
+pub(super) const COUNTS: &str = "count counts occurrences anzahl";
+pub(super) const SYMBOLS: &str =
+    "symbol symbols sym char character letter word token byte zeichen symbole";
 /// Headings of a column that only numbers the rows. pandas writes `Unnamed: 0`.
-const INDEX_WORDS: [&str; 6] = ["index", "unnamed", "rank", "row", "no", "nr"];
-const NOTE_STEMS: [&str; 4] = ["note", "comment", "remark", "descr"];
+const INDEXES: &str = "index unnamed rank row no nr";
+pub(super) const NOTES: &str = "note* comment* remark* descr*";
 
-/// What the caller wants from a table.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Quantity {
-    Weights,
-    Lengths,
+/// What the caller wants from a table, as a test of whether a heading names it.
+pub(super) type Quantity = fn(&str) -> bool;
+
+pub(super) fn is_one_of(word: &str, list: &str) -> bool {
+    let word = word.to_lowercase();
+    list.split(' ').any(|it| it.strip_suffix('*').map_or(word == it, |stem| word.starts_with(stem)))
 }
 
-impl Quantity {
-    /// Whether `heading` says that its column holds this.
-    pub(super) fn is_named_by(self, heading: &str) -> bool {
-        match self {
-            Quantity::Weights => names_weights(heading) && !has_stem(heading, &FALSE_STEMS),
-            Quantity::Lengths => has_word(heading, &LENGTH_WORDS),
-        }
-    }
-}
-
-fn words(heading: &str) -> impl Iterator<Item = String> {
-    heading.split(|c: char| !c.is_alphabetic()).map(str::to_lowercase)
-}
-
-fn has_word(heading: &str, list: &[&str]) -> bool {
-    words(heading).any(|word| list.contains(&word.as_str()))
-}
-
-fn has_stem(heading: &str, stems: &[&str]) -> bool {
-    words(heading).any(|word| stems.iter().any(|stem| word.starts_with(stem)))
+pub(super) fn has_word(heading: &str, list: &str) -> bool {
+    heading.split(|c: char| !c.is_alphabetic()).any(|word| is_one_of(word, list))
 }
 
 pub(super) fn names_weights(heading: &str) -> bool {
-    heading == "%" || has_stem(heading, &WEIGHT_STEMS)
+    heading == "%" || has_word(heading, WEIGHTS)
+}
+
+pub(super) fn names_plain_weights(heading: &str) -> bool {
+    names_weights(heading) && !has_word(heading, NOT_WEIGHTS)
+}
+
+pub(super) fn names_lengths(heading: &str) -> bool {
+    has_word(heading, LENGTHS)
 }
 
 /// Whether a heading such as `p` or `value` may mean weights.
 pub(super) fn names_values(heading: &str) -> bool {
-    words(heading).next().is_some_and(|word| VALUE_WORDS.contains(&word.as_str()))
+    heading.split(|c: char| !c.is_alphabetic()).next().is_some_and(|word| is_one_of(word, VALUES))
 }
 
-pub(super) fn names_counts(heading: &str) -> bool {
-    has_word(heading, &COUNT_WORDS)
-}
-
-pub(super) fn names_symbols(heading: &str) -> bool {
-    has_word(heading, &SYMBOL_WORDS)
+pub(super) fn may_name_weights(heading: &str) -> bool {
+    names_weights(heading) || names_values(heading)
 }
 
 pub(super) fn names_index(heading: &str) -> bool {
-    matches!(heading.trim(), "" | "#") || has_word(heading, &INDEX_WORDS)
-}
-
-pub(super) fn names_notes(heading: &str) -> bool {
-    has_stem(heading, &NOTE_STEMS)
+    matches!(heading.trim(), "" | "#") || has_word(heading, INDEXES)
 }
 
 /// The position of the last row above the data that is a header by its words.
@@ -95,12 +62,11 @@ pub(super) fn find_header(rows: &[Row]) -> Option<usize> {
     }
     // A title such as "English letters, 2020" looks like data, but a header follows it.
     let is_title = |index: usize| index == 0 && rows[0].cells[0].contains(' ');
-    let above_data = (0..rows.len()).take_while(|&index| !rows[index].is_data() || is_title(index));
-    let above_data = above_data.count();
+    let above_data = (0..rows.len()).take_while(|&at| !rows[at].is_data() || is_title(at)).count();
     let is_header = |row: &Row| {
         let heads_numbers = |(heading, &column): (&String, &usize)| {
             let below = rows.get(above_data).map_or("", |data| data.field(column));
-            (names_weights(heading) || names_values(heading)) && is_numeral(below)
+            may_name_weights(heading) && is_numeral(below)
         };
         let mut headings = row.cells.iter().zip(&row.columns);
         match &row.cells[..] {
@@ -109,8 +75,7 @@ pub(super) fn find_header(rows: &[Row]) -> Option<usize> {
             [_] => row.columns[0] > 0 && headings.any(heads_numbers),
             [first, second, rest @ ..] => {
                 names_weights(first)
-                    || names_weights(second)
-                    || names_values(second)
+                    || may_name_weights(second)
                     || (heads_symbols(row) && (names_values(first) || !rest.is_empty()))
                     || headings.skip(2).any(heads_numbers)
             }
@@ -122,14 +87,14 @@ pub(super) fn find_header(rows: &[Row]) -> Option<usize> {
     let is_faulty_data = last > 0
         && is_header(&rows[last - 1])
         && heads_symbols(&rows[last - 1])
-        && !rows[last].cells[1..].iter().any(|it| names_weights(it) || names_values(it))
+        && !rows[last].cells[1..].iter().any(|it| may_name_weights(it))
         && !heads_symbols(&rows[last]);
     Some(last - usize::from(is_faulty_data))
 }
 
 /// Whether some cell is a word such as `symbol`, and nothing more.
 fn heads_symbols(row: &Row) -> bool {
-    row.cells.iter().any(|cell| SYMBOL_WORDS.contains(&cell.to_lowercase().as_str()))
+    row.cells.iter().any(|cell| is_one_of(cell, SYMBOLS))
 }
 
 /// Whether the first row is `,0` or `,0,1`, as pandas heads columns that have no names.

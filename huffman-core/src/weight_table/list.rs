@@ -1,25 +1,26 @@
 //! Weights as they are typed: `A=5 B=9`, `A=5,B=9`, `5, 9` or `{a: 5, b: 9}`.
 
-use super::diagnostic::{Diagnostic, Place, excerpt};
-use super::numbers::{is_digits, is_numeral, is_one_number};
+use super::WeightTable;
+use super::diagnostic::{Diagnostic, check_limit, excerpt};
+use super::numbers::{Hint, is_digits, is_numeral, is_one_number};
 use super::rows::unquote;
+use crate::limits::WEIGHT_CHARACTERS;
 
 /// These separate values wherever they stand. A comma or a space can also be part of a number.
 const SEPARATORS: [char; 5] = [';', '|', '\t', '\r', '\n'];
 
 const BRACKETS: [(char, char); 3] = [('[', ']'), ('{', '}'), ('(', ')')];
 
-/// A longer weight is refused later, so no separator is looked for past this.
-const MAX_WEIGHT_BYTES: usize = crate::limits::WEIGHT_CHARACTERS;
+/// A list in a file is split in memory all at once, which takes many times its size.
+const MAX_FILE_BYTES: usize = 1 << 20;
 
-#[derive(Default)]
-pub(super) struct List {
-    /// Each symbol with its weight.
-    pub(super) pairs: Vec<(String, String)>,
-    pub(super) warnings: Vec<Diagnostic>,
+pub(super) fn read_file(text: &str) -> Result<WeightTable, Diagnostic> {
+    check_limit(text.len(), MAX_FILE_BYTES, "bytes in a list of pairs")
+        .map_err(|cause| Diagnostic::whole(cause + ", so save it as CSV"))?;
+    read(&[text.trim()])
 }
 
-pub(super) fn parse(values: &[&str]) -> Result<List, Diagnostic> {
+pub(super) fn read(values: &[&str]) -> Result<WeightTable, Diagnostic> {
     let mut values = values.to_vec();
     let is_bracketed = strip_brackets(&mut values);
     values.retain(|value| !matches!(value.trim(), "," | ";"));
@@ -31,7 +32,7 @@ pub(super) fn parse(values: &[&str]) -> Result<List, Diagnostic> {
     } else if values.iter().any(names_by_colon) || (is_bracketed && values.concat().contains(':')) {
         ':'
     } else {
-        return Ok(name_bare_weights(&values));
+        return read_bare(&values);
     };
     // The shell has split `A = 5` or `A: 5` into words.
     let joined = values.join(" ");
@@ -40,16 +41,14 @@ pub(super) fn parse(values: &[&str]) -> Result<List, Diagnostic> {
         values = vec![&joined];
     }
 
-    let mut list = List::default();
+    let quotes: &[char] = if is_bracketed { &['"', '\''] } else { &[] };
+    let mut table = WeightTable::new();
     for value in &values {
-        split_named(value, sign, values.len() == 1, &mut list)?;
-    }
-    if is_bracketed {
-        for (symbol, _) in &mut list.pairs {
-            *symbol = unquote(symbol, &['"', '\'']).to_owned();
+        for (symbol, weight) in split_named(value, sign, values.len() == 1, &mut table)? {
+            table.push(table.next_value(), unquote(symbol, quotes), weight)?;
         }
     }
-    Ok(list)
+    table.finish(Hint::None)
 }
 
 /// Removes brackets from around the whole list, and says whether there were any.
@@ -70,15 +69,19 @@ fn is_separator(character: char) -> bool {
     character == ',' || character == ' ' || SEPARATORS.contains(&character)
 }
 
-/// Adds the pairs of one string, such as `A=5` or `A=5,B=9`. A symbol may itself contain `sign`.
-fn split_named(value: &str, sign: char, is_alone: bool, list: &mut List) -> Result<(), Diagnostic> {
-    let place = Place::Value(list.pairs.len() + 1);
+/// The pairs of one string, such as `A=5` or `A=5,B=9`. A symbol may itself contain `sign`.
+fn split_named<'a>(
+    value: &'a str,
+    sign: char,
+    is_alone: bool,
+    table: &mut WeightTable,
+) -> Result<Vec<(&'a str, &'a str)>, Diagnostic> {
     let Some((names, last_weight)) = value.rsplit_once(sign).filter(|it| !it.0.is_empty()) else {
         let value = excerpt(value);
         let cause = format!("{value} has no symbol: write every value as SYMBOL=WEIGHT, or none");
-        return Err(Diagnostic::new(place, cause));
+        return Err(Diagnostic::new(table.next_value(), cause));
     };
-    let last_weight = last_weight.trim().trim_end_matches([',', ';']).to_owned();
+    let last_weight = last_weight.trim().trim_end_matches([',', ';']);
 
     // In a list, what stands between two signs is one weight and the next symbol.
     let mut parts = names.split(sign);
@@ -88,35 +91,28 @@ fn split_named(value: &str, sign: char, is_alone: bool, list: &mut List) -> Resu
     // Beside other values, a symbol such as `a <= 5 or b` is likelier than a list.
     let is_comparison = first.len() > 1 && first.ends_with(['<', '>', '!']);
     let has_weights = |inner: &[(&str, &str)]| inner.iter().all(|(weight, _)| is_numeral(weight));
-    match inner {
-        Some(inner) if is_alone || (has_weights(&inner) && !is_comparison) => {
-            let mut symbol = trim_symbol(first);
-            for (weight, next) in inner {
-                list.pairs.push((symbol.to_owned(), weight.to_owned()));
-                symbol = next;
-            }
-            list.pairs.push((symbol.to_owned(), last_weight));
-        }
-        _ => {
-            let starts_with_digit = |part: &str| part.starts_with(|c: char| c.is_ascii_digit());
-            let could_be_list = names.contains(sign)
-                && (names.contains(is_separator)
-                    || names.split(sign).skip(1).any(starts_with_digit));
-            if inner.is_some() || (is_alone && could_be_list) {
-                let cause = format!("{} is read as one symbol", excerpt(names));
-                list.warnings.push(Diagnostic::new(place, cause));
-            }
-            list.pairs.push((names.to_owned(), last_weight));
-        }
+    if let Some(inner) = &inner
+        && (is_alone || (has_weights(inner) && !is_comparison))
+    {
+        let symbols = [trim_symbol(first)].into_iter().chain(inner.iter().map(|it| it.1));
+        return Ok(symbols.zip(inner.iter().map(|it| it.0).chain([last_weight])).collect());
     }
-    Ok(())
+    let starts_with_digit = |part: &str| part.starts_with(|c: char| c.is_ascii_digit());
+    let could_be_list = names.contains(sign)
+        && (names.contains(is_separator) || names.split(sign).skip(1).any(starts_with_digit));
+    if inner.is_some() || (is_alone && could_be_list) {
+        let cause = format!("{} is read as one symbol", excerpt(names));
+        table.warnings.push(Diagnostic::new(table.next_value(), cause));
+    }
+    Ok(vec![(names, last_weight)])
 }
 
 /// Splits `0,4, B` into `0,4` and `B`: after the longest number, or else at the first separator.
 fn split_weight_from_symbol(text: &str) -> Option<(&str, &str)> {
     let text = text.trim_start();
     let cuts = text.match_indices(is_separator).map(|(at, _)| at);
-    let mut cuts = cuts.take_while(|&at| at + 1 < text.len() && at <= MAX_WEIGHT_BYTES);
+    // A longer weight is refused later.
+    let mut cuts = cuts.take_while(|&at| at + 1 < text.len() && at <= WEIGHT_CHARACTERS);
     let is_weight = |&at: &usize| !text[..at].ends_with(is_separator) && is_one_number(&text[..at]);
     let leaves_symbol = |&at: &usize| !text[at + 1..].trim().is_empty();
     let cut =
@@ -134,7 +130,7 @@ fn trim_symbol(symbol: &str) -> &str {
     if symbol.trim().is_empty() { symbol } else { symbol.trim() }
 }
 
-fn name_bare_weights(values: &[&str]) -> List {
+fn read_bare(values: &[&str]) -> Result<WeightTable, Diagnostic> {
     let mut weights = Vec::new();
     for value in values {
         let value = value.replace(" %", "%").replace(" / ", "/").replace(", ", ";");
@@ -145,7 +141,7 @@ fn name_bare_weights(values: &[&str]) -> List {
             weights.push(String::new());
         }
     }
-    let mut list = List::default();
+    let mut table = WeightTable::new();
     for separator in [' ', ','] {
         if !separates_values(&weights, separator) {
             continue;
@@ -158,15 +154,15 @@ fn name_bare_weights(values: &[&str]) -> List {
         if separator == ',' && weights.chunks(2).all(is_decimal) {
             let cause =
                 "every comma is read as a separator: put spaces between decimals such as 0,4";
-            list.warnings.push(Diagnostic::whole(cause));
+            table.warnings.push(Diagnostic::whole(cause));
         }
     }
-    let letters = ('A'..='Z').map(String::from).collect::<Vec<_>>();
-    let has_letters = weights.len() <= letters.len();
-    let name =
-        |index: usize| if has_letters { letters[index].clone() } else { format!("s{}", index + 1) };
-    list.pairs = weights.into_iter().enumerate().map(|(index, it)| (name(index), it)).collect();
-    list
+    let mut letters = ('A'..='Z').filter(|_| weights.len() <= 26).map(String::from);
+    for (number, weight) in (1..).zip(&weights) {
+        let name = letters.next().unwrap_or_else(|| format!("s{number}"));
+        table.push(table.next_value(), &name, weight)?;
+    }
+    table.finish(Hint::None)
 }
 
 /// Whether `separator` stands between values, and not within numbers such as `1,000` or `0,5`.

@@ -3,11 +3,16 @@
 //! `1,234` alone could be either. The other cells of the column usually tell, and where they do not
 //! it is an error.
 
+use std::collections::BTreeSet;
+
 use super::diagnostic::excerpt;
 
 /// Characters that only ever separate thousands.
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '\u{2019}'];
 const MINUS_SIGN: char = '\u{2212}';
+
+/// How far the sum of rounded weights may be from the true one, relatively.
+pub(super) const SUM_TOLERANCE: f64 = 0.02;
 
 /// What programs write where a number should be.
 const NON_NUMBERS: [&str; 8] = ["nan", "inf", "infinity", "∞", "null", "na", "n/a", "none"];
@@ -59,18 +64,6 @@ pub(super) fn approximate(weight: &str) -> f64 {
     }
 }
 
-/// What one cell shows about its marks: the points, commas and spaces among its digits.
-enum Reading {
-    /// There are none, or they make no sense. The cell stays as it is.
-    Plain,
-    Known {
-        decimal: Option<char>,
-        thousands: Option<char>,
-    },
-    /// One mark with three digits after it, which could be decimal or separate thousands.
-    Either(char),
-}
-
 /// Splits off the sign, and what follows the digits and marks: an exponent, a divisor or `%`.
 fn dissect(cell: &str) -> (&str, &str, &str) {
     let unsigned = cell.trim_start_matches(['+', '-', MINUS_SIGN]);
@@ -81,25 +74,24 @@ fn dissect(cell: &str) -> (&str, &str, &str) {
 }
 
 fn is_grouped(whole: &str, mark: char) -> bool {
-    let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
     let mut groups = whole.split(mark);
     let first = groups.next().unwrap_or_default();
     (1..=3).contains(&first.len())
-        && digits(first)
+        && is_digits(first)
         && !first.starts_with('0')
-        && groups.all(|group| group.len() == 3 && digits(group))
+        && groups.all(|group| group.len() == 3 && is_digits(group))
 }
 
-fn read(cell: &str) -> Reading {
+/// The decimal mark and the thousands separator of a cell, if its marks make sense. A lone mark with
+/// three digits after it could be either, and is given as both.
+fn marks_of(cell: &str) -> (Option<char>, Option<char>) {
     let (_, body, suffix) = dissect(cell);
     let mut marks = body.chars().filter(|c| !c.is_ascii_digit());
-    let Some(first) = marks.next() else {
-        return Reading::Plain;
-    };
+    let Some(first) = marks.next() else { return (None, None) };
     let can_be_decimal = |mark: char| mark == '.' || mark == ',';
     let (decimal, thousands) = match marks.next_back() {
         None if can_be_decimal(first) && suffix.is_empty() && is_grouped(body, first) => {
-            return Reading::Either(first);
+            return (Some(first), Some(first));
         }
         None if can_be_decimal(first) => (Some(first), None),
         Some(last) if last != first && can_be_decimal(last) => (Some(last), Some(first)),
@@ -107,8 +99,8 @@ fn read(cell: &str) -> Reading {
     };
     let whole = decimal.and_then(|mark| body.rsplit_once(mark));
     match thousands {
-        Some(mark) if !is_grouped(whole.map_or(body, |parts| parts.0), mark) => Reading::Plain,
-        _ => Reading::Known { decimal, thousands },
+        Some(mark) if !is_grouped(whole.map_or(body, |parts| parts.0), mark) => (None, None),
+        _ => (decimal, thousands),
     }
 }
 
@@ -125,27 +117,22 @@ pub(super) enum Hint {
 /// What a whole column says about its marks.
 #[derive(Default)]
 pub(super) struct Marks {
-    decimal: Vec<char>,
-    thousands: Vec<char>,
+    decimal: BTreeSet<char>,
+    thousands: BTreeSet<char>,
 }
 
 impl Marks {
     pub(super) fn survey<'a>(cells: impl Iterator<Item = &'a str>, hint: Hint) -> Marks {
         let mut marks = Marks::default();
-        let add = |seen: &mut Vec<char>, mark: Option<char>| {
-            seen.extend(mark.filter(|mark| !seen.contains(mark)));
-        };
-        let (mut ambiguous, mut all_ambiguous) = (Vec::new(), true);
+        let (mut ambiguous, mut all_ambiguous) = (BTreeSet::new(), true);
         for cell in cells {
-            let reading = read(cell.trim());
-            all_ambiguous &= matches!(reading, Reading::Either(_));
-            match reading {
-                Reading::Plain => {}
-                Reading::Either(mark) => add(&mut ambiguous, Some(mark)),
-                Reading::Known { decimal, thousands } => {
-                    add(&mut marks.decimal, decimal);
-                    add(&mut marks.thousands, thousands);
-                }
+            let (decimal, thousands) = marks_of(cell.trim());
+            if decimal.is_some() && decimal == thousands {
+                ambiguous.extend(decimal);
+            } else {
+                all_ambiguous = false;
+                marks.decimal.extend(decimal);
+                marks.thousands.extend(thousands);
             }
         }
         if marks.decimal.is_empty() && hint == Hint::Counts {
@@ -155,7 +142,7 @@ impl Marks {
             marks.decimal = ambiguous;
         } else if marks.decimal.is_empty() && !marks.thousands.contains(&'.') && hint == Hint::None
         {
-            marks.decimal.push('.');
+            marks.decimal.insert('.');
         }
         marks
     }
@@ -163,23 +150,18 @@ impl Marks {
     /// The cell with a decimal point, an ASCII sign and no thousands separators.
     pub(super) fn normalise(&self, cell: &str) -> Result<String, String> {
         let cell = cell.trim();
-        let (decimal, thousands) = match read(cell) {
-            Reading::Plain => (None, None),
-            Reading::Known { decimal, thousands } => (decimal, thousands),
-            Reading::Either(mark) => {
-                match (self.decimal.contains(&mark), self.thousands.contains(&mark)) {
-                    (true, false) => (Some(mark), None),
-                    (false, true) => (None, Some(mark)),
-                    _ => {
-                        let (whole, cell_text) = (cell.replace(mark, ""), excerpt(cell));
-                        return Err(format!(
-                            "{cell_text} is ambiguous: write {whole} if it is a whole number, or \
-                             {cell}0 if it is a decimal"
-                        ));
-                    }
-                }
+        let (mut decimal, mut thousands) = marks_of(cell);
+        if let Some(mark) = decimal.filter(|_| decimal == thousands) {
+            decimal = self.decimal.get(&mark).copied();
+            thousands = self.thousands.get(&mark).copied();
+            if decimal == thousands {
+                let (whole, cell_text) = (cell.replace(mark, ""), excerpt(cell));
+                return Err(format!(
+                    "{cell_text} is ambiguous: write {whole} if it is a whole number, or {cell}0 \
+                     if it is a decimal"
+                ));
             }
-        };
+        }
         let (sign, body, suffix) = dissect(cell);
         let mut plain = sign.replace(MINUS_SIGN, "-");
         let kept = body.chars().filter(|&c| Some(c) != thousands);

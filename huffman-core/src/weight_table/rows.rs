@@ -1,6 +1,8 @@
 //! From text to rows of cells, with their line numbers.
 
-use super::diagnostic::Diagnostic;
+use std::collections::BTreeMap;
+
+use super::diagnostic::{Diagnostic, check_limit};
 use super::encoding::line_ends;
 use super::numbers::{is_number, is_numeral};
 
@@ -10,7 +12,7 @@ const MAX_CELLS: usize = 1 << 23;
 const MAX_ROW_BYTES: usize = 1 << 16;
 
 /// The cells of a row that are read by default. Each can cost a search of the row for its quotes.
-const KEPT_CELLS: usize = 64;
+pub(super) const KEPT_CELLS: usize = 64;
 
 /// How a line divides into cells.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,53 +25,36 @@ pub(super) enum Syntax {
     Assignment(char),
     /// `A 4`.
     Spaces,
-    /// The output of `uniq -c`: a count, one space, and the rest of the line as it stands.
-    Uniq,
 }
 
 /// A line that holds more than white space.
-#[derive(Clone)]
 pub(super) struct Row {
     pub(super) line: usize,
     /// The cells that hold something. There is at least one.
     pub(super) cells: Vec<String>,
     /// The column of each of those, which counts the empty cells too.
     pub(super) columns: Vec<usize>,
-    /// The cells of white space alone, with their columns. Each is padding or a symbol.
-    blanks: Vec<(usize, String)>,
+    /// Those and the cells of white space alone, which are padding or symbols, by their columns.
+    fields: BTreeMap<usize, String>,
 }
 
 impl Row {
-    fn new(line: usize, fields: impl Iterator<Item = String>, most: usize) -> Option<Row> {
-        let mut row = Row { line, cells: Vec::new(), columns: Vec::new(), blanks: Vec::new() };
-        for (column, field) in fields.enumerate().filter(|(_, field)| !field.is_empty()) {
-            if !field.trim().is_empty() {
-                row.cells.push(field);
-                row.columns.push(column);
-            } else if row.blanks.len() < most {
-                row.blanks.push((column, field));
-            }
-            if row.cells.len() == most {
-                break;
-            }
-        }
+    pub(super) fn new(line: usize, all: impl Iterator<Item = String>, most: usize) -> Option<Row> {
+        let fields = BTreeMap::from_iter(all.enumerate().filter(|it| !it.1.is_empty()).take(most));
+        let (blanks, mut columns): (Vec<usize>, Vec<usize>) =
+            fields.keys().partition(|column| fields[column].trim().is_empty());
         // Beside a lone weight, white space must be the symbol.
-        if let ([cell], Some((column, blank))) = (&row.cells[..], row.blanks.first())
-            && is_number(cell)
-        {
-            let position = usize::from(*column > row.columns[0]);
-            row.cells.insert(position, blank.clone());
-            row.columns.insert(position, *column);
+        if matches!(columns[..], [only] if is_number(&fields[&only])) {
+            columns.extend(blanks.first());
+            columns.sort_unstable();
         }
-        (!row.cells.is_empty()).then_some(row)
+        let cells = Vec::from_iter(columns.iter().map(|column| fields[column].clone()));
+        (!cells.is_empty()).then_some(Row { line, cells, columns, fields })
     }
 
     /// The cell in `column`, which is empty if the row has none there.
     pub(super) fn field(&self, column: usize) -> &str {
-        match self.columns.binary_search(&column) {
-            Ok(position) => &self.cells[position],
-            Err(_) => self.blanks.iter().find(|blank| blank.0 == column).map_or("", |it| &it.1),
-        }
+        self.fields.get(&column).map_or("", String::as_str)
     }
 
     /// Whether it has a number and something else.
@@ -95,98 +80,56 @@ impl Row {
     }
 }
 
-/// The rows of a text, without blank lines and decoration.
-pub(super) struct Rows<'a> {
-    text: &'a str,
+/// Gives `visit` each row that is neither blank nor decoration, with its first `most` cells.
+pub(super) fn for_each(
+    text: &str,
     syntax: Syntax,
-    kept_cells: usize,
-    /// Present for `Syntax::Csv`, where a quoted cell can span lines.
-    reader: Option<csv::Reader<&'a [u8]>>,
-    record: csv::StringRecord,
-    /// The offsets in `text` of the last row, and its line.
-    start: usize,
-    end: usize,
-    line: usize,
-}
-
-impl<'a> Rows<'a> {
-    pub(super) fn new(text: &'a str, syntax: Syntax) -> Result<Rows<'a>, Diagnostic> {
-        let mut reader = None;
-        if let Syntax::Csv(delimiter) = syntax {
-            if text.bytes().filter(|&byte| byte == delimiter).count() > MAX_CELLS {
-                let cause = format!("too many cells in the table: the limit is {MAX_CELLS}");
-                return Err(Diagnostic::whole(cause));
+    most: usize,
+    mut visit: impl FnMut(Row) -> Result<(), Diagnostic>,
+) -> Result<(), Diagnostic> {
+    // Only in CSV can a row span lines, within quotes.
+    let (mut csv, mut record) = (None, csv::StringRecord::new());
+    if let Syntax::Csv(delimiter) = syntax {
+        let cells = text.bytes().filter(|&byte| byte == delimiter).count();
+        check_limit(cells, MAX_CELLS, "cells in the table").map_err(Diagnostic::whole)?;
+        let mut builder = csv::ReaderBuilder::new();
+        builder.delimiter(delimiter).has_headers(false).flexible(true);
+        csv = Some(builder.from_reader(text.as_bytes()));
+    }
+    let (mut start, mut end, mut line) = (0, 0, 1);
+    while let Some(gap) = text[end..].find(|c| c != '\r' && c != '\n') {
+        line += line_ends(&text[start..end + gap]);
+        start = end + gap;
+        end = match &mut csv {
+            Some(csv) => {
+                csv.read_record(&mut record).map_err(|cause| Diagnostic::at(line, cause))?;
+                csv.position().byte() as usize
             }
-            let mut builder = csv::ReaderBuilder::new();
-            builder.delimiter(delimiter).has_headers(false).flexible(true);
-            reader = Some(builder.from_reader(text.as_bytes()));
-        }
-        let (record, kept_cells) = (csv::StringRecord::new(), KEPT_CELLS);
-        Ok(Rows { text, syntax, kept_cells, reader, record, start: 0, end: 0, line: 1 })
-    }
-
-    /// Reads every cell of each row, however many there are.
-    pub(super) fn with_all_cells(self) -> Rows<'a> {
-        Rows { kept_cells: usize::MAX, ..self }
-    }
-
-    /// Moves to the next row, and returns its text.
-    fn advance(&mut self) -> Result<Option<&'a str>, Diagnostic> {
-        let rest = self.text[self.end..].trim_start_matches(['\r', '\n']);
-        let start = self.text.len() - rest.len();
-        self.end = match &mut self.reader {
-            Some(reader) => match reader.read_record(&mut self.record) {
-                Ok(true) => reader.position().byte() as usize,
-                Ok(false) => return Ok(None),
-                Err(cause) => return Err(Diagnostic::at(self.line, cause)),
-            },
-            None if rest.is_empty() => return Ok(None),
-            None => start + rest.find(['\r', '\n']).unwrap_or(rest.len()),
+            None => text[start..].find(['\r', '\n']).map_or(text.len(), |len| start + len),
         };
-        self.line += line_ends(&self.text[self.start..start]);
-        self.start = start;
-        if self.end - start > MAX_ROW_BYTES {
-            let cause = format!(
-                "too many bytes in the row, or a quote is not closed: the limit is {MAX_ROW_BYTES}"
-            );
-            return Err(Diagnostic::at(self.line, cause));
-        }
-        Ok(Some(&self.text[start..self.end]))
-    }
-
-    fn next_row(&mut self) -> Result<Option<Row>, Diagnostic> {
-        while let Some(raw) = self.advance()? {
-            let (line, most) = (self.line, self.kept_cells);
-            let row_of = |fields: Vec<String>| Row::new(line, fields.into_iter(), most);
-            let row = match self.syntax {
-                Syntax::Csv(_) => Row::new(line, self.record.iter().map(|it| tidy(it, raw)), most),
-                Syntax::Pipes => row_of(split_at_pipes(raw)),
-                Syntax::Assignment(sign) => row_of(split_assignment(raw, sign)),
-                Syntax::Spaces => row_of(split_at_spaces(raw)),
-                Syntax::Uniq => split_uniq(raw).map(|(count, rest)| Row {
-                    line,
-                    cells: vec![count.trim_start().to_owned(), rest.to_owned()],
-                    columns: vec![0, 1],
-                    blanks: Vec::new(),
-                }),
-            };
-            // A line that `uniq` did not write must not vanish.
-            let row =
-                row.or_else(|| row_of(vec![raw.into()]).filter(|_| self.syntax == Syntax::Uniq));
-            if let Some(row) = row.filter(|row| !row.is_decoration(self.syntax)) {
-                return Ok(Some(row));
+        let raw = &text[start..end];
+        check_limit(raw.len(), MAX_ROW_BYTES, "bytes in the row, or a quote is not closed")
+            .map_err(|cause| Diagnostic::at(line, cause))?;
+        let row = match syntax {
+            Syntax::Csv(_) => Row::new(line, record.iter().map(|it| tidy(it, raw)), most),
+            Syntax::Pipes => Row::new(line, split_at_pipes(raw).into_iter(), most),
+            Syntax::Assignment(sign) => {
+                Row::new(line, split_assignment(raw, sign).into_iter(), most)
             }
-        }
-        Ok(None)
+            Syntax::Spaces => Row::new(line, split_at_spaces(raw).into_iter(), most),
+        };
+        row.filter(|row| !row.is_decoration(syntax)).map_or(Ok(()), &mut visit)?;
     }
+    Ok(())
 }
 
-impl Iterator for Rows<'_> {
-    type Item = Result<Row, Diagnostic>;
-
-    fn next(&mut self) -> Option<Result<Row, Diagnostic>> {
-        self.next_row().transpose()
-    }
+pub(super) fn collect(text: &str, syntax: Syntax, most: usize) -> Result<Vec<Row>, Diagnostic> {
+    let mut rows = Vec::new();
+    for_each(text, syntax, most, |row| {
+        rows.push(row);
+        Ok(())
+    })?;
+    Ok(rows)
 }
 
 /// Drops the padding around a cell of the CSV row `raw`. What was inside quotes stays.
@@ -208,14 +151,16 @@ pub(super) fn unquote<'a>(text: &'a str, quotes: &[char]) -> &'a str {
     quotes.iter().find_map(inside).filter(|inside| !inside.is_empty()).unwrap_or(text)
 }
 
-/// As in Markdown, `\|` is a pipe within a cell, and a cell may be in backticks.
+/// As in Markdown, `\|` is a pipe within a cell, a cell may be in backticks, and a number bold.
 fn split_at_pipes(line: &str) -> Vec<String> {
     // The text has no NUL, so that can stand in for an escaped pipe.
     let line = line.trim().replace("\\|", "\0");
     let cells = line.strip_prefix('|').unwrap_or(&line).split('|');
     // A fence is not a backtick in backticks, unless the row has other cells.
     let quotes: &[char] = if line.contains('|') { &['`', '"'] } else { &['"'] };
-    cells.map(|cell| unquote(cell.trim(), quotes).replace('\0', "|")).collect()
+    let is_bold = |it: &str| unquote(it, &['*']) != it && is_numeral(it.trim_matches('*'));
+    let cells = cells.map(str::trim).map(|it| if is_bold(it) { it.trim_matches('*') } else { it });
+    cells.map(|cell| unquote(cell, quotes).replace('\0', "|")).collect()
 }
 
 fn split_assignment(line: &str, sign: char) -> Vec<String> {
@@ -258,12 +203,4 @@ fn quoted_word(text: &str) -> Option<&str> {
     let quote = text.chars().next().filter(|&c| c == '"' || c == '\'')?;
     let (word, after) = text.split_at(text[1..].find(quote)? + 2);
     (word.len() > 2 && (after.is_empty() || after.starts_with([' ', '\t']))).then_some(word)
-}
-
-/// The count with the padding before it, and the line that was counted.
-pub(super) fn split_uniq(line: &str) -> Option<(&str, &str)> {
-    let digits = line.trim_start_matches(' ');
-    let after = digits.trim_start_matches(|c: char| c.is_ascii_digit());
-    let rest = after.strip_prefix(' ').filter(|_| after.len() < digits.len())?;
-    Some((&line[..line.len() - after.len()], rest))
 }

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::diagnostic::{Diagnostic, excerpt};
 use super::headings::find_header;
-use super::numbers::{Hint, approximate_all, is_number, is_numeral, is_one_number};
-use super::rows::{Row, Rows, Syntax, split_uniq};
+use super::numbers::{Hint, SUM_TOLERANCE, approximate_all, is_number, is_one_number};
+use super::rows::{self, KEPT_CELLS, Row, Syntax};
 
 /// In order of preference: the commas of a file that has one of the others may be decimal commas.
 const DELIMITERS: [u8; 3] = *b"\t;,";
@@ -13,12 +13,6 @@ const DELIMITERS: [u8; 3] = *b"\t;,";
 /// The forms other than CSV, in order of preference. Spaces are last, as the rest have them too.
 const PLAIN_FORMS: [Syntax; 4] =
     [Syntax::Pipes, Syntax::Assignment('='), Syntax::Assignment(':'), Syntax::Spaces];
-
-/// `uniq -c` right-aligns its counts in this many columns: in GNU and BusyBox, and in the BSDs.
-const UNIQ_WIDTHS: [usize; 2] = [7, 4];
-
-/// How far from 1 or 100 the sum of rounded probabilities or percentages may be, relatively.
-const SUM_TOLERANCE: f64 = 0.02;
 
 /// A sample as one syntax reads it.
 pub(super) struct Reading {
@@ -31,11 +25,11 @@ pub(super) struct Reading {
 
 impl Reading {
     fn new(sample: &str, syntax: Syntax) -> Result<Reading, Diagnostic> {
-        let rows: Vec<Row> = Rows::new(sample, syntax)?.collect::<Result<_, _>>()?;
+        let rows = rows::collect(sample, syntax, KEPT_CELLS)?;
         let is_convincing = |row: &&Row| match syntax {
             // Where a cell ends in a comma or a semicolon, the tab after it may be only padding.
             Syntax::Csv(b'\t') => row.cells[0].len() == 1 || !row.cells[0].ends_with([',', ';']),
-            Syntax::Csv(_) | Syntax::Uniq => true,
+            Syntax::Csv(_) => true,
             Syntax::Assignment(_) => is_one_number(&row.cells[1]),
             Syntax::Pipes | Syntax::Spaces => row.cells.iter().any(|cell| is_one_number(cell)),
         };
@@ -50,16 +44,6 @@ impl Reading {
 
 /// The likeliest reading of `sample`.
 pub(super) fn detect(sample: &str) -> Result<Reading, Diagnostic> {
-    if is_uniq_output(sample) {
-        let mut reading = Reading::new(sample, Syntax::Uniq)?;
-        let ends_in_number =
-            |row: &Row| row.cells[1].rsplit([' ', ',', ';', '\t']).next().is_some_and(is_numeral);
-        if reading.data().all(ends_in_number) {
-            let cause = "read as the output of uniq -c, with the counts in the first column";
-            reading.warning = Some(Diagnostic::whole(cause));
-        }
-        return Ok(reading);
-    }
     let csv = best_csv(sample)?;
     let mut plain = Reading::new(sample, PLAIN_FORMS[0])?;
     for syntax in &PLAIN_FORMS[1..] {
@@ -68,18 +52,11 @@ pub(super) fn detect(sample: &str) -> Result<Reading, Diagnostic> {
             plain = reading;
         }
     }
-    Ok(
-        if csv.syntax == Syntax::Csv(b',')
-            && csv.score > 0
-            && numbers_with_commas(&plain) >= csv.score
-        {
-            settle_commas(csv, plain)
-        } else if outscores(&plain, &csv) && !ends_in_data(&csv) {
-            plain
-        } else {
-            csv
-        },
-    )
+    let with_commas = plain.data().filter_map(number_with_comma).count();
+    if csv.syntax == Syntax::Csv(b',') && (1..=with_commas).contains(&csv.score) {
+        return Ok(settle_commas(csv, plain));
+    }
+    Ok(if outscores(&plain, &csv) && !ends_in_data(&csv) { plain } else { csv })
 }
 
 /// Whether `reading` beats a preferred one. That takes more than twice the score, since a title
@@ -107,38 +84,16 @@ fn best_csv(sample: &str) -> Result<Reading, Diagnostic> {
     Ok(readings.swap_remove(choice.unwrap_or_default()))
 }
 
-fn is_uniq_output(sample: &str) -> bool {
-    let is_fence = |line: &str| line.starts_with("```");
-    let lines = sample.split(['\r', '\n']).filter(|it| !it.trim().is_empty() && !is_fence(it));
-    let Some(lines) = lines.map(split_uniq).collect::<Option<Vec<_>>>() else { return false };
-    let is_aligned = |width: &usize| {
-        let fits = |count: &str| {
-            count.len() == *width || (count.len() > *width && !count.starts_with(' '))
-        };
-        lines.iter().all(|(count, _)| fits(count))
-    };
-    // CSV and columns of numbers can be padded in the same way.
-    let is_padding = |rest: &str| rest.len() > 1 && rest.starts_with([' ', '\t', ',', ';', '|']);
-    lines.iter().any(|(count, _)| count.starts_with(' '))
-        && UNIQ_WIDTHS.iter().any(is_aligned)
-        && !lines.iter().all(|(_, rest)| is_padding(rest))
-}
-
 fn number_with_comma(row: &Row) -> Option<&String> {
     row.cells.iter().find(|cell| cell.contains(',') && is_one_number(cell))
-}
-
-fn numbers_with_commas(reading: &Reading) -> usize {
-    reading.data().filter_map(number_with_comma).count()
 }
 
 /// Chooses between two readings of lines such as `A 0,4`: the symbol `A 0` with weight 4, or the
 /// symbol `A` with weight 0.4.
 fn settle_commas(mut csv: Reading, plain: Reading) -> Reading {
-    let symbols = plain.data().map(|row| row.cells.iter().find(|cell| !is_number(cell)));
-    let symbols: Vec<&String> = symbols.flatten().collect();
-    let has_repeats = HashSet::<&&String>::from_iter(&symbols).len() < symbols.len();
-    if has_repeats || find_header(&csv.rows).is_some() {
+    let symbols = || plain.data().filter_map(|row| row.cells.iter().find(|it| !is_number(it)));
+    let mut seen = HashSet::new();
+    if symbols().any(|symbol| !seen.insert(symbol)) || find_header(&csv.rows).is_some() {
         return csv;
     }
     let weights = Vec::from_iter(plain.data().filter_map(number_with_comma).map(String::as_str));
