@@ -65,6 +65,7 @@ fn tables_without_a_csv_delimiter_give_the_code_of_the_clean_file() {
         "   4 A\n   3 é\n   1 €\n",
         "4 A\n3 é\n1 €\n",
         "A: 4\né: 3\n€: 1\n",
+        "A: \"4\"\né: '3'  # checked\n€: \"1\"\n",
         "A = 4\né=3\n€ = 1\n",
         "A=4, é=3\n€=1\n",
         "{\n  \"A\": 4,\n  \"é\": 3,\n  \"€\": 1\n}\n",

@@ -168,8 +168,9 @@ fn split_assignment(line: &str, sign: char) -> Vec<String> {
         return vec![line.trim().to_owned()];
     };
     let symbol = if symbol.trim().is_empty() { symbol } else { symbol.trim() };
-    let weight = weight.trim().trim_end_matches([',', ';']);
-    vec![unquote(symbol, &['"', '\'']).to_owned(), weight.to_owned()]
+    // As in YAML and TOML, a comment may follow, and the weight may be in quotes.
+    let weight = weight.trim().split(" #").next().unwrap_or_default().trim_end();
+    [symbol, weight.trim_end_matches([',', ';'])].map(|it| unquote(it, &['"', '\'']).into()).into()
 }
 
 /// Splits at white space outside quotes. In a row with a number, words that are one space apart
