@@ -35,6 +35,8 @@ static POSITIONS: ([u64; 256], [u8; 256]) = {
 const EACH_BYTE: u64 = u64::from_ne_bytes([1; 8]);
 
 impl ByteSet {
+    pub(super) const EMPTY: Self = Self([0; _]);
+
     /// The bytes whose entry in `values` is not zero.
     #[inline]
     pub(in crate::block) fn of_nonzero<T: Copy + Default + PartialEq>(values: &[T; 256]) -> Self {
@@ -57,13 +59,9 @@ impl ByteSet {
 
     #[inline]
     pub(in crate::block) fn members(&self) -> Members {
-        let (mut bytes, mut len) = ([0; 256 + 8], 0);
-        for (index, mask) in (0..32).zip(self.0.map(usize::from)) {
-            let word = POSITIONS.0[mask] + 8 * index * EACH_BYTE;
-            bytes[len..][..8].copy_from_slice(&word.to_le_bytes());
-            len += usize::from(POSITIONS.1[mask]);
-        }
-        Members { bytes, len }
+        let mut members = Members::EMPTY;
+        members.set(self);
+        members
     }
 
     /// Writes the bitmap without its zero bytes, after two tiers of masks that say which are there.
@@ -91,6 +89,29 @@ impl ByteSet {
             masks[usize::from(index)] = mask;
         }
         Ok((Self(masks), first >> 4))
+    }
+}
+
+impl Members {
+    pub(super) const EMPTY: Self = Self { bytes: [0; _], len: 0 };
+
+    /// Replaces these with the members of `set`.
+    pub(super) fn set(&mut self, set: &ByteSet) {
+        let mut len = 0;
+        for (quarter, masks) in (0..).zip(set.0.as_chunks::<8>().0) {
+            if *masks == [0; 8] {
+                continue;
+            }
+            // All loads come before the stores, since some CPUs hold a load until they know where the
+            // earlier stores go.
+            let entries = masks.map(usize::from).map(|mask| (POSITIONS.0[mask], POSITIONS.1[mask]));
+            for (index, (positions, count)) in (8 * quarter..).zip(entries) {
+                let word = positions + 8 * index * EACH_BYTE;
+                self.bytes[len % 256..][..8].copy_from_slice(&word.to_le_bytes());
+                len += usize::from(count);
+            }
+        }
+        self.len = len;
     }
 }
 

@@ -138,8 +138,17 @@ impl CodeLengths {
         out.truncate(end);
     }
 
-    #[inline]
+    /// Inlined, so that the table is made where it is used.
+    #[inline(always)]
     pub(crate) fn read(cursor: &mut Cursor<'_>) -> Result<Self, ReadError> {
+        let shape = LengthCounts { bytes: [0; LENGTHS], escape: 0 };
+        let mut code =
+            Self { listed: ByteSet::EMPTY, bytes: Members::EMPTY, lengths: [0; 256], shape };
+        code.fill_from(cursor)?;
+        Ok(code)
+    }
+
+    fn fill_from(&mut self, cursor: &mut Cursor<'_>) -> Result<(), ReadError> {
         let first = cursor.byte()?;
         let (listed, width) = ByteSet::read(cursor)?;
         let (shortest, width) = (first >> 4, usize::from(width));
@@ -147,26 +156,30 @@ impl CodeLengths {
             let fault = Fault::corrupt("a table has an impossible range of lengths");
             return Err(fault.with("base", shortest).with("width", width).into());
         }
-        let shape = LengthCounts { bytes: [0; LENGTHS], escape: first & 15 };
-        let mut code = Self { listed, bytes: listed.members(), lengths: [0; 256], shape };
+        (self.listed, self.shape.escape) = (listed, first & 15);
+        self.bytes.set(&listed);
 
-        let count = code.bytes.len();
-        let (mut packed, size) = ([0; 128 + 8], (count * width).div_ceil(8));
-        packed[..size].copy_from_slice(cursor.take(size)?);
+        // Eight lengths take at most four bytes, which may reach into what follows the table.
+        let (count, packed) = (self.bytes.len(), cursor.0);
+        cursor.take((count * width).div_ceil(8))?;
         let fields = |fields: usize, every: u64| ((1u64 << (fields * width)) - 1) * every;
-        let masks = [fields(1, 0x0001_0001_0001_0001), fields(2, 0x1_0000_0001), fields(4, 1)];
+        let (fours, twos) = (fields(4, 1), fields(2, 0x1_0000_0001));
+        let ones = fields(1, 0x0001_0001_0001_0001);
         for (index, word) in
-            code.lengths.as_chunks_mut().0[..count.div_ceil(8)].iter_mut().enumerate()
+            self.lengths.as_chunks_mut().0[..count.div_ceil(8)].iter_mut().enumerate()
         {
-            let mut bits = u64::from_le_bytes(Cursor(&packed[index * width..]).array()?);
-            for ((_, fields), mask) in PACKING_STEPS.into_iter().zip(masks).rev() {
-                bits = bits & mask | (bits >> (fields * width) & mask) << (8 * fields);
-            }
-            *word = (bits + u64::from_ne_bytes([shortest; 8])).to_le_bytes();
+            let rest = &packed[index * width..];
+            let mut bits = match rest.first_chunk() {
+                Some(&bytes) => u64::from(u32::from_le_bytes(bytes)),
+                None => rest.iter().rfold(0, |bits, &byte| bits << 8 | u64::from(byte)),
+            };
+            bits = bits & fours | (bits >> (4 * width) & fours) << 32;
+            bits = bits & twos | (bits >> (2 * width) & twos) << 16;
+            bits = bits & ones | (bits >> width & ones) << 8;
+            let listed = u64::MAX >> (64 - 8 * (count - 8 * index).min(8));
+            *word = ((bits + u64::from_ne_bytes([shortest; 8])) & listed).to_le_bytes();
         }
-        code.lengths[count..].fill(0);
-        code.count_lengths()?;
-        Ok(code)
+        Ok(self.count_lengths()?)
     }
 
     /// Fills in the number of bytes of each length, if the lengths are those of a valid table.

@@ -3,10 +3,7 @@
 //! Bytes of equal length are taken in groups of a power of two. A group is a leaf, and an index
 //! picks the byte in it, so the tree has about a dozen leaves and is shallow.
 
-use super::{
-    byte_set::set_bits,
-    code_lengths::{CodeLengths, LENGTHS, LengthCounts},
-};
+use super::code_lengths::{CodeLengths, LENGTHS, LengthCounts};
 
 /// Fifteen lengths share 256 bytes, so with the escape there are fewer than 64 leaves.
 const MAX_NODES: usize = 128;
@@ -90,9 +87,12 @@ impl Tree {
         let (mut ends, mut widths) = ([0; LENGTHS], [0u16; LENGTHS]);
         for length in 1..LENGTHS {
             ends[length] = ends[length - 1] + counts[length];
-            for width in set_bits(counts[length] as u32) {
-                widths[length - usize::from(width)] |= 1 << width;
-            }
+        }
+        // Bit `w` of the count for a length is a group of width `w`, at a depth that is `w` less.
+        for (depth, widths) in widths.iter_mut().enumerate() {
+            let diagonal =
+                (u128::from_le_bytes(shape.bytes) >> (8 * depth)) as u64 & 0x8040_2010_0804_0201;
+            *widths = (diagonal.wrapping_mul(0x0101_0101_0101_0101) >> 56) as u16;
         }
         if shape.escape > 0 {
             widths[usize::from(shape.escape)] |= 1 << ESCAPE;
