@@ -8,6 +8,9 @@ use super::{Extras, Kernel, Lines, OutRow, Prefetch, ROW, Row, Sink, UNPACK_SLAC
 /// hold bits of the next lane, which take up to a row, and a load may reach a row beyond those.
 pub(crate) const MERGE_SLACK: usize = 2 * ROW;
 
+/// The readable bytes that every source of a merge starts with, before its symbols.
+pub(crate) const MERGE_LEAD: usize = ROW;
+
 /// Where a merge finds the symbols for its zero bits.
 #[derive(Clone, Copy)]
 pub(crate) enum ZeroSide<'a> {
@@ -53,8 +56,8 @@ impl Kernel {
 
     /// Appends the next symbol of `zeros` or `ones` for each bit of `bitmap`.
     ///
-    /// Each source needs [`MERGE_SLACK`].
-    #[inline]
+    /// Each source needs [`MERGE_LEAD`] and [`MERGE_SLACK`].
+    #[inline(always)]
     pub(crate) fn merge(
         self,
         bitmap: &Bitmap<'_>,
@@ -63,9 +66,9 @@ impl Kernel {
         prefetch: &mut Prefetch,
         out: &mut Sink<'_>,
     ) {
-        assert!(ones.len() >= bitmap.ones() + MERGE_SLACK);
+        assert!(ones.len() >= MERGE_LEAD + bitmap.ones() + MERGE_SLACK);
         if let ZeroSide::Bytes(zeros) = zeros {
-            assert!(zeros.len() >= bitmap.zeros() + MERGE_SLACK);
+            assert!(zeros.len() >= MERGE_LEAD + bitmap.zeros() + MERGE_SLACK);
         }
         let words = bitmap.bytes.as_chunks().0;
         // A partial last row is written whole if there is room, unless the bytes past the end
@@ -105,7 +108,7 @@ impl Kernel {
     }
 
     /// Appends `symbols[i]` for each of the first `len` indexes in `packed`, of `width` bits each.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn unpack(
         self,
         packed: &[u8],

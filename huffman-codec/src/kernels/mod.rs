@@ -58,7 +58,7 @@ pub(crate) use self::buffer::{Arena, Buffer, Sink};
 use self::buffer::{Out, OutSlice};
 #[cfg(feature = "rayon")]
 pub(crate) use self::buffer::{Region, Regions};
-pub(crate) use self::lanes::{MERGE_SLACK, ZeroSide};
+pub(crate) use self::lanes::{MERGE_LEAD, MERGE_SLACK, ZeroSide};
 use self::prefetch::Lines;
 pub(crate) use self::prefetch::Prefetch;
 pub(crate) use self::repeats::{
@@ -105,7 +105,8 @@ struct Routines {
     name: &'static str,
     detect: fn() -> bool,
     count_ones: unsafe fn(words: &[Word]) -> usize,
-    /// There is one word for each row, and each source has a row more than the words ask of it.
+    /// There is one word for each row. Each source has `MERGE_LEAD` bytes before its symbols, and a
+    /// row more than the words ask of it.
     merge: unsafe fn(
         words: &[Word],
         zeros: ZeroSide<'_>,
@@ -140,7 +141,7 @@ struct Routines {
         pairs: &mut [[Out; ROW / 2]],
         escapes: &mut [Out],
     ) -> usize,
-    /// `out` is as long as `pairs`.
+    /// `out` is as long as `pairs`. The escapes start after `MERGE_LEAD` bytes.
     unpair: unsafe fn(
         pairs: &[[u8; ROW / 2]],
         alphabet: &[u8; 16],

@@ -62,7 +62,8 @@ impl Kernel {
 
     /// Reverses [`Self::pair`], and returns how many escapes that took.
     ///
-    /// `escapes` must end with a row of padding. Returns `None` if they run out even so.
+    /// `escapes` must start with [`MERGE_LEAD`](super::MERGE_LEAD) bytes of padding, and end with a
+    /// row of it. Returns `None` if they run out even so.
     pub(crate) fn unpair(
         self,
         pairs: &[u8],
@@ -144,6 +145,18 @@ impl Kernel {
                 _ => routine!(self, undelta)(&rows[..width], lag, room, extras),
             }
         });
+        if lag == 0 && len > ROW && !len.is_multiple_of(ROW) {
+            let last: [&[Row]; 8] = array::from_fn(|position| {
+                planes[position & (width - 1)][len - ROW..].as_chunks().0
+            });
+            let room = out.spare()[(len - ROW) * width..len * width].as_chunks_mut().0;
+            // SAFETY: as above, for a last row of each plane, which overlaps the one before. So the
+            // two calls write all the values.
+            unsafe {
+                routine!(self, join)(&last[..width], room, Extras::default());
+                return out.advance(len * width);
+            }
+        }
         // SAFETY: either routine writes all of its room.
         unsafe { out.advance(count * ROW) };
         for index in len / ROW * ROW..len {

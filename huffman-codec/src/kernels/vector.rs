@@ -21,15 +21,37 @@ pub(super) trait Vector: Copy {
 
 /// A vector that planes are made with.
 pub(super) trait Interleave: Vector {
-    /// The even bytes and the odd bytes of `self` followed by `next`.
+    /// The bytes within which shuffles work: all of them, or each half by itself.
+    const SPAN: usize = Self::BYTES;
+    /// How many times as long as a zip an unzip takes.
+    const UNZIP_COST: u32 = 1;
+
+    /// In each span, the even bytes and the odd bytes of `self` followed by `next`.
     unsafe fn unzip(self, next: Self) -> (Self, Self);
     /// Reverses [`Self::unzip`].
     unsafe fn zip(self, odd: Self) -> (Self, Self);
+
+    /// The first spans of both, and their second spans. Only for a vector with two.
+    unsafe fn regroup(self, _other: Self) -> (Self, Self) {
+        unreachable!("the vector has one span")
+    }
+
+    /// The second span of `previous` and the first of `self`. Only for a vector with two.
+    unsafe fn span_before(self, _previous: Self) -> Self {
+        unreachable!("the vector has one span")
+    }
+
+    /// The first span of `bytes` in each span. A vector with two must override this.
+    #[inline(always)]
+    unsafe fn in_each_span(bytes: &Row) -> Self {
+        // SAFETY: a row is no shorter than the vector.
+        unsafe { Self::load(bytes.as_ptr()) }
+    }
 }
 
-/// A vector that running sums are made with. It has at least `MAX_LAG` bytes.
+/// A vector that running sums are made with. A span has at least `MAX_LAG` bytes.
 pub(super) trait Accumulate: Interleave {
-    /// Byte `i` is `self[indexes[i]]`, or zero where that index is [`NOTHING`].
+    /// In each span, byte `i` is `self[indexes[i]]`, or zero where that index is [`NOTHING`].
     unsafe fn shuffle(self, indexes: Self) -> Self;
     /// Adds values of `WIDTH` bytes.
     unsafe fn add<const WIDTH: usize>(self, other: Self) -> Self;
@@ -62,6 +84,67 @@ impl<V> Fold<'_, V> for () {
 /// The shuffle index that gives zero.
 pub(super) const NOTHING: u8 = 0x80;
 
+/// Turns consecutive values of `WIDTH` bytes into a vector for each byte position.
+///
+/// A round of unzipping rotates each byte's index right by one bit, so `log2(WIDTH)` rounds move its
+/// position in the value to the top. Zipping rotates it left, and may get there sooner.
+///
+/// # Safety
+///
+/// Needs a CPU that has `V`.
+#[inline(always)]
+pub(super) unsafe fn to_planes<V: Interleave, const WIDTH: usize>(vectors: &mut [V; WIDTH]) {
+    // SAFETY: the caller has detected `V`.
+    unsafe {
+        if V::SPAN < V::BYTES {
+            let halves = *vectors;
+            for i in 0..WIDTH / 2 {
+                (vectors[2 * i], vectors[2 * i + 1]) = halves[i].regroup(halves[WIDTH / 2 + i]);
+            }
+        }
+        if V::SPAN.ilog2() <= V::UNZIP_COST * WIDTH.ilog2() {
+            return zip_rounds(vectors, V::SPAN.ilog2());
+        }
+        for _ in 0..WIDTH.ilog2() {
+            let pairs = *vectors;
+            for i in 0..WIDTH / 2 {
+                (vectors[i], vectors[WIDTH / 2 + i]) = pairs[2 * i].unzip(pairs[2 * i + 1]);
+            }
+        }
+    }
+}
+
+/// Reverses [`to_planes`].
+///
+/// # Safety
+///
+/// Needs a CPU that has `V`.
+#[inline(always)]
+pub(super) unsafe fn to_values<V: Interleave, const WIDTH: usize>(vectors: &mut [V; WIDTH]) {
+    // SAFETY: the caller has detected `V`.
+    unsafe {
+        zip_rounds(vectors, WIDTH.ilog2());
+        if V::SPAN < V::BYTES {
+            let pairs = *vectors;
+            for i in 0..WIDTH / 2 {
+                (vectors[i], vectors[WIDTH / 2 + i]) = pairs[2 * i].regroup(pairs[2 * i + 1]);
+            }
+        }
+    }
+}
+
+/// Zips the first half of `vectors` with the second, so many times. Needs a CPU that has `V`.
+#[inline(always)]
+unsafe fn zip_rounds<V: Interleave, const WIDTH: usize>(vectors: &mut [V; WIDTH], rounds: u32) {
+    for _ in 0..rounds {
+        let halves = *vectors;
+        for i in 0..WIDTH / 2 {
+            // SAFETY: the caller has detected `V`.
+            (vectors[2 * i], vectors[2 * i + 1]) = unsafe { halves[i].zip(halves[WIDTH / 2 + i]) };
+        }
+    }
+}
+
 /// # Safety
 ///
 /// As for `Routines::split`, on a CPU that has `V`.
@@ -77,8 +160,6 @@ pub(super) unsafe fn split<V: Interleave>(rows: &[Row], planes: &mut [&mut [OutR
     }
 }
 
-/// Unzipping a run of vectors rotates each byte's index right by one bit, so `log2(WIDTH)` rounds
-/// move its position in the value to the top.
 #[inline(always)]
 unsafe fn split_into<V: Interleave, const WIDTH: usize>(
     rows: &[Row],
@@ -94,12 +175,7 @@ unsafe fn split_into<V: Interleave, const WIDTH: usize>(
             for (index, vector) in vectors.iter_mut().enumerate() {
                 *vector = V::load(from.add(index * V::BYTES));
             }
-            for _ in 0..WIDTH.ilog2() {
-                let before = vectors;
-                for i in 0..WIDTH / 2 {
-                    (vectors[i], vectors[WIDTH / 2 + i]) = before[2 * i].unzip(before[2 * i + 1]);
-                }
-            }
+            to_planes(&mut vectors);
             for plane in 0..WIDTH {
                 vectors[plane].store(to[plane].add(step * V::BYTES));
             }
@@ -166,12 +242,7 @@ unsafe fn join_from<'a, V: Interleave, F: Fold<'a, V>, const WIDTH: usize>(
             for plane in 0..WIDTH {
                 vectors[plane] = V::load(from[plane].add(step * V::BYTES));
             }
-            for _ in 0..WIDTH.ilog2() {
-                let before = vectors;
-                for i in 0..WIDTH / 2 {
-                    (vectors[2 * i], vectors[2 * i + 1]) = before[i].zip(before[WIDTH / 2 + i]);
-                }
-            }
+            to_values(&mut vectors);
             for (index, &vector) in vectors.iter().enumerate() {
                 let at = (step * WIDTH + index) * V::BYTES;
                 if at.is_multiple_of(ROW) {
@@ -202,12 +273,29 @@ impl<V> Finish<V> for Unchanged {
     }
 }
 
-/// Sums within a vector by adding it to itself shifted by `lag`, twice that, and so on. Then adds
-/// each channel's last value from the vector before.
+/// Shuffle indexes that move bytes up by each distance.
+pub(super) static SHIFTS: [Row; ROW + 1] = {
+    let (mut shifts, mut at) = ([[NOTHING; ROW]; _], 0);
+    while at < ROW * ROW {
+        let (distance, i) = (at / ROW, at % ROW);
+        if i >= distance {
+            shifts[distance][i] = (i - distance) as u8;
+        }
+        at += 1;
+    }
+    shifts
+};
+
+/// Sums within a span by adding it to itself shifted by `lag`, twice that, and so on. Then adds each
+/// channel's last value from the span before.
 struct RunningSums<V> {
     lag: usize,
     shifts: [V; ROW.ilog2() as usize],
-    last_values: V,
+    /// The indexes that carry each channel's last value into the next span, and into the next vector.
+    to_next_span: V,
+    to_next_vector: V,
+    /// The last vector's sums within its spans, and in all.
+    previous_within: V,
     previous: V,
 }
 
@@ -216,21 +304,28 @@ impl<V: Accumulate> RunningSums<V> {
     #[inline(always)]
     unsafe fn new(lag: usize) -> Self {
         let (mut last_values, mut channel) = ([0; ROW], 0);
-        for index in &mut last_values[..V::BYTES] {
-            *index = (V::BYTES - lag + channel) as u8;
+        for index in &mut last_values[..V::SPAN] {
+            *index = (V::SPAN - lag + channel) as u8;
             channel = if channel + 1 == lag { 0 } else { channel + 1 };
         }
-        // SAFETY: the caller has detected `V`, and every load is from a whole row.
+        // SAFETY: the caller has detected `V`.
         unsafe {
-            let zero = V::load([0; ROW].as_ptr());
+            let zero = V::in_each_span(&[0; ROW]);
             let mut shifts = [zero; ROW.ilog2() as usize];
             for (round, shift) in shifts.iter_mut().enumerate() {
-                let distance = (lag << round).min(ROW) as u8;
-                let indexes: Row =
-                    std::array::from_fn(|i| (i as u8).checked_sub(distance).unwrap_or(NOTHING));
-                *shift = V::load(indexes.as_ptr());
+                *shift = V::in_each_span(&SHIFTS[(lag << round).min(ROW)]);
             }
-            Self { lag, shifts, last_values: V::load(last_values.as_ptr()), previous: zero }
+            let to_next_span = V::in_each_span(&last_values);
+            let to_next_vector =
+                if V::SPAN < V::BYTES { to_next_span.shuffle(to_next_span) } else { to_next_span };
+            Self {
+                lag,
+                shifts,
+                to_next_span,
+                to_next_vector,
+                previous_within: zero,
+                previous: zero,
+            }
         }
     }
 }
@@ -241,12 +336,16 @@ impl<V: Accumulate> Finish<V> for RunningSums<V> {
         // SAFETY: the caller has detected `V`.
         unsafe {
             let mut sums = differences.unzigzag::<WIDTH>();
-            for round in 0..(V::BYTES / WIDTH).ilog2() as usize {
-                if self.lag << round < V::BYTES {
+            for round in 0..(V::SPAN / WIDTH).ilog2() as usize {
+                if self.lag << round < V::SPAN {
                     sums = sums.add::<WIDTH>(sums.shuffle(self.shifts[round]));
                 }
             }
-            self.previous = sums.add::<WIDTH>(self.previous.shuffle(self.last_values));
+            if V::SPAN < V::BYTES {
+                let before = sums.span_before(std::mem::replace(&mut self.previous_within, sums));
+                sums = sums.add::<WIDTH>(before.shuffle(self.to_next_span));
+            }
+            self.previous = sums.add::<WIDTH>(self.previous.shuffle(self.to_next_vector));
         }
         self.previous
     }
@@ -254,10 +353,10 @@ impl<V: Accumulate> Finish<V> for RunningSums<V> {
 
 /// Defines the routines that differ between instruction sets only in how they are compiled.
 macro_rules! generic_routines {
-    ($features:literal, planes: $planes:ty, sums: $sums:ty) => {
-        generic_routines!($features, planes: $planes, sums: $sums, crc: ());
+    ($features:literal, $vector:ty) => {
+        generic_routines!($features, $vector, crc: ());
     };
-    ($features:literal, planes: $planes:ty, sums: $sums:ty, crc: $crc:ty) => {
+    ($features:literal, $vector:ty, crc: $crc:ty) => {
         mod generic {
             use super::*;
             use $crate::kernels::{
@@ -265,12 +364,12 @@ macro_rules! generic_routines {
                 portable, statistics, vector,
             };
 
-            $crate::kernels::records::routines!($features, $sums);
+            $crate::kernels::records::routines!($features, $vector);
 
             #[target_feature(enable = $features)]
             pub(in $crate::kernels) unsafe fn split(rows: &[Row], planes: &mut [&mut [OutRow]]) {
                 // SAFETY: the caller's promise, and the features are those of the vector type.
-                unsafe { vector::split::<$planes>(rows, planes) }
+                unsafe { vector::split::<$vector>(rows, planes) }
             }
 
             #[target_feature(enable = $features)]
@@ -280,7 +379,7 @@ macro_rules! generic_routines {
                 extras: Extras<'_>,
             ) {
                 // SAFETY: the caller's promise, and the features are those of the vector type.
-                unsafe { vector::join::<$planes, $crc>(planes, out, extras) }
+                unsafe { vector::join::<$vector, $crc>(planes, out, extras) }
             }
 
             #[target_feature(enable = $features)]
@@ -291,7 +390,7 @@ macro_rules! generic_routines {
                 extras: Extras<'_>,
             ) {
                 // SAFETY: the caller's promise, and the features are those of the vector type.
-                unsafe { vector::undelta::<$sums, $crc>(planes, lag, out, extras) }
+                unsafe { vector::undelta::<$vector, $crc>(planes, lag, out, extras) }
             }
 
             #[target_feature(enable = $features)]

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     error::Fault,
-    kernels::{Kernel, MERGE_SLACK, Prefetch, ROW, Row, Sink, ZeroSide},
+    kernels::{Kernel, MERGE_LEAD, MERGE_SLACK, Prefetch, ROW, Row, Sink, ZeroSide},
     wire::Cursor,
 };
 
@@ -29,7 +29,7 @@ pub(in crate::block) struct Scratch {
 impl Scratch {
     /// Each level of the tree may round up to a row.
     fn rows_for(len: usize) -> usize {
-        (len.min(SEGMENT) + MERGE_SLACK) / ROW + usize::from(MAX_LENGTH) + 2
+        (MERGE_LEAD + len.min(SEGMENT) + MERGE_SLACK) / ROW + usize::from(MAX_LENGTH) + 2
     }
 
     pub(in crate::block) fn reserve(&mut self, len: usize) {
@@ -159,7 +159,8 @@ pub(in crate::block) fn decode(
 enum Target<'a, 'out> {
     /// The root's go to the output, and it brings a second buffer for the nodes below.
     Output(&'a mut Sink<'out>, &'a mut [Row]),
-    /// Any other's go to a buffer that is free for the nodes below until then.
+    /// Any other's go to a buffer that is free for the nodes below until then. Nothing is written to
+    /// its first [`MERGE_LEAD`] bytes, so those may be the end of a sibling's symbols.
     Buffer(&'a mut [Row]),
 }
 
@@ -170,11 +171,13 @@ impl Target<'_, '_> {
         buffer
     }
 
-    #[inline]
+    #[inline(always)]
     fn fill(self, fill: impl FnOnce(&mut Sink<'_>)) {
         match self {
             Self::Output(out, _) => fill(out),
-            Self::Buffer(buffer) => fill(&mut Sink::over(buffer.as_flattened_mut())),
+            Self::Buffer(buffer) => {
+                fill(&mut Sink::over(&mut buffer.as_flattened_mut()[MERGE_LEAD..]))
+            }
         }
     }
 }
@@ -222,15 +225,11 @@ impl LaneReader<'_, '_> {
                 )?;
                 let zeros =
                     constant.map_or(ZeroSide::Bytes(children.as_flattened()), ZeroSide::Constant);
-                target.fill(|out| {
-                    kernel.merge(
-                        &bitmap,
-                        zeros,
-                        children[ones_row..].as_flattened(),
-                        self.prefetch,
-                        out,
-                    )
-                });
+                let ones = children[ones_row..].as_flattened();
+                target.fill(
+                    #[inline(always)]
+                    |out| kernel.merge(&bitmap, zeros, ones, self.prefetch, out),
+                );
             }
             Node::Group { width: 0, offset, .. } => {
                 target.fill(|out| _ = out.repeat(self.tree.group(offset)[0], len));
@@ -238,9 +237,19 @@ impl LaneReader<'_, '_> {
             Node::Group { width, offset, .. } => {
                 let width = usize::from(width);
                 let packed = self.cursor.take_open_ended((len * width).div_ceil(8))?;
-                target.fill(|out| {
-                    kernel.unpack(packed, width, self.tree.group(offset), len, self.prefetch, out)
-                });
+                target.fill(
+                    #[inline(always)]
+                    |out| {
+                        kernel.unpack(
+                            packed,
+                            width,
+                            self.tree.group(offset),
+                            len,
+                            self.prefetch,
+                            out,
+                        )
+                    },
+                );
             }
             Node::Escape { .. } => {
                 let bytes = self.cursor.take(len)?;

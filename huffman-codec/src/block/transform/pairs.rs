@@ -6,7 +6,7 @@
 use super::parts::{PairLevels, PartReader, PartWriter};
 use crate::{
     error::Fault,
-    kernels::{Arena, PairAlphabet, ROW, Sink},
+    kernels::{Arena, MERGE_LEAD, PairAlphabet, ROW, Sink},
 };
 
 pub(super) const NAME: &str = "pairs";
@@ -70,7 +70,8 @@ pub(in crate::block) fn decode<'body>(
         return Err(mismatch());
     }
     let pairs = parts.read_part(len / 2, nested, &mut arena)?;
-    let mut escapes = arena.take(escaped + ROW);
+    let mut escapes = arena.take(MERGE_LEAD + escaped + ROW);
+    escapes.repeat(0, MERGE_LEAD);
     parts.append_part(escaped, PairLevels::NONE, arena, &mut escapes)?;
     escapes.repeat(0, ROW);
     let used = parts.kernel().unpair(pairs, &alphabet, escapes.written(), parts.prefetch(), out);

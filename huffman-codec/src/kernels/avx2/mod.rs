@@ -1,11 +1,9 @@
 //! The kernel for AVX2: Intel Haswell, AMD Zen and later. A row is two registers.
 
+mod merge;
 mod register;
 
-use std::arch::{
-    is_x86_feature_detected,
-    x86_64::{__m128i, __m256i},
-};
+use std::arch::{is_x86_feature_detected, x86_64::__m256i};
 
 use super::{
     Routines, checksum,
@@ -13,7 +11,7 @@ use super::{
     vector::generic_routines,
 };
 
-generic_routines!("avx2", planes: __m256i, sums: __m128i);
+generic_routines!("avx2", __m256i);
 shuffle_routines!("avx2,popcnt,bmi1,bmi2", __m256i);
 leaf_routines!("avx2", __m256i);
 
@@ -25,13 +23,13 @@ pub(super) const ROUTINES: Routines = Routines {
             && super::repeats::has_bit_instructions()
     },
     count_ones: shuffled::count_ones,
-    merge: shuffled::merge,
+    merge: merge::merge,
     unpack: leaves::unpack,
     translate: leaves::translate,
     partition: shuffled::partition,
     pack: leaves::pack,
     pair: shuffled::pair,
-    unpair: shuffled::unpair,
+    unpair: merge::unpair,
     split: generic::split,
     join: generic::join,
     delta: generic::delta,

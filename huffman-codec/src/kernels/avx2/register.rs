@@ -3,8 +3,12 @@
 use std::arch::x86_64::*;
 
 use crate::kernels::{
-    shuffle_based::{Shuffle, binary_methods, x86::X86},
-    vector::{Interleave, Vector},
+    Row,
+    shuffle_based::{
+        Shuffle, binary_methods,
+        x86::{X86, opaque},
+    },
+    vector::{Accumulate, Interleave, Vector},
 };
 
 impl Vector for __m256i {
@@ -25,28 +29,85 @@ impl Vector for __m256i {
     }
 }
 
-/// Swaps the middle two 64-bit values, since packs and unpacks work within each half of a register.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn cross(bytes: __m256i) -> __m256i {
-    _mm256_permute4x64_epi64::<0b11_01_10_00>(bytes)
-}
-
 impl Interleave for __m256i {
+    const SPAN: usize = 16;
+    const UNZIP_COST: u32 = 2;
+
     #[inline]
     #[target_feature(enable = "avx2")]
     unsafe fn unzip(self, next: Self) -> (Self, Self) {
-        let low = _mm256_set1_epi16(0xFF);
-        let even = _mm256_packus_epi16(_mm256_and_si256(self, low), _mm256_and_si256(next, low));
-        let odd = _mm256_packus_epi16(_mm256_srli_epi16::<8>(self), _mm256_srli_epi16::<8>(next));
-        (cross(even), cross(odd))
+        let sides = _mm_setr_epi8(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15);
+        let sides = _mm256_broadcastsi128_si256(sides);
+        let (first, second) = (_mm256_shuffle_epi8(self, sides), _mm256_shuffle_epi8(next, sides));
+        (_mm256_unpacklo_epi64(first, second), _mm256_unpackhi_epi64(first, second))
     }
 
     #[inline]
     #[target_feature(enable = "avx2")]
     unsafe fn zip(self, odd: Self) -> (Self, Self) {
-        let (even, odd) = (cross(self), cross(odd));
-        (_mm256_unpacklo_epi8(even, odd), _mm256_unpackhi_epi8(even, odd))
+        (_mm256_unpacklo_epi8(self, odd), _mm256_unpackhi_epi8(self, odd))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn regroup(self, other: Self) -> (Self, Self) {
+        (
+            _mm256_permute2x128_si256::<0x20>(self, other),
+            _mm256_permute2x128_si256::<0x31>(self, other),
+        )
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn span_before(self, previous: Self) -> Self {
+        _mm256_permute2x128_si256::<0x21>(previous, self)
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn in_each_span(bytes: &Row) -> Self {
+        // SAFETY: a row is longer than a span.
+        _mm256_broadcastsi128_si256(unsafe { __m128i::load(bytes.as_ptr()) })
+    }
+}
+
+impl Accumulate for __m256i {
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn shuffle(self, indexes: Self) -> Self {
+        _mm256_shuffle_epi8(self, indexes)
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn add<const WIDTH: usize>(self, other: Self) -> Self {
+        match WIDTH {
+            1 => _mm256_add_epi8(self, other),
+            2 => _mm256_add_epi16(self, other),
+            4 => _mm256_add_epi32(self, other),
+            _ => _mm256_add_epi64(self, other),
+        }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn unzigzag<const WIDTH: usize>(self) -> Self {
+        let one = match WIDTH {
+            1 => _mm256_set1_epi8(1),
+            2 => _mm256_set1_epi16(1),
+            4 => _mm256_set1_epi32(1),
+            _ => _mm256_set1_epi64x(1),
+        };
+        // Without its lowest bit, no value shifts anything into its neighbour.
+        let (half, odd) =
+            (_mm256_srli_epi64::<1>(_mm256_andnot_si256(one, self)), _mm256_and_si256(self, one));
+        let sign = match WIDTH {
+            1 => _mm256_cmpeq_epi8(odd, one),
+            2 => _mm256_cmpeq_epi16(odd, one),
+            4 => _mm256_cmpeq_epi32(odd, one),
+            _ => _mm256_cmpeq_epi64(odd, one),
+        };
+        _mm256_xor_si256(half, sign)
     }
 }
 
@@ -91,10 +152,12 @@ impl Shuffle for __m256i {
     #[target_feature(enable = "avx2")]
     unsafe fn pack_nibbles(self, next: Self) -> Self {
         let weights = _mm256_set1_epi16(0x1001);
-        cross(_mm256_packus_epi16(
+        let packed = _mm256_packus_epi16(
             _mm256_maddubs_epi16(self, weights),
             _mm256_maddubs_epi16(next, weights),
-        ))
+        );
+        // The pack works within each half, which swaps the middle two 64-bit values.
+        _mm256_permute4x64_epi64::<0b11_01_10_00>(packed)
     }
 
     #[inline]
@@ -113,7 +176,7 @@ impl Shuffle for __m256i {
     #[target_feature(enable = "avx2")]
     unsafe fn row_mask([low, high, ..]: [Self; 4]) -> u64 {
         let bits = |flags| u64::from(_mm256_movemask_epi8(flags) as u32);
-        bits(low) | bits(high) << 32
+        opaque(bits(low) | bits(high) << 32)
     }
 }
 
@@ -125,6 +188,12 @@ impl X86 for __m256i {
         multiply_add_8 = _mm256_maddubs_epi16,
         multiply_add_16 = _mm256_madd_epi16,
     );
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn top_bits(self) -> u32 {
+        _mm256_movemask_epi8(self) as u32
+    }
 
     #[inline]
     #[target_feature(enable = "avx2")]

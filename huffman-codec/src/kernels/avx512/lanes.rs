@@ -7,7 +7,7 @@ use super::{
     register::{ByteTable, IDENTITY, load, load_mask, opaque, row, store},
 };
 use crate::kernels::{
-    Extras, Lines, Out, OutRow, OutSlice, ROW, Row, Word, ZeroSide,
+    Extras, Lines, MERGE_LEAD, Out, OutRow, OutSlice, ROW, Row, Word, ZeroSide,
     checksum::Residue,
     vector::{Fold, Vector},
 };
@@ -62,9 +62,12 @@ unsafe fn merge_rows(
     // SAFETY: the caller has the features of `merge`. Each source has a row more than the words
     // take from it.
     unsafe {
-        let (mut crc, mut next_one) = (RowFold::new(residue), ones.as_ptr());
-        let mut next_zero =
-            if let ZeroSide::Bytes(zeros) = zeros { zeros.as_ptr() } else { next_one };
+        let (mut crc, mut next_one) = (RowFold::new(residue), ones.as_ptr().add(MERGE_LEAD));
+        let mut next_zero = if let ZeroSide::Bytes(zeros) = zeros {
+            zeros.as_ptr().add(MERGE_LEAD)
+        } else {
+            next_one
+        };
         for (word, row) in words.iter().zip(out) {
             ahead.fetch();
             let (mask, count) = (load_mask(word), u64::from_le_bytes(*word).count_ones() as usize);

@@ -12,7 +12,7 @@ use std::arch::{is_x86_feature_detected, x86_64::__m512i};
 
 use super::{Routines, vector::generic_routines};
 
-generic_routines!("avx512f,avx512bw,avx512vl,avx512vbmi,vpclmulqdq", planes: __m512i, sums: __m512i, crc: checksum::RowFold<'_>);
+generic_routines!("avx512f,avx512bw,avx512vl,avx512vbmi,vpclmulqdq", __m512i, crc: checksum::RowFold<'_>);
 
 pub(super) const ROUTINES: Routines = Routines {
     name: "avx512",

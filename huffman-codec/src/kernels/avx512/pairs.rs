@@ -7,7 +7,7 @@ use super::{
     register::{ByteTable, EVEN, load, opaque, store},
 };
 use crate::kernels::{
-    ESCAPE_NIBBLE, Extras, Out, OutRow, PairAlphabet, ROW, Row,
+    ESCAPE_NIBBLE, Extras, MERGE_LEAD, Out, OutRow, PairAlphabet, ROW, Row,
     transforms::nibble_table,
     vector::{Fold, Vector},
 };
@@ -55,7 +55,7 @@ pub(super) fn unpair(
     let (mut crc, mut used) = (unsafe { RowFold::new(residue) }, 0);
     for (pairs, row) in pairs.iter().zip(out) {
         ahead.fetch();
-        let escapes = opaque(load(escapes.get(used..)?.first_chunk()?));
+        let escapes = opaque(load(escapes.get(MERGE_LEAD + used..)?.first_chunk()?));
         // SAFETY: `pairs` is half a row.
         let wide = _mm512_cvtepu8_epi16(unsafe { _mm256_loadu_si256(pairs.as_ptr().cast()) });
         let nibbles = _mm512_and_si512(

@@ -8,22 +8,27 @@ mod register;
 
 use std::arch::{aarch64::uint8x16_t, is_aarch64_feature_detected};
 
-use super::{Routines, checksum, shuffle_based::shuffle_routines, vector::generic_routines};
+use super::{
+    Routines, checksum,
+    shuffle_based::{merge_routines, shuffle_routines},
+    vector::generic_routines,
+};
 
-generic_routines!("neon", planes: uint8x16_t, sums: uint8x16_t);
+generic_routines!("neon", uint8x16_t);
 shuffle_routines!("neon", uint8x16_t);
+merge_routines!("neon", uint8x16_t);
 
 pub(super) const ROUTINES: Routines = Routines {
     name: "neon",
     detect: || is_aarch64_feature_detected!("neon"),
     count_ones: shuffled::count_ones,
-    merge: shuffled::merge,
+    merge: merge::merge,
     unpack: leaves::unpack,
     translate: leaves::translate,
     partition: shuffled::partition,
     pack: leaves::pack,
     pair: shuffled::pair,
-    unpair: shuffled::unpair,
+    unpair: merge::unpair,
     split: generic::split,
     join: generic::join,
     delta: generic::delta,

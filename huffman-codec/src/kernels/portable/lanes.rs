@@ -1,6 +1,6 @@
 //! Lane routines that work on eight bytes at a time.
 
-use crate::kernels::{Extras, Lines, Out, OutRow, OutSlice, ROW, Row, Word, ZeroSide};
+use crate::kernels::{Extras, Lines, MERGE_LEAD, Out, OutRow, OutSlice, ROW, Row, Word, ZeroSide};
 
 /// The number of set bits.
 #[inline(always)]
@@ -60,9 +60,10 @@ fn word_at(window: &Row, at: usize) -> u64 {
     window.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |word| u64::from_le_bytes(*word))
 }
 
+/// The row of a source from its symbol `at`.
 #[inline(always)]
 fn window(bytes: &[u8], at: usize) -> &Row {
-    bytes[at..].first_chunk().expect("the caller leaves a row of slack")
+    bytes[MERGE_LEAD + at..].first_chunk().expect("the caller leaves a row of slack")
 }
 
 /// Places the low bytes of `bytes` at the set bits of `mask`, and clears the others.

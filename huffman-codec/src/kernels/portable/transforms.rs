@@ -1,7 +1,8 @@
 //! Transform routines, a byte or a value at a time.
 
 use crate::kernels::{
-    ESCAPE_NIBBLE, Extras, Out, OutRow, OutSlice, PairAlphabet, ROW, Row, transforms::nibble_table,
+    ESCAPE_NIBBLE, Extras, MERGE_LEAD, Out, OutRow, OutSlice, PairAlphabet, ROW, Row,
+    transforms::nibble_table,
 };
 
 /// Writes the nibbles of every two bytes as one byte, the first in the low half. Writes the bytes
@@ -41,7 +42,7 @@ pub(super) fn unpair(
 ) -> Option<usize> {
     let mut used = 0;
     for (pairs, row) in pairs.iter().zip(out) {
-        let escapes: &Row = escapes.get(used..)?.first_chunk()?;
+        let escapes: &Row = escapes.get(MERGE_LEAD + used..)?.first_chunk()?;
         let mut taken = 0;
         for (&pair, two) in pairs.iter().zip(row.as_chunks_mut::<2>().0) {
             for (nibble, out) in [pair & 15, pair >> 4].into_iter().zip(two) {

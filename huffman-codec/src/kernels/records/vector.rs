@@ -9,7 +9,7 @@ use std::{array, ops::Range};
 use super::SLAB;
 use crate::kernels::{
     Out, ROW, Row, Sink,
-    vector::{Accumulate, NOTHING},
+    vector::{Accumulate, NOTHING, SHIFTS, to_planes, to_values},
 };
 
 /// The wide records whose slabs are all done before the next are read. They fit the first-level
@@ -59,33 +59,20 @@ unsafe fn split_slab<V: Accumulate, const WIDTH: usize, const NARROW: bool>(
     // SAFETY: the steps cover `range` once. A narrow load starts at a record, so it ends within the
     // slack, and any other is of one slab. The stores cover `range` in each plane.
     unsafe {
-        let padding = V::load(padding.as_ptr());
+        let (padding, piece) = (V::in_each_span(&padding), piece::<V, NARROW>());
         for start in range.step_by(V::BYTES) {
             let mut vectors = [padding; WIDTH];
             for (index, vector) in vectors.iter_mut().enumerate() {
-                let from = from.add((start + index * V::BYTES / WIDTH) * stride);
-                *vector = if NARROW {
-                    V::load(from).shuffle(padding)
-                } else {
-                    let mut slabs = [[0u8; SLAB]; ROW / SLAB];
-                    for (record, slab) in slabs[..V::BYTES / SLAB].iter_mut().enumerate() {
-                        *slab = from.add(record * stride).cast::<[u8; SLAB]>().read();
-                    }
-                    V::load(slabs.as_ptr().cast())
-                };
-            }
-            if 2 * WIDTH >= V::BYTES {
-                // A round of unzipping rotates each byte's index right, and one of zipping left. The
-                // way round is hardly longer here, and zipping takes fewer instructions.
-                zip_rounds(&mut vectors, V::BYTES.ilog2());
-            } else {
-                for _ in 0..WIDTH.ilog2() {
-                    let pairs = vectors;
-                    for i in 0..WIDTH / 2 {
-                        (vectors[i], vectors[WIDTH / 2 + i]) = pairs[2 * i].unzip(pairs[2 * i + 1]);
-                    }
+                let mut pieces = [0u8; ROW];
+                for at in 0..V::BYTES / piece {
+                    let record = start + (index * V::BYTES + at * piece) / WIDTH;
+                    from.add(record * stride)
+                        .copy_to_nonoverlapping(pieces.as_mut_ptr().add(at * piece), piece);
                 }
+                let pieces = V::load(pieces.as_ptr());
+                *vector = if NARROW { pieces.shuffle(padding) } else { pieces };
             }
+            to_planes(&mut vectors);
             // Backwards, so that the last plane's own bytes replace the padding that shares its place.
             for plane in (0..WIDTH).rev() {
                 vectors[plane].store(to[plane].add(start));
@@ -94,16 +81,10 @@ unsafe fn split_slab<V: Accumulate, const WIDTH: usize, const NARROW: bool>(
     }
 }
 
-/// Zips the first half of `vectors` with the second, so many times. Needs a CPU that has `V`.
+/// The consecutive bytes of records that are loaded or stored at once.
 #[inline(always)]
-unsafe fn zip_rounds<V: Accumulate, const WIDTH: usize>(vectors: &mut [V; WIDTH], rounds: u32) {
-    for _ in 0..rounds {
-        let halves = *vectors;
-        for i in 0..WIDTH / 2 {
-            // SAFETY: the caller has detected `V`.
-            (vectors[2 * i], vectors[2 * i + 1]) = unsafe { halves[i].zip(halves[WIDTH / 2 + i]) };
-        }
-    }
+fn piece<V: Accumulate, const NARROW: bool>() -> usize {
+    if NARROW { V::SPAN } else { SLAB }
 }
 
 /// # Safety
@@ -146,7 +127,7 @@ unsafe fn join_slab<V: Accumulate, const WIDTH: usize, const NARROW: bool>(
     let from: [*const u8; WIDTH] = array::from_fn(|i| planes[i.min(planes.len() - 1)].as_ptr());
     let mut unpadding = [NOTHING; ROW];
     if NARROW {
-        for (i, index) in unpadding[..V::BYTES / WIDTH * stride].iter_mut().enumerate() {
+        for (i, index) in unpadding[..V::SPAN / WIDTH * stride].iter_mut().enumerate() {
             *index = (i / stride * WIDTH + i % stride) as u8;
         }
     }
@@ -154,23 +135,20 @@ unsafe fn join_slab<V: Accumulate, const WIDTH: usize, const NARROW: bool>(
     // within the slack, and what it writes past its own records the next store replaces. Any other
     // is of one slab.
     unsafe {
-        let unpadding = V::load(unpadding.as_ptr());
+        let (unpadding, piece) = (V::in_each_span(&unpadding), piece::<V, NARROW>());
         for start in range.step_by(V::BYTES) {
             let mut vectors = [unpadding; WIDTH];
             for plane in 0..WIDTH {
                 vectors[plane] = V::load(from[plane].add(start));
             }
-            zip_rounds(&mut vectors, WIDTH.ilog2());
-            for (index, vector) in vectors.iter().enumerate() {
-                let to = to.add((start + index * V::BYTES / WIDTH) * stride);
-                if NARROW {
-                    vector.shuffle(unpadding).store(to);
-                } else {
-                    let mut slabs = [[0u8; SLAB]; ROW / SLAB];
-                    vector.store(slabs.as_mut_ptr().cast());
-                    for (record, slab) in slabs[..V::BYTES / SLAB].iter().enumerate() {
-                        to.add(record * stride).cast::<[u8; SLAB]>().write(*slab);
-                    }
+            to_values(&mut vectors);
+            for (index, &vector) in vectors.iter().enumerate() {
+                let mut pieces = [0u8; ROW];
+                if NARROW { vector.shuffle(unpadding) } else { vector }.store(pieces.as_mut_ptr());
+                for at in 0..V::BYTES / piece {
+                    let record = start + (index * V::BYTES + at * piece) / WIDTH;
+                    to.add(record * stride)
+                        .copy_from_nonoverlapping(pieces.as_ptr().add(at * piece), piece);
                 }
             }
         }
@@ -197,35 +175,27 @@ pub(in crate::kernels) unsafe fn running_sums<V: Accumulate>(
     }
 }
 
-/// Shuffle indexes that move bytes up by 1, 2, 4 and so on.
-const SHIFTS: [Row; ROW.ilog2() as usize] = {
-    let (mut shifts, mut at) = ([[NOTHING; ROW]; _], 0);
-    while at < shifts.len() * ROW {
-        let (round, i) = (at / ROW, at % ROW);
-        if i >= 1 << round {
-            shifts[round][i] = (i - (1 << round)) as u8;
-        }
-        at += 1;
-    }
-    shifts
-};
-
-/// Sums within a vector by adding it to itself shifted by one word, by two, and so on. The total of
-/// the vectors before is kept apart, so that each waits for only one addition.
+/// Sums within a span by adding it to itself shifted by one word, by two, and so on. The total of
+/// the spans before is kept apart, so that each waits for only one addition.
 #[inline(always)]
 unsafe fn sum_words<V: Accumulate, const WORD: usize>(rows: &mut [Row], start: u64) -> u64 {
-    let last_word: Row = array::from_fn(|i| (V::BYTES - WORD + i % WORD) as u8);
+    let last_word: Row = array::from_fn(|i| (V::SPAN - WORD + i % WORD) as u8);
     let mut totals: Row = array::from_fn(|i| start.to_le_bytes()[i % WORD]);
     // SAFETY: the caller has detected `V`, and every access is to `V::BYTES` within a row.
     unsafe {
         let (last_word, mut total) = (V::load(last_word.as_ptr()), V::load(totals.as_ptr()));
         for bytes in rows.as_flattened_mut().chunks_exact_mut(V::BYTES) {
             let mut sums = V::load(bytes.as_ptr());
-            for shift in &SHIFTS[WORD.ilog2() as usize..V::BYTES.ilog2() as usize] {
-                sums = sums.add::<WORD>(sums.shuffle(V::load(shift.as_ptr())));
+            for round in WORD.ilog2()..V::SPAN.ilog2() {
+                sums = sums.add::<WORD>(sums.shuffle(V::in_each_span(&SHIFTS[1 << round])));
+            }
+            let mut added = sums.shuffle(last_word);
+            if V::SPAN < V::BYTES {
+                sums = sums.add::<WORD>(added.span_before(V::in_each_span(&[0; ROW])));
+                added = added.add::<WORD>(added.span_before(added));
             }
             sums.add::<WORD>(total).store(bytes.as_mut_ptr());
-            total = total.add::<WORD>(sums.shuffle(last_word));
+            total = total.add::<WORD>(added);
         }
         total.store(totals.as_mut_ptr());
     }

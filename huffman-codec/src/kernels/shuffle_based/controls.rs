@@ -6,7 +6,7 @@
 
 /// A 16-byte control for each mask.
 #[repr(align(64))]
-pub(super) struct Controls<const N: usize = 256>(pub(super) [[u8; 16]; N]);
+pub(super) struct Controls(pub(super) [[u8; 16]; 256]);
 
 /// The control that merges 16 bytes is `MERGE_LOW[low mask] + MERGE_HIGH[high mask]`, bytewise.
 ///
@@ -37,19 +37,18 @@ const fn merge_controls(high: bool) -> Controls {
     Controls(controls)
 }
 
-/// The control that partitions 16 bytes is `PARTITION_LOW[low mask] | PARTITION_HIGH[high mask]`,
-/// where the second is moved along by the number of set bits in the low mask.
+/// Two shuffles partition 16 bytes: `PARTITION_HIGH[high mask]`, and then `PARTITION_LOW[low mask]`.
+/// They put the bytes at set bits first, in order, and those at clear bits last, in reverse order.
 ///
-/// It puts the bytes at set bits first, in order, and those at clear bits last, in reverse order.
-/// The low eight bytes therefore take both ends, and leave a gap of eight for the high ones.
+/// The first does that within the high eight bytes. The second sends the low eight to both ends, with
+/// the high ones between them.
+pub(super) static PARTITION_HIGH: Controls = partition_controls(8);
 pub(super) static PARTITION_LOW: Controls = partition_controls(0);
-/// Each entry is eight zeros and then its eight indexes, so an unaligned load does the moving. The
-/// last entry only supplies the zeros after the one before it.
-pub(super) static PARTITION_HIGH: Controls<257> = partition_controls(8);
 
-/// Places the eight indexes from `first` at the two ends of the bytes from `first` to 15.
-const fn partition_controls<const N: usize>(first: usize) -> Controls<N> {
-    let mut controls = [[0; 16]; N];
+/// Places the eight indexes from `first` at the two ends of the bytes from `first` to 15. The other
+/// eight keep their order.
+const fn partition_controls(first: usize) -> Controls {
+    let mut controls = [[0; 16]; 256];
     let mut mask = 0;
     while mask < 256 {
         let (mut front, mut back, mut bit) = (first, 15, 0);
@@ -61,6 +60,8 @@ const fn partition_controls<const N: usize>(first: usize) -> Controls<N> {
                 controls[mask][back] = (first + bit) as u8;
                 back -= 1;
             }
+            let other = if first == 0 { mask.count_ones() as usize + bit } else { bit };
+            controls[mask][other] = (8 - first + bit) as u8;
             bit += 1;
         }
         mask += 1;

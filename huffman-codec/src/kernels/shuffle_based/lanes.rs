@@ -1,7 +1,7 @@
 //! The two directions of a branch.
 
-use super::{RowMask, Shuffle, controls::REVERSE, load_row};
-use crate::kernels::{Lines, Out, OutRow, OutSlice, ROW, Row, Word, ZeroSide};
+use super::{MasksAhead, RowMask, Shuffle, controls::REVERSE, load_row};
+use crate::kernels::{Lines, MERGE_LEAD, Out, OutRow, OutSlice, ROW, Row, Word, ZeroSide};
 
 /// # Safety
 ///
@@ -45,12 +45,12 @@ unsafe fn merge_rows<V: Shuffle>(
             // this row stay within a row of what the rows before it took.
             unsafe {
                 let control = mask.merge_control::<V>();
-                let ones = ones.as_ptr().add(used);
+                let ones = ones.as_ptr().add(MERGE_LEAD + used);
                 let ones = V::load_quarters(|quarter| ones.add(mask.ones_before::<V>(quarter)));
                 let merged = match zeros {
                     ZeroSide::Constant(byte) => ones.pick_or(control, V::splat(byte)),
                     ZeroSide::Bytes(zeros) => {
-                        let zeros = zeros.as_ptr().add(index * ROW - used);
+                        let zeros = zeros.as_ptr().add(MERGE_LEAD + index * ROW - used);
                         let zeros =
                             V::load_quarters(|quarter| zeros.add(mask.zeros_before::<V>(quarter)));
                         ones.pick(control).or(zeros.pick(control.xor(V::splat(u8::MAX))))
@@ -93,33 +93,56 @@ unsafe fn partition_rows<V: Shuffle>(
     words: &mut [[Out; 8]],
     mut ahead: Lines,
 ) -> usize {
-    let ranks = rows.as_mut_ptr().cast::<u8>();
-    let zeros = zeros.map(|zeros| zeros.as_mut_ptr().cast::<u8>());
-    let mut kept = 0;
-    for (index, word) in words.iter_mut().enumerate() {
-        ahead.fetch();
-        // SAFETY: there is a row of ranks and of zeros for each word. Neither side has taken more
-        // than the ranks before a quarter, so both of its stores end within that quarter.
-        unsafe {
-            let (row, threshold) = (load_row::<V>(ranks.add(index * ROW)), V::splat(threshold));
-            let mut flags = row;
-            for flags in &mut flags[..V::PER_ROW] {
-                *flags = flags.min(threshold).equals(threshold);
+    let (ranks, len) = (rows.as_mut_ptr().cast::<u8>(), words.len());
+    if len == 0 {
+        return 0;
+    }
+    let (mut ones, mut zeros) = (ranks, zeros.map(|zeros| zeros.as_mut_ptr().cast::<u8>()));
+    // SAFETY: there is a row of ranks and of zeros for each word. Neither side has taken more than
+    // the ranks before a quarter, so both of its stores end within that quarter.
+    unsafe {
+        let threshold = V::splat(threshold);
+        let mut masks = MasksAhead([
+            reaching(ranks, threshold),
+            reaching(ranks.add(1.min(len - 1) * ROW), threshold),
+        ]);
+        for (index, word) in words.iter_mut().enumerate() {
+            ahead.fetch();
+            let bits =
+                masks.exchange(reaching(ranks.add(MasksAhead::due(index, len) * ROW), threshold));
+            let mut row = load_row::<V>(ranks.add(index * ROW));
+            for (register, bytes) in row[..V::PER_ROW].iter_mut().enumerate() {
+                *bytes = RowMask::of_register::<V>(bits, register).partition(*bytes);
             }
-            let bits = V::row_mask(flags);
             word.write_bytes(&bits.to_le_bytes());
-            for (register, bytes) in row[..V::PER_ROW].iter().enumerate() {
+            let kept = V::ones_in(bits, 0..8);
+            for (register, sides) in row[..V::PER_ROW].iter().enumerate() {
                 let mask = RowMask::of_register::<V>(bits, register);
-                let sides = bytes.pick(mask.partition_control());
-                sides.store_quarters(|quarter| ranks.add(kept + mask.ones_before::<V>(quarter)));
-                if let Some(zeros) = zeros {
-                    let zeros = zeros.add(index * ROW - kept);
+                sides.store_quarters(|quarter| ones.add(mask.ones_before::<V>(quarter)));
+            }
+            ones = ones.add(kept);
+            if let Some(zeros) = &mut zeros {
+                for (register, sides) in row[..V::PER_ROW].iter().enumerate() {
+                    let mask = RowMask::of_register::<V>(bits, register);
                     let reversed = sides.pick(V::repeat(&REVERSE));
                     reversed.store_quarters(|quarter| zeros.add(mask.zeros_before::<V>(quarter)));
                 }
+                *zeros = zeros.add(ROW - kept);
             }
-            kept += V::ones_in(bits, 0..8);
         }
     }
-    kept
+    ones.addr() - ranks.addr()
+}
+
+/// A bit for each rank that reaches `threshold`. Needs a CPU that has `V`, and a row at `ranks`.
+#[inline(always)]
+unsafe fn reaching<V: Shuffle>(ranks: *const u8, threshold: V) -> u64 {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let mut flags = load_row::<V>(ranks);
+        for flags in &mut flags[..V::PER_ROW] {
+            *flags = flags.min(threshold).equals(threshold);
+        }
+        V::row_mask(flags)
+    }
 }

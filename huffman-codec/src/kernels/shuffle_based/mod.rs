@@ -58,8 +58,7 @@ pub(super) trait Shuffle: Vector {
     /// As [`Self::pick`], but an index with its top bit set keeps the byte of `other`.
     unsafe fn pick_or(self, indexes: Self, other: Self) -> Self;
 
-    /// One bit for each byte of a row whose bytes are all ones or zero. On x86 it is the top bit of
-    /// any byte.
+    /// One bit for each byte of a row whose bytes are all ones or zero.
     unsafe fn row_mask(flags: Registers<Self>) -> u64;
 
     /// The number of set bits in these bytes of `mask`.
@@ -153,23 +152,39 @@ impl RowMask {
         }
     }
 
-    /// The control that [`PARTITION_LOW`] describes. Needs a CPU that has `V`.
+    /// `bytes` in the order that [`PARTITION_HIGH`] describes. Needs a CPU that has `V`.
     #[inline(always)]
-    unsafe fn partition_control<V: Shuffle>(self) -> V {
-        // SAFETY: the caller has detected `V`. A load from the high table starts at most eight
-        // bytes into one of the first 256 entries, and another entry follows those.
+    unsafe fn partition<V: Shuffle>(self, bytes: V) -> V {
+        // SAFETY: the caller has detected `V`, and each entry is a quarter long.
         unsafe {
-            let low = V::load_quarters(|quarter| PARTITION_LOW.0[self.byte(quarter, 0)].as_ptr());
-            low.or(V::load_quarters(|quarter| {
-                let low_half = 2 * (self.first + quarter);
-                let start = 8 - V::ones_in(self.bits, low_half..low_half + 1);
-                PARTITION_HIGH
-                    .0
-                    .as_flattened()
-                    .as_ptr()
-                    .add(QUARTER * self.byte(quarter, 1) + start)
-            }))
+            bytes
+                .pick(V::load_quarters(|quarter| PARTITION_HIGH.0[self.byte(quarter, 1)].as_ptr()))
+                .pick(V::load_quarters(|quarter| PARTITION_LOW.0[self.byte(quarter, 0)].as_ptr()))
         }
+    }
+}
+
+/// The masks of the next two rows, for a loop whose masks decide where it stores.
+///
+/// A CPU that guards against speculative store bypass, as in many virtual machines, holds a load
+/// until it knows where all earlier stores go. Each row would then wait for the whole way from the
+/// last row's load to its mask, which takes longer than its work.
+struct MasksAhead([u64; 2]);
+
+impl MasksAhead {
+    /// The row whose mask is due when row `index` of `len` is moved. The last row stands in for those
+    /// after it, so that no branch depends on the end.
+    #[inline(always)]
+    fn due(index: usize, len: usize) -> usize {
+        (index + 2).min(len - 1)
+    }
+
+    /// Takes the mask that is due, and returns the oldest.
+    #[inline(always)]
+    fn exchange(&mut self, due: u64) -> u64 {
+        let [oldest, next] = self.0;
+        self.0 = [next, due];
+        oldest
     }
 }
 
@@ -186,31 +201,19 @@ unsafe fn load_row<V: Shuffle>(from: *const u8) -> Registers<V> {
     }
 }
 
-/// Defines a module `shuffled` with the routines of this module, compiled for one register type.
+/// Defines a module `shuffled` with the encoder's routines and `count_ones`, compiled for one register type.
 macro_rules! shuffle_routines {
     ($features:literal, $register:ty) => {
         mod shuffled {
             use super::*;
             use $crate::kernels::{
-                Extras, Lines, Out, OutRow, PairAlphabet, ROW, Row, Word, ZeroSide, portable,
+                Lines, Out, PairAlphabet, ROW, Row, Word, portable,
                 shuffle_based::{lanes, pairs},
             };
 
             #[target_feature(enable = $features)]
             pub(super) fn count_ones(words: &[Word]) -> usize {
                 portable::lanes::count_ones(words)
-            }
-
-            #[target_feature(enable = $features)]
-            pub(super) unsafe fn merge(
-                words: &[Word],
-                zeros: ZeroSide<'_>,
-                ones: &[u8],
-                out: &mut [OutRow],
-                extras: Extras<'_>,
-            ) -> usize {
-                // SAFETY: the caller's promise, and the features are those of the register.
-                unsafe { lanes::merge::<$register>(words, zeros, ones, out, extras.ahead) }
             }
 
             #[target_feature(enable = $features)]
@@ -235,6 +238,31 @@ macro_rules! shuffle_routines {
                 // SAFETY: the caller's promise, and the features are those of the register.
                 unsafe { pairs::pair::<$register>(rows, alphabet, pairs, escapes) }
             }
+        }
+    };
+}
+
+/// Defines a module `merge` with the decoder's routines. AVX2 has its own.
+macro_rules! merge_routines {
+    ($features:literal, $register:ty) => {
+        mod merge {
+            use super::*;
+            use $crate::kernels::{
+                Extras, OutRow, ROW, Word, ZeroSide,
+                shuffle_based::{lanes, pairs},
+            };
+
+            #[target_feature(enable = $features)]
+            pub(super) unsafe fn merge(
+                words: &[Word],
+                zeros: ZeroSide<'_>,
+                ones: &[u8],
+                out: &mut [OutRow],
+                extras: Extras<'_>,
+            ) -> usize {
+                // SAFETY: the caller's promise, and the features are those of the register.
+                unsafe { lanes::merge::<$register>(words, zeros, ones, out, extras.ahead) }
+            }
 
             #[target_feature(enable = $features)]
             pub(super) unsafe fn unpair(
@@ -251,4 +279,4 @@ macro_rules! shuffle_routines {
     };
 }
 
-pub(super) use shuffle_routines;
+pub(super) use {merge_routines, shuffle_routines};

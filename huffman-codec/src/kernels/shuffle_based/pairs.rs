@@ -1,7 +1,7 @@
 //! The two directions of pairs.
 
-use super::{QUARTER, Registers, RowMask, Shuffle, load_row};
-use crate::kernels::{ESCAPE_NIBBLE, Lines, Out, OutRow, PairAlphabet, ROW, Row};
+use super::{MasksAhead, QUARTER, Registers, RowMask, Shuffle, load_row};
+use crate::kernels::{ESCAPE_NIBBLE, Lines, MERGE_LEAD, Out, OutRow, PairAlphabet, ROW, Row};
 
 /// An alphabet as a hash table that shuffles can search: a byte's low four bits are its slot, and
 /// bytes that collide go to further layers. Real alphabets need two or three.
@@ -30,19 +30,28 @@ impl Layers {
         layers
     }
 
-    /// The nibble of each byte. Needs a CPU that has `V`.
+    /// Writes the pairs of `row`, and returns a bit for each byte that escapes. It searches `LEN`
+    /// layers, or as many as there are if that is zero. Needs a CPU that has `V`.
     #[inline(always)]
-    unsafe fn look_up<V: Shuffle>(&self, row: &Registers<V>) -> Registers<V> {
-        // SAFETY: the caller has detected `V`.
+    unsafe fn pair<V: Shuffle, const LEN: usize>(
+        &self,
+        row: &Row,
+        out: &mut [Out; ROW / 2],
+    ) -> u64 {
+        // SAFETY: the caller has detected `V`. The packed nibbles are half a row, as `out` is.
         unsafe {
-            let mut nibbles = [V::splat(ESCAPE_NIBBLE); _];
-            for layer in &self.entries[..self.len] {
-                for (nibbles, &bytes) in nibbles[..V::PER_ROW].iter_mut().zip(row) {
+            let (row, mut nibbles) = (load_row::<V>(row.as_ptr()), [V::splat(ESCAPE_NIBBLE); _]);
+            for layer in &self.entries[..if LEN == 0 { self.len } else { LEN }] {
+                for (nibbles, &bytes) in nibbles[..V::PER_ROW].iter_mut().zip(&row) {
                     let entries = V::repeat(layer).pick(bytes.and(V::splat(0x0F)));
                     *nibbles = nibbles.min(entries.xor(bytes));
                 }
             }
-            nibbles
+            for index in 0..V::PER_ROW / 2 {
+                let packed = nibbles[2 * index].pack_nibbles(nibbles[2 * index + 1]);
+                packed.store(out.as_mut_ptr().add(index * V::BYTES).cast());
+            }
+            escape_mask(nibbles)
         }
     }
 }
@@ -69,25 +78,46 @@ pub(in crate::kernels) unsafe fn pair<V: Shuffle>(
     pairs: &mut [[Out; ROW / 2]],
     escapes: &mut [Out],
 ) -> usize {
-    let (layers, escapes) = (Layers::new(alphabet), escapes.as_mut_ptr().cast::<u8>());
-    let mut escaped = 0;
-    for (row, pairs) in rows.iter().zip(pairs) {
-        // SAFETY: the packed nibbles are half a row, as `pairs` is. No more has escaped than the
-        // bytes before a quarter, and `escapes` is as long as all the rows.
-        unsafe {
-            let row = load_row::<V>(row.as_ptr());
-            let nibbles = layers.look_up(&row);
-            for index in 0..V::PER_ROW / 2 {
-                let packed = nibbles[2 * index].pack_nibbles(nibbles[2 * index + 1]);
-                packed.store(pairs.as_mut_ptr().add(index * V::BYTES).cast());
-            }
-            let bits = escape_mask(nibbles);
+    let layers = Layers::new(alphabet);
+    // SAFETY: the caller's promise. The usual numbers of layers get loops that keep them in registers.
+    unsafe {
+        match layers.len {
+            1 => pair_rows::<V, 1>(rows, &layers, pairs, escapes),
+            2 => pair_rows::<V, 2>(rows, &layers, pairs, escapes),
+            3 => pair_rows::<V, 3>(rows, &layers, pairs, escapes),
+            4 => pair_rows::<V, 4>(rows, &layers, pairs, escapes),
+            _ => pair_rows::<V, 0>(rows, &layers, pairs, escapes),
+        }
+    }
+}
+
+#[inline(always)]
+unsafe fn pair_rows<V: Shuffle, const LAYERS: usize>(
+    rows: &[Row],
+    layers: &Layers,
+    pairs: &mut [[Out; ROW / 2]],
+    escapes: &mut [Out],
+) -> usize {
+    let (pairs, escapes) = (&mut pairs[..rows.len()], escapes.as_mut_ptr().cast::<u8>());
+    let (mut masks, mut escaped) = (MasksAhead([0; 2]), 0);
+    // SAFETY: the caller has detected `V`. No more has escaped than the bytes before a quarter, and
+    // `escapes` is as long as all the rows.
+    unsafe {
+        for ((mask, row), pairs) in masks.0.iter_mut().zip(rows).zip(&mut *pairs) {
+            *mask = layers.pair::<V, LAYERS>(row, pairs);
+        }
+        for (index, row) in rows.iter().enumerate() {
+            let due = MasksAhead::due(index, rows.len());
+            let bits = masks.exchange(layers.pair::<V, LAYERS>(&rows[due], &mut pairs[due]));
             if bits == 0 {
                 continue;
             }
-            for (register, bytes) in row[..V::PER_ROW].iter().enumerate() {
+            let mut row = load_row::<V>(row.as_ptr());
+            for (register, bytes) in row[..V::PER_ROW].iter_mut().enumerate() {
+                *bytes = RowMask::of_register::<V>(bits, register).partition(*bytes);
+            }
+            for (register, sides) in row[..V::PER_ROW].iter().enumerate() {
                 let mask = RowMask::of_register::<V>(bits, register);
-                let sides = bytes.pick(mask.partition_control());
                 sides.store_quarters(|quarter| {
                     escapes.add(escaped + mask.ones_before::<V>(quarter))
                 });
@@ -112,7 +142,7 @@ pub(in crate::kernels) unsafe fn unpair<V: Shuffle>(
     let mut used = 0;
     for (pairs, row) in pairs.iter().zip(out) {
         ahead.fetch();
-        let escapes = escapes.get(used..)?.first_chunk::<ROW>()?.as_ptr();
+        let escapes = escapes.get(MERGE_LEAD + used..)?.first_chunk::<ROW>()?.as_ptr();
         // SAFETY: the registers cover the half row of pairs and the row of output once. Each quarter
         // starts no later in the row of escapes than it does in the output.
         unsafe {

@@ -15,6 +15,8 @@ use crate::kernels::{Lines, Out, OutRow, Row};
 /// As for `Vector`.
 pub(in crate::kernels) trait X86: Shuffle {
     unsafe fn splat_64(value: u64) -> Self;
+    /// `pmovmskb`: the top bit of each byte.
+    unsafe fn top_bits(self) -> u32;
     /// `psubsb`: subtracts signed bytes, and stops at -128.
     unsafe fn saturating_sub(self, other: Self) -> Self;
     /// `pmullw`: the low half of each 16-bit product.
@@ -29,6 +31,17 @@ pub(in crate::kernels) trait X86: Shuffle {
     unsafe fn high_bytes(self, next: Self) -> Self;
     /// The byte of `other` where the top bit of `mask` is set, and otherwise that of `self`.
     unsafe fn blend(self, other: Self, mask: Self) -> Self;
+}
+
+/// Hides where a mask came from. The compiler would keep one that lives across the rounds of a loop
+/// as a vector of flags, and convert it bit by bit.
+#[inline(always)]
+pub(in crate::kernels) fn opaque(mut mask: u64) -> u64 {
+    // SAFETY: there is no instruction.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(reg) mask, options(pure, nomem, nostack, preserves_flags));
+    }
+    mask
 }
 
 /// A table of `16 * N` bytes, at most 128, for which one shuffle is too small.
@@ -83,7 +96,11 @@ pub(in crate::kernels) unsafe fn translate<V: X86>(
             let row: Registers<V> = load_row(row.as_ptr());
             let to = out.as_mut_ptr().cast::<u8>();
             // Text seldom has a byte over 127, and then half of the table is enough.
-            if V::row_mask(row) == 0 {
+            let mut any = row[0];
+            for &bytes in &row[1..V::PER_ROW] {
+                any = any.or(bytes);
+            }
+            if any.top_bits() == 0 {
                 for (register, &bytes) in row[..V::PER_ROW].iter().enumerate() {
                     low.look_up(bytes).store(to.add(register * V::BYTES));
                 }

@@ -8,12 +8,13 @@ use std::arch::{is_x86_feature_detected, x86_64::__m128i};
 
 use super::{
     Routines,
-    shuffle_based::{shuffle_routines, x86::leaf_routines},
+    shuffle_based::{merge_routines, shuffle_routines, x86::leaf_routines},
     vector::generic_routines,
 };
 
-generic_routines!("sse4.1", planes: __m128i, sums: __m128i);
+generic_routines!("sse4.1", __m128i);
 shuffle_routines!("sse4.1,popcnt", __m128i);
+merge_routines!("sse4.1,popcnt", __m128i);
 leaf_routines!("sse4.1", __m128i);
 
 pub(super) const ROUTINES: Routines = Routines {
@@ -24,13 +25,13 @@ pub(super) const ROUTINES: Routines = Routines {
             && is_x86_feature_detected!("popcnt")
     },
     count_ones: shuffled::count_ones,
-    merge: shuffled::merge,
+    merge: merge::merge,
     unpack: leaves::unpack,
     translate: leaves::translate,
     partition: shuffled::partition,
     pack: leaves::pack,
     pair: shuffled::pair,
-    unpair: shuffled::unpair,
+    unpair: merge::unpair,
     split: generic::split,
     join: generic::join,
     delta: generic::delta,

@@ -1,9 +1,12 @@
-//! Operations on one 16-byte register. The AVX2 kernel also uses them, for running sums.
+//! Operations on one 16-byte register.
 
 use std::arch::x86_64::*;
 
 use crate::kernels::{
-    shuffle_based::{Shuffle, binary_methods, x86::X86},
+    shuffle_based::{
+        Shuffle, binary_methods,
+        x86::{X86, opaque},
+    },
     vector::{Accumulate, Interleave, Vector},
 };
 
@@ -24,6 +27,8 @@ impl Vector for __m128i {
 }
 
 impl Interleave for __m128i {
+    const UNZIP_COST: u32 = 2;
+
     #[inline]
     #[target_feature(enable = "sse4.1")]
     unsafe fn unzip(self, next: Self) -> (Self, Self) {
@@ -140,7 +145,7 @@ impl Shuffle for __m128i {
     #[target_feature(enable = "sse4.1")]
     unsafe fn row_mask([a, b, c, d]: [Self; 4]) -> u64 {
         let bits = |flags| u64::from(_mm_movemask_epi8(flags) as u32);
-        bits(a) | bits(b) << 16 | bits(c) << 32 | bits(d) << 48
+        opaque(bits(a) | bits(b) << 16 | bits(c) << 32 | bits(d) << 48)
     }
 }
 
@@ -152,6 +157,12 @@ impl X86 for __m128i {
         multiply_add_8 = _mm_maddubs_epi16,
         multiply_add_16 = _mm_madd_epi16,
     );
+
+    #[inline]
+    #[target_feature(enable = "sse4.1")]
+    unsafe fn top_bits(self) -> u32 {
+        _mm_movemask_epi8(self) as u32
+    }
 
     #[inline]
     #[target_feature(enable = "sse4.1")]

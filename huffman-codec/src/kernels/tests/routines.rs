@@ -33,8 +33,9 @@ impl Case {
 
     /// Flags that are all clear, all set, or anything between.
     fn flags(&mut self, len: usize) -> Vec<bool> {
-        let eighths = self.rng.random_range(0..=8);
-        (0..len).map(|_| self.rng.random_ratio(eighths, 8)).collect()
+        let share =
+            [0, 1, 128, 256, 384, 512, 640, 768, 896, 1023, 1024][self.rng.random_range(..11usize)];
+        (0..len).map(|_| self.rng.random_ratio(share, 1024)).collect()
     }
 
     /// Checks what `write` appends to a sink with `slack` bytes to spare.
@@ -79,14 +80,14 @@ fn merge_takes_the_next_symbol_of_each_side() {
             assert_eq!(bitmap.ones(), flags.iter().filter(|&&flag| flag).count());
 
             let (zeros, ones) = (
-                case.random(bitmap.zeros() + MERGE_SLACK),
-                case.random(bitmap.ones() + MERGE_SLACK),
+                case.random(MERGE_LEAD + bitmap.zeros() + MERGE_SLACK),
+                case.random(MERGE_LEAD + bitmap.ones() + MERGE_SLACK),
             );
             for (source, zeros) in [
-                (ZeroSide::Bytes(&zeros), zeros.to_vec()),
+                (ZeroSide::Bytes(&zeros), zeros[MERGE_LEAD..].to_vec()),
                 (ZeroSide::Constant(7), vec![7; case.len]),
             ] {
-                let mut sides = [zeros.iter(), ones.iter()];
+                let mut sides = [zeros.iter(), ones[MERGE_LEAD..].iter()];
                 let expected: Vec<u8> =
                     flags.iter().map(|&flag| *sides[usize::from(flag)].next().unwrap()).collect();
                 case.expect_content(&expected, following, |out| {
@@ -207,7 +208,7 @@ fn pairs_and_escapes_give_the_bytes_back() {
                 case.kernel.pair(&case.guard(&bytes), &alphabet, pairs, escapes)
             });
         });
-        let padded = case.guard(&[&escapes[..], &[0; ROW]].concat());
+        let padded = case.guard(&[&[0; MERGE_LEAD], &escapes[..], &[0; ROW]].concat());
         let unpair = |escapes: &[u8], out: &mut Sink<'_>| {
             case.kernel.unpair(&pairs, &alphabet, escapes, &mut Prefetch::default(), out)
         };
@@ -215,7 +216,10 @@ fn pairs_and_escapes_give_the_bytes_back() {
         // Too few escapes must be noticed, not read past.
         if escapes.len() > ROW {
             assert_eq!(
-                unpair(&case.guard(&[0; ROW]), &mut Sink::over(&mut case.guard(&bytes))),
+                unpair(
+                    &case.guard(&[0; MERGE_LEAD + ROW]),
+                    &mut Sink::over(&mut case.guard(&bytes))
+                ),
                 None
             );
         }
