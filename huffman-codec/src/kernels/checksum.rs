@@ -1,10 +1,10 @@
-//! The CRC-32 of a block. `crc32fast` computes it, and two kernels shorten its input first. `avx512`
+//! The CRC-32 of a block. `crc32fast` computes it, and three kernels shorten its input first. `avx512`
 //! also has a routine of its own for short messages.
 //!
 //! A CRC is the remainder of a message, read as a polynomial, so any shorter message with the same
 //! remainder can stand in for it. `avx512` folds each row of output into such a *residue* while the
 //! row is still in a register, which costs next to nothing beside the routine's loads and stores.
-//! `sse4` folds with XOR alone, as its CPUs multiply without carry slowly or not at all.
+//! `sse4` and `simd128` fold with XOR alone, as they multiply without carry slowly or not at all.
 
 use super::{Extras, Kernel, Lines, OutRow, ROW, Row, Sink, buffer::RunningCrc};
 

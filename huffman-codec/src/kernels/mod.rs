@@ -22,6 +22,8 @@ macro_rules! routine {
             InstructionSet::Sse4 => const { kernels::sse4::ROUTINES.$($entry).+ },
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
             InstructionSet::Neon => const { kernels::neon::ROUTINES.$($entry).+ },
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            InstructionSet::Simd128 => const { kernels::simd128::ROUTINES.$($entry).+ },
             InstructionSet::Portable => const { kernels::portable::ROUTINES.$($entry).+ },
         }
     }};
@@ -41,15 +43,25 @@ mod prefetch;
 pub(crate) mod records;
 mod repeats;
 mod serial;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little"),
+    all(target_arch = "wasm32", target_feature = "simd128")
+))]
 mod shuffle_based;
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+mod simd128;
 #[cfg(target_arch = "x86_64")]
 mod sse4;
 mod statistics;
 #[cfg(test)]
 mod tests;
 mod transforms;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little"),
+    all(target_arch = "wasm32", target_feature = "simd128")
+))]
 mod vector;
 
 use std::{fmt, str::FromStr};
@@ -178,6 +190,8 @@ enum InstructionSet {
     Sse4,
     #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
     Neon,
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    Simd128,
     Portable,
 }
 
@@ -191,6 +205,8 @@ const BUILT: &[InstructionSet] = &[
     InstructionSet::Sse4,
     #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
     InstructionSet::Neon,
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    InstructionSet::Simd128,
     InstructionSet::Portable,
 ];
 
@@ -208,18 +224,21 @@ impl std::ops::Deref for InstructionSet {
             Self::Sse4 => &sse4::ROUTINES,
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
             Self::Neon => &neon::ROUTINES,
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            Self::Simd128 => &simd128::ROUTINES,
             Self::Portable => &portable::ROUTINES,
         }
     }
 }
 
-const NAMES: [&str; 5] = ["avx512", "avx2", "sse4", "neon", "portable"];
+const NAMES: [&str; 6] = ["avx512", "avx2", "sse4", "neon", "simd128", "portable"];
 
 /// A set of hot loops that this CPU can run.
 ///
 /// All kernels write the same bytes and refuse the same input; only their speed differs. A value
 /// exists only after its instructions were detected, so any value is safe to use. The default is
-/// the fastest. Parse `auto`, `portable`, `sse4`, `avx2`, `avx512` or `neon` to get another.
+/// the fastest. Parse `auto`, `portable`, `sse4`, `avx2`, `avx512`, `neon` or `simd128` to get
+/// another. WebAssembly has `simd128` only if it is built with `-C target-feature=+simd128`.
 ///
 /// ```
 /// use huffman_codec::{Builder, Kernel};

@@ -273,18 +273,19 @@ impl<V> Finish<V> for Unchanged {
     }
 }
 
-/// Shuffle indexes that move bytes up by each distance.
-pub(super) static SHIFTS: [Row; ROW + 1] = {
-    let (mut shifts, mut at) = ([[NOTHING; ROW]; _], 0);
-    while at < ROW * ROW {
-        let (distance, i) = (at / ROW, at % ROW);
-        if i >= distance {
-            shifts[distance][i] = (i - distance) as u8;
+/// Shuffle indexes that move bytes up by `distance`, which is at most a row.
+#[inline(always)]
+pub(super) fn shift_up(distance: usize) -> &'static Row {
+    const RAMP: &[u8; 2 * ROW] = &{
+        let (mut ramp, mut i) = ([NOTHING; _], 0);
+        while i < ROW {
+            ramp[ROW + i] = i as u8;
+            i += 1;
         }
-        at += 1;
-    }
-    shifts
-};
+        ramp
+    };
+    RAMP[ROW - distance..].first_chunk().expect("the second row is whole")
+}
 
 /// Sums within a span by adding it to itself shifted by `lag`, twice that, and so on. Then adds each
 /// channel's last value from the span before.
@@ -313,7 +314,7 @@ impl<V: Accumulate> RunningSums<V> {
             let zero = V::in_each_span(&[0; ROW]);
             let mut shifts = [zero; ROW.ilog2() as usize];
             for (round, shift) in shifts.iter_mut().enumerate() {
-                *shift = V::in_each_span(&SHIFTS[(lag << round).min(ROW)]);
+                *shift = V::in_each_span(shift_up((lag << round).min(ROW)));
             }
             let to_next_span = V::in_each_span(&last_values);
             let to_next_vector =

@@ -7,7 +7,7 @@ use std::arch::{is_x86_feature_detected, x86_64::__m256i};
 
 use super::{
     Routines, checksum,
-    shuffle_based::{shuffle_routines, x86::leaf_routines},
+    shuffle_based::{leaves::leaf_routines, shuffle_routines},
     vector::generic_routines,
 };
 

@@ -4,10 +4,8 @@ use std::arch::x86_64::*;
 
 use crate::kernels::{
     Row,
-    shuffle_based::{
-        Shuffle, binary_methods,
-        x86::{X86, opaque},
-    },
+    shuffle_based::{Shuffle, binary_methods, leaves::Multiply},
+    sse4::register::opaque,
     vector::{Accumulate, Interleave, Vector},
 };
 
@@ -180,7 +178,7 @@ impl Shuffle for __m256i {
     }
 }
 
-impl X86 for __m256i {
+impl Multiply for __m256i {
     binary_methods!(
         "avx2",
         saturating_sub = _mm256_subs_epi8,

@@ -7,7 +7,11 @@
 pub(super) mod arithmetic;
 pub(super) mod lags;
 pub(super) mod portable;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little"),
+    all(target_arch = "wasm32", target_feature = "simd128")
+))]
 pub(super) mod vector;
 
 pub(crate) use self::arithmetic::{JUDGED, MAX_ORDER, MAX_PLACES_F32, MAX_PLACES_F64, RUN, Step};
@@ -138,7 +142,11 @@ impl Kernel {
 }
 
 /// Defines `RECORDS`, the routines for these target features and a vector type that needs no more.
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little"),
+    all(target_arch = "wasm32", target_feature = "simd128")
+))]
 macro_rules! routines {
     ($features:literal, $vector:ty) => {
         pub(in $crate::kernels) const RECORDS: $crate::kernels::records::Routines = {
@@ -190,5 +198,9 @@ macro_rules! routines {
     };
 }
 
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little"),
+    all(target_arch = "wasm32", target_feature = "simd128")
+))]
 pub(super) use routines;

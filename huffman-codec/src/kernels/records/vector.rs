@@ -4,12 +4,12 @@
 //! padded to such a width with a shuffle, and a wide one is taken in slabs of 16 bytes, of which the
 //! last may overlap the one before.
 
-use std::{array, ops::Range};
+use std::{array, mem, ops::Range};
 
 use super::SLAB;
 use crate::kernels::{
     Out, ROW, Row, Sink,
-    vector::{Accumulate, NOTHING, SHIFTS, to_planes, to_values},
+    vector::{Accumulate, NOTHING, shift_up, to_planes, to_values},
 };
 
 /// The wide records whose slabs are all done before the next are read. They fit the first-level
@@ -180,24 +180,26 @@ pub(in crate::kernels) unsafe fn running_sums<V: Accumulate>(
 #[inline(always)]
 unsafe fn sum_words<V: Accumulate, const WORD: usize>(rows: &mut [Row], start: u64) -> u64 {
     let last_word: Row = array::from_fn(|i| (V::SPAN - WORD + i % WORD) as u8);
-    let mut totals: Row = array::from_fn(|i| start.to_le_bytes()[i % WORD]);
+    let most = u64::MAX >> (64 - 8 * WORD);
+    let starts = [((start & most) * (u64::MAX / most)).to_le_bytes(); ROW / 8];
+    let bytes = rows.as_flattened_mut();
     // SAFETY: the caller has detected `V`, and every access is to `V::BYTES` within a row.
     unsafe {
-        let (last_word, mut total) = (V::load(last_word.as_ptr()), V::load(totals.as_ptr()));
-        for bytes in rows.as_flattened_mut().chunks_exact_mut(V::BYTES) {
+        let (last_word, mut total) = (V::load(last_word.as_ptr()), V::load(starts.as_ptr().cast()));
+        // The sum of each span of the last vector.
+        let mut added = V::in_each_span(&[0; ROW]);
+        for bytes in bytes.chunks_exact_mut(V::BYTES) {
             let mut sums = V::load(bytes.as_ptr());
             for round in WORD.ilog2()..V::SPAN.ilog2() {
-                sums = sums.add::<WORD>(sums.shuffle(V::in_each_span(&SHIFTS[1 << round])));
+                sums = sums.add::<WORD>(sums.shuffle(V::in_each_span(shift_up(1 << round))));
             }
-            let mut added = sums.shuffle(last_word);
+            let mut step = mem::replace(&mut added, sums.shuffle(last_word));
             if V::SPAN < V::BYTES {
-                sums = sums.add::<WORD>(added.span_before(V::in_each_span(&[0; ROW])));
-                added = added.add::<WORD>(added.span_before(added));
+                step = step.add::<WORD>(added.span_before(step));
             }
+            total = total.add::<WORD>(step);
             sums.add::<WORD>(total).store(bytes.as_mut_ptr());
-            total = total.add::<WORD>(added);
         }
-        total.store(totals.as_mut_ptr());
     }
-    totals[..WORD].iter().rfold(0, |total, &byte| total << 8 | u64::from(byte))
+    bytes.last_chunk().map_or(start & most, |&last| u64::from_le_bytes(last) >> (64 - 8 * WORD))
 }

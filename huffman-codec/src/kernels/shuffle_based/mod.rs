@@ -1,14 +1,17 @@
 //! Lane and pair routines for instruction sets that shuffle 16 bytes at a time, but cannot compress
-//! or expand: AVX2, SSE4 and NEON. The shuffle controls come from the tables in [`controls`].
+//! or expand: AVX2, SSE4, NEON and WebAssembly. The shuffle controls come from the tables in
+//! [`controls`].
 //!
 //! The 16 bytes that one shuffle covers are a *quarter* of a row. A register holds one or two.
 //! Everything here is inlined into a function that enables the register's instructions.
 
+#[cfg(not(target_arch = "aarch64"))]
+pub(super) mod checksum;
 pub(super) mod controls;
 pub(super) mod lanes;
+#[cfg(not(target_arch = "aarch64"))]
+pub(super) mod leaves;
 pub(super) mod pairs;
-#[cfg(target_arch = "x86_64")]
-pub(super) mod x86;
 
 use std::ops::Range;
 
@@ -97,6 +100,7 @@ pub(super) use binary_methods;
 ///
 /// Needs a CPU that has `V`.
 #[inline(always)]
+#[cfg_attr(target_arch = "wasm32", allow(dead_code))]
 pub(super) unsafe fn common_prefix<V: Shuffle>(a: &Row, b: &Row) -> usize {
     // SAFETY: the caller has detected `V`, and both are whole rows.
     unsafe {

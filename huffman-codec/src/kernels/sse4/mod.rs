@@ -1,14 +1,13 @@
 //! The kernel for x86-64-v2: Intel Nehalem, AMD Bulldozer and later, and virtual machines that hide
 //! AVX. A row is four registers.
 
-mod checksum;
-mod register;
+pub(super) mod register;
 
 use std::arch::{is_x86_feature_detected, x86_64::__m128i};
 
 use super::{
     Routines,
-    shuffle_based::{merge_routines, shuffle_routines, x86::leaf_routines},
+    shuffle_based::{checksum, leaves::leaf_routines, merge_routines, shuffle_routines},
     vector::generic_routines,
 };
 
@@ -38,7 +37,7 @@ pub(super) const ROUTINES: Routines = Routines {
     undelta: generic::undelta,
     encode_serial: None,
     decode_serial: None,
-    extend_crc: checksum::extend_crc,
+    extend_crc: checksum::extend_crc::<__m128i>,
     folds_crc: false,
     count: super::portable::histogram::count,
     summarize: generic::summarize,

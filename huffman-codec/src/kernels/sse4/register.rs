@@ -3,12 +3,20 @@
 use std::arch::x86_64::*;
 
 use crate::kernels::{
-    shuffle_based::{
-        Shuffle, binary_methods,
-        x86::{X86, opaque},
-    },
+    shuffle_based::{Shuffle, binary_methods, leaves::Multiply},
     vector::{Accumulate, Interleave, Vector},
 };
+
+/// Hides where a mask came from. The compiler would keep one that lives across the rounds of a loop
+/// as a vector of flags, and convert it bit by bit.
+#[inline(always)]
+pub(in crate::kernels) fn opaque(mut mask: u64) -> u64 {
+    // SAFETY: there is no instruction.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(reg) mask, options(pure, nomem, nostack, preserves_flags));
+    }
+    mask
+}
 
 impl Vector for __m128i {
     const BYTES: usize = 16;
@@ -149,7 +157,7 @@ impl Shuffle for __m128i {
     }
 }
 
-impl X86 for __m128i {
+impl Multiply for __m128i {
     binary_methods!(
         "sse4.1",
         saturating_sub = _mm_subs_epi8,

@@ -36,4 +36,6 @@ fn the_kernels_under_test_are_named() {
     }
     #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
     assert_eq!(Kernel::default().name(), "neon");
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    assert_eq!(Kernel::default().name(), "simd128");
 }

@@ -1,5 +1,5 @@
-//! The leaves of the code tree, and table lookups, for AVX2 and SSE4. NEON has better instructions
-//! for both: shifts by a count for each element, and lookups in 64 bytes.
+//! The leaves of the code tree, and table lookups, for AVX2, SSE4 and WebAssembly. NEON has better
+//! instructions for both: shifts by a count for each element, and lookups in 64 bytes.
 
 use super::{
     QUARTER, Registers, Shuffle,
@@ -8,12 +8,16 @@ use super::{
 };
 use crate::kernels::{Lines, Out, OutRow, Row};
 
-/// The x86 instructions that these routines need beyond [`Shuffle`].
+/// The instructions that these routines need beyond [`Shuffle`], with their names on x86. Multiplies
+/// stand in for shifts by a count for each element.
 ///
 /// # Safety
 ///
 /// As for `Vector`.
-pub(in crate::kernels) trait X86: Shuffle {
+pub(in crate::kernels) trait Multiply: Shuffle {
+    /// Whether `pick` takes an index from 16 to 127 modulo 16. Otherwise that gives zero.
+    const WRAPS_INDEXES: bool = true;
+
     unsafe fn splat_64(value: u64) -> Self;
     /// `pmovmskb`: the top bit of each byte.
     unsafe fn top_bits(self) -> u32;
@@ -21,7 +25,7 @@ pub(in crate::kernels) trait X86: Shuffle {
     unsafe fn saturating_sub(self, other: Self) -> Self;
     /// `pmullw`: the low half of each 16-bit product.
     unsafe fn multiply_16(self, other: Self) -> Self;
-    /// `pmaddubsw`: multiplies unsigned by signed bytes, and adds neighbours to 16 bits.
+    /// `pmaddubsw`: multiplies unsigned bytes by ones below 128, and adds neighbours to 16 bits.
     unsafe fn multiply_add_8(self, other: Self) -> Self;
     /// `pmaddwd`: multiplies 16-bit values, and adds neighbours to 32 bits.
     unsafe fn multiply_add_16(self, other: Self) -> Self;
@@ -33,24 +37,14 @@ pub(in crate::kernels) trait X86: Shuffle {
     unsafe fn blend(self, other: Self, mask: Self) -> Self;
 }
 
-/// Hides where a mask came from. The compiler would keep one that lives across the rounds of a loop
-/// as a vector of flags, and convert it bit by bit.
-#[inline(always)]
-pub(in crate::kernels) fn opaque(mut mask: u64) -> u64 {
-    // SAFETY: there is no instruction.
-    unsafe {
-        std::arch::asm!("/* {} */", inout(reg) mask, options(pure, nomem, nostack, preserves_flags));
-    }
-    mask
-}
-
 /// A table of `16 * N` bytes, at most 128, for which one shuffle is too small.
 ///
-/// Piece `i` holds its entries XOR those of the piece before. Subtracting 16 from the index for
-/// each piece turns off all the pieces past the right one, and the others cancel down to it.
+/// Subtracting 16 from the index for each piece turns off all the pieces past the right one. Where
+/// indexes wrap, the earlier ones answer too. Then a piece holds its entries XOR those of the piece
+/// before, so that the answers cancel down to the right one.
 struct Pieces<V, const N: usize>([V; N]);
 
-impl<V: X86, const N: usize> Pieces<V, N> {
+impl<V: Multiply, const N: usize> Pieces<V, N> {
     /// Needs a CPU that has `V`.
     #[inline(always)]
     unsafe fn new(table: &[u8]) -> Self {
@@ -59,7 +53,9 @@ impl<V: X86, const N: usize> Pieces<V, N> {
             let (mut pieces, mut before) = ([V::splat(0); N], V::splat(0));
             for (piece, entries) in pieces.iter_mut().zip(table.as_chunks().0) {
                 *piece = V::repeat(entries).xor(before);
-                before = V::repeat(entries);
+                if V::WRAPS_INDEXES {
+                    before = V::repeat(entries);
+                }
             }
             Self(pieces)
         }
@@ -84,7 +80,7 @@ impl<V: X86, const N: usize> Pieces<V, N> {
 ///
 /// Needs a CPU that has `V`.
 #[inline(always)]
-pub(in crate::kernels) unsafe fn translate<V: X86>(
+pub(in crate::kernels) unsafe fn translate<V: Multiply>(
     rows: &[Row],
     table: &[u8; 256],
     out: &mut [OutRow],
@@ -131,7 +127,7 @@ static ALIGN_INDEXES: [[u8; QUARTER]; 8] = {
 ///
 /// As for `Routines::unpack`, on a CPU that has `V`.
 #[inline(always)]
-pub(in crate::kernels) unsafe fn unpack<V: X86>(
+pub(in crate::kernels) unsafe fn unpack<V: Multiply>(
     packed: &[u8],
     width: usize,
     symbols: &[u8; 128],
@@ -150,7 +146,7 @@ pub(in crate::kernels) unsafe fn unpack<V: X86>(
 }
 
 #[inline(always)]
-unsafe fn unpack_with<V: X86, const N: usize>(
+unsafe fn unpack_with<V: Multiply, const N: usize>(
     packed: &[u8],
     width: usize,
     symbols: Pieces<V, N>,
@@ -183,7 +179,7 @@ unsafe fn unpack_with<V: X86, const N: usize>(
 ///
 /// As for `Routines::pack`, on a CPU that has `V`.
 #[inline(always)]
-pub(in crate::kernels) unsafe fn pack<V: X86>(
+pub(in crate::kernels) unsafe fn pack<V: Multiply>(
     rows: &[Row],
     base: u8,
     width: usize,
@@ -216,7 +212,7 @@ macro_rules! leaf_routines {
     ($features:literal, $register:ty) => {
         mod leaves {
             use super::*;
-            use $crate::kernels::{Lines, Out, OutRow, Row, shuffle_based::x86};
+            use $crate::kernels::{Lines, Out, OutRow, Row, shuffle_based::leaves};
 
             #[target_feature(enable = $features)]
             pub(super) unsafe fn unpack(
@@ -227,19 +223,19 @@ macro_rules! leaf_routines {
                 ahead: Lines,
             ) {
                 // SAFETY: the caller's promise, and the features are those of the register.
-                unsafe { x86::unpack::<$register>(packed, width, symbols, out, ahead) }
+                unsafe { leaves::unpack::<$register>(packed, width, symbols, out, ahead) }
             }
 
             #[target_feature(enable = $features)]
             pub(super) unsafe fn pack(rows: &[Row], base: u8, width: usize, out: &mut [Out]) {
                 // SAFETY: the caller's promise, and the features are those of the register.
-                unsafe { x86::pack::<$register>(rows, base, width, out) }
+                unsafe { leaves::pack::<$register>(rows, base, width, out) }
             }
 
             #[target_feature(enable = $features)]
             pub(super) fn translate(rows: &[Row], table: &[u8; 256], out: &mut [OutRow]) {
                 // SAFETY: the features are those of the register.
-                unsafe { x86::translate::<$register>(rows, table, out) }
+                unsafe { leaves::translate::<$register>(rows, table, out) }
             }
         }
     };
