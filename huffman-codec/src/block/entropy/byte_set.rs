@@ -54,7 +54,7 @@ impl ByteSet {
     }
 
     pub(in crate::block) fn complement(self) -> Self {
-        Self(self.0.map(|mask| !mask))
+        Self(std::array::from_fn(|index| !self.0[index]))
     }
 
     #[inline]
@@ -98,18 +98,11 @@ impl Members {
     /// Replaces these with the members of `set`.
     pub(super) fn set(&mut self, set: &ByteSet) {
         let mut len = 0;
-        for (quarter, masks) in (0..).zip(set.0.as_chunks::<8>().0) {
-            if *masks == [0; 8] {
-                continue;
-            }
-            // All loads come before the stores, since some CPUs hold a load until they know where the
-            // earlier stores go.
-            let entries = masks.map(usize::from).map(|mask| (POSITIONS.0[mask], POSITIONS.1[mask]));
-            for (index, (positions, count)) in (8 * quarter..).zip(entries) {
-                let word = positions + 8 * index * EACH_BYTE;
-                self.bytes[len % 256..][..8].copy_from_slice(&word.to_le_bytes());
-                len += usize::from(count);
-            }
+        for (index, &mask) in (0..32).zip(&set.0) {
+            let word = POSITIONS.0[usize::from(mask)] + 8 * index * EACH_BYTE;
+            // The last store starts at 248 or before, so the remainder only spares a check.
+            self.bytes[len % 256..][..8].copy_from_slice(&word.to_le_bytes());
+            len += usize::from(POSITIONS.1[usize::from(mask)]);
         }
         self.len = len;
     }

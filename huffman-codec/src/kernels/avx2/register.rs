@@ -170,6 +170,12 @@ impl Shuffle for __m256i {
         _mm256_blendv_epi8(_mm256_shuffle_epi8(self, indexes), other, indexes)
     }
 
+    /// With BMI2 this takes two instructions. Given the constant, the compiler would take up to four.
+    #[inline(always)]
+    fn entry_offset(mask: u64, byte: usize) -> usize {
+        (mask.rotate_right((8 * byte as u32).wrapping_sub(4)) & opaque(0xFF0)) as usize
+    }
+
     #[inline]
     #[target_feature(enable = "avx2")]
     unsafe fn row_mask([low, high, ..]: [Self; 4]) -> u64 {
@@ -181,7 +187,6 @@ impl Shuffle for __m256i {
 impl Multiply for __m256i {
     binary_methods!(
         "avx2",
-        saturating_sub = _mm256_subs_epi8,
         multiply_16 = _mm256_mullo_epi16,
         multiply_add_8 = _mm256_maddubs_epi16,
         multiply_add_16 = _mm256_madd_epi16,

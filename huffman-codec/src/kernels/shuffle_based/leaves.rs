@@ -21,8 +21,6 @@ pub(in crate::kernels) trait Multiply: Shuffle {
     unsafe fn splat_64(value: u64) -> Self;
     /// `pmovmskb`: the top bit of each byte.
     unsafe fn top_bits(self) -> u32;
-    /// `psubsb`: subtracts signed bytes, and stops at -128.
-    unsafe fn saturating_sub(self, other: Self) -> Self;
     /// `pmullw`: the low half of each 16-bit product.
     unsafe fn multiply_16(self, other: Self) -> Self;
     /// `pmaddubsw`: multiplies unsigned bytes by ones below 128, and adds neighbours to 16 bits.
@@ -69,7 +67,7 @@ impl<V: Multiply, const N: usize> Pieces<V, N> {
             let mut found = V::splat(0);
             for piece in &self.0 {
                 found = found.xor(piece.pick(indexes));
-                indexes = indexes.saturating_sub(V::splat(QUARTER as u8));
+                indexes = indexes.add_bytes(V::splat((QUARTER as u8).wrapping_neg()));
             }
             found
         }

@@ -15,7 +15,7 @@ pub(super) mod pairs;
 
 use std::ops::Range;
 
-use self::controls::{MERGE_HIGH, MERGE_LOW, PARTITION_HIGH, PARTITION_LOW};
+use self::controls::{Controls, MERGE_HIGH, MERGE_LOW, PARTITION_HIGH, PARTITION_LOW};
 use super::{ROW, Row, vector::Vector};
 
 /// The bytes that one shuffle covers.
@@ -63,6 +63,12 @@ pub(super) trait Shuffle: Vector {
 
     /// One bit for each byte of a row whose bytes are all ones or zero.
     unsafe fn row_mask(flags: Registers<Self>) -> u64;
+
+    /// 16 times this byte of `mask`.
+    #[inline(always)]
+    fn entry_offset(mask: u64, byte: usize) -> usize {
+        QUARTER * usize::from(mask.to_le_bytes()[byte])
+    }
 
     /// The number of set bits in these bytes of `mask`.
     #[inline(always)]
@@ -126,10 +132,17 @@ impl RowMask {
         Self { bits, first: register * V::QUARTERS }
     }
 
-    /// The mask of the low (0) or the high (1) half of a quarter of the register.
+    /// The controls for the masks of the low (0) or the high (1) half of each quarter. Needs a CPU
+    /// that has `V`.
     #[inline(always)]
-    fn byte(self, quarter: usize, half: usize) -> usize {
-        usize::from(self.bits.to_le_bytes()[2 * (self.first + quarter) + half])
+    unsafe fn look_up<V: Shuffle>(self, controls: &Controls, half: usize) -> V {
+        let table = controls.0.as_ptr().cast::<u8>();
+        // SAFETY: the caller has detected `V`, and the offset is that of an entry, a quarter long.
+        unsafe {
+            V::load_quarters(|quarter| {
+                table.add(V::entry_offset(self.bits, 2 * (self.first + quarter) + half))
+            })
+        }
     }
 
     /// The set bits of the row before a quarter of the register. Needs a CPU that has `V`.
@@ -149,30 +162,24 @@ impl RowMask {
     /// The control that [`MERGE_LOW`] describes. Needs a CPU that has `V`.
     #[inline(always)]
     unsafe fn merge_control<V: Shuffle>(self) -> V {
-        // SAFETY: the caller has detected `V`, and each entry is a quarter long.
-        unsafe {
-            let low = V::load_quarters(|quarter| MERGE_LOW.0[self.byte(quarter, 0)].as_ptr());
-            low.add_bytes(V::load_quarters(|quarter| MERGE_HIGH.0[self.byte(quarter, 1)].as_ptr()))
-        }
+        // SAFETY: the caller has detected `V`.
+        unsafe { self.look_up::<V>(&MERGE_LOW, 0).add_bytes(self.look_up(&MERGE_HIGH, 1)) }
     }
 
     /// `bytes` in the order that [`PARTITION_HIGH`] describes. Needs a CPU that has `V`.
     #[inline(always)]
     unsafe fn partition<V: Shuffle>(self, bytes: V) -> V {
-        // SAFETY: the caller has detected `V`, and each entry is a quarter long.
+        // SAFETY: the caller has detected `V`.
         unsafe {
-            bytes
-                .pick(V::load_quarters(|quarter| PARTITION_HIGH.0[self.byte(quarter, 1)].as_ptr()))
-                .pick(V::load_quarters(|quarter| PARTITION_LOW.0[self.byte(quarter, 0)].as_ptr()))
+            bytes.pick(self.look_up(&PARTITION_HIGH, 1)).pick(self.look_up(&PARTITION_LOW, 0))
         }
     }
 }
 
 /// The masks of the next two rows, for a loop whose masks decide where it stores.
 ///
-/// A CPU that guards against speculative store bypass, as in many virtual machines, holds a load
-/// until it knows where all earlier stores go. Each row would then wait for the whole way from the
-/// last row's load to its mask, which takes longer than its work.
+/// The way from a row to its mask, its controls and its stores is long, and a CPU overlaps only so
+/// much of it by itself. Starting early saves a quarter of the time of a partition on a Zen 3.
 struct MasksAhead([u64; 2]);
 
 impl MasksAhead {

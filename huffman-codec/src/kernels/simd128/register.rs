@@ -129,12 +129,7 @@ impl Shuffle for v128 {
 impl Multiply for v128 {
     const WRAPS_INDEXES: bool = false;
 
-    binary_methods!(
-        "simd128",
-        saturating_sub = i8x16_sub_sat,
-        multiply_16 = i16x8_mul,
-        multiply_add_16 = i32x4_dot_i16x8,
-    );
+    binary_methods!("simd128", multiply_16 = i16x8_mul, multiply_add_16 = i32x4_dot_i16x8,);
 
     #[inline]
     unsafe fn multiply_add_8(self, other: Self) -> Self {

@@ -7,7 +7,7 @@ use crate::kernels::{
     vector::{Accumulate, Interleave, Vector},
 };
 
-/// Hides where a mask came from. The compiler would keep one that lives across the rounds of a loop
+/// Hides what a mask is made of. The compiler would keep one that lives across the rounds of a loop
 /// as a vector of flags, and convert it bit by bit.
 #[inline(always)]
 pub(in crate::kernels) fn opaque(mut mask: u64) -> u64 {
@@ -160,7 +160,6 @@ impl Shuffle for __m128i {
 impl Multiply for __m128i {
     binary_methods!(
         "sse4.1",
-        saturating_sub = _mm_subs_epi8,
         multiply_16 = _mm_mullo_epi16,
         multiply_add_8 = _mm_maddubs_epi16,
         multiply_add_16 = _mm_madd_epi16,
