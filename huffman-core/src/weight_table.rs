@@ -135,9 +135,8 @@ impl WeightTable {
     pub fn from_text(text: &str) -> Result<WeightTable, Diagnostic> {
         let counted = Source::from_data(text.chars()).map_err(Diagnostic::whole)?;
         let mut table = WeightTable::new();
-        for (index, symbol) in counted.symbols().iter().enumerate() {
-            let count = counted.weight(index).to_string();
-            table.append(Place::Value(index + 1), &symbol.to_string(), &count);
+        for (at, symbol) in counted.symbols().iter().enumerate() {
+            table.append(table.next_value(), &symbol.to_string(), &counted.weight(at).to_string());
         }
         Ok(table)
     }

@@ -9,7 +9,8 @@ const EXCERPT_CHARS: usize = 40;
 ///
 /// It displays as one line, such as `line 2: "t" has no weight`. Text that it quotes from the input
 /// is escaped, so it is safe to print.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
 pub struct Diagnostic {
     line: Option<usize>,
     message: String,
@@ -44,14 +45,6 @@ impl Diagnostic {
     }
 }
 
-impl Display for Diagnostic {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
-    }
-}
-
-impl std::error::Error for Diagnostic {}
-
 impl Place {
     pub(super) fn number(self) -> usize {
         let (Place::Line(number) | Place::Value(number)) = self;
@@ -75,8 +68,6 @@ pub(super) fn check_limit(count: usize, limit: usize, what: &str) -> Result<(), 
 
 /// The start of a user's text, quoted and escaped for a message.
 pub(super) fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(EXCERPT_CHARS) {
-        Some((end, _)) => format!("{:?}...", &text[..end]),
-        None => format!("{text:?}"),
-    }
+    let start: String = text.chars().take(EXCERPT_CHARS).collect();
+    format!("{start:?}{}", if start.len() < text.len() { "..." } else { "" })
 }

@@ -1,16 +1,13 @@
-//! JSON, and Python's spelling of it.
-//!
-//! `serde_json` checks the syntax, finds the end of each value and decodes the strings. The values
-//! are kept as text, since a `Value` would sort the keys, drop repeated ones and round the numbers.
+//! JSON, and Python's spelling of it. Values stay slices of the text, so numbers stay exact.
 
 use std::collections::HashMap;
 use std::iter;
 
-use serde::de::IgnoredAny;
-use serde_json::Deserializer;
+use json_event_parser::{JsonEvent, JsonSyntaxError, LowLevelJsonParser, SliceJsonParser};
 
 use super::columns::{Columns, choose_by_heading};
 use super::diagnostic::{Diagnostic, excerpt};
+use super::encoding::line_ends;
 use super::headings::Quantity;
 use super::numbers::{Hint, is_number};
 use super::rows::{KEPT_CELLS, Row};
@@ -22,34 +19,39 @@ const SAMPLE_RECORDS: usize = 1000;
 /// `None` if `text` is not meant as JSON. A table can start with a bracket too.
 pub(super) fn read(text: &str, quantity: Quantity) -> Option<Result<WeightTable, Diagnostic>> {
     let body = unwrap(text)?;
-    // With the lines above it, so that an error names the right one.
-    let json = respell(body, "\n".repeat(text[..text.find(body)?].matches('\n').count()));
-    let mut values = Deserializer::from_str(&json).into_iter::<IgnoredAny>();
-    let Some(error) = values.find_map(Result::err) else {
-        return items(&json).all(is_nested).then(|| read_valid(&json, quantity));
+    let json = respell(body);
+    let mut rest = json.as_str();
+    let error = loop {
+        match split_value(rest) {
+            Ok((value, _)) if !is_nested(value.trim_start()) => return None,
+            Ok((_, "")) => return Some(read_valid(&json, quantity)),
+            Ok((_, after)) => rest = after,
+            Err(error) => break error,
+        }
     };
     // `{a: 1/2, b: 1/2}` is a typed list. One with quoted keys must come apart at those.
     let typed = (body.starts_with('{') && body.ends_with('}') && body.contains(':'))
         .then(|| list::read_file(body));
-    if !starts_as_object(&json[values.byte_offset()..]) {
+    if !starts_as_object(rest) {
         return typed;
     }
     let quote = body.matches(['"', '\'']).next()?;
-    let is_whole = |it: Entry<'_>| {
-        is_number(it.weight) && (it.symbol == quote || !it.symbol.starts_with(quote))
+    let is_whole = |Entry { symbol, weight, .. }: Entry<'_>| {
+        let has_escape = symbol.contains("\\u0") || symbol.contains("\\ud");
+        is_number(weight) && !has_escape && (symbol == quote || !symbol.starts_with(quote))
     };
-    let table = typed
-        .and_then(Result::ok)
-        .filter(|it| it.warnings.is_empty() && it.entries().all(is_whole));
-    Some(table.ok_or_else(|| Diagnostic::whole(format!("not valid JSON: {error}"))))
+    let table = typed.and_then(Result::ok).filter(|it| it.warnings.is_empty());
+    let above = line_ends(&text[..text.find(body)?]) + line_ends(json.strip_suffix(rest)?);
+    let line = above + error.location().start.line as usize + 1;
+    let cause = format!("not valid JSON: {}", error.message().replace(char::is_control, "?"));
+    Some(table.filter(|it| it.entries().all(is_whole)).ok_or(Diagnostic::at(line, cause)))
 }
 
 /// Whether a brace, a string and a colon come first, perhaps in an array.
 fn starts_as_object(json: &str) -> bool {
     let inside = json.trim_start_matches(['[', ' ', '\t', '\r', '\n']).strip_prefix('{');
-    let inside = inside.unwrap_or_default().trim_start();
-    let key = items(inside).next().filter(|it| it.starts_with('"'));
-    key.and_then(|it| inside.strip_prefix(it)).is_some_and(|it| it.trim_start().starts_with(':'))
+    let key = inside.and_then(|it| it.trim_start().strip_prefix('"')?.lines().next());
+    key.is_some_and(|it| it.replace(' ', "").contains("\":"))
 }
 
 /// The brackets within a Markdown fence, below comments, or in a call such as `Counter(...)`.
@@ -61,12 +63,16 @@ fn unwrap(text: &str) -> Option<&str> {
     let (call, body) = body.split_at(body.find(['{', '['])?);
     let is_call =
         call.starts_with(char::is_alphabetic) && call.contains('(') && !call.contains('\n');
-    if is_call { body.strip_suffix(')') } else { call.is_empty().then_some(body) }
+    if is_call {
+        body.strip_suffix(')').map(str::trim_end)
+    } else {
+        call.is_empty().then_some(body)
+    }
 }
 
-/// Appends `text` with JSON for Python's single quotes, `\x` escapes, tuples and trailing commas.
-fn respell(text: &str, mut json: String) -> String {
-    let (mut chars, mut quote) = (text.chars(), None);
+/// Puts JSON for Python's single quotes, `\x` escapes, tuples and trailing commas.
+fn respell(text: &str) -> String {
+    let (mut json, mut chars, mut quote) = (String::new(), text.chars(), None);
     while let Some(c) = chars.next() {
         match (quote, c) {
             (None, '"' | '\'') | (Some('"'), '"') | (Some('\''), '\'') => {
@@ -92,16 +98,26 @@ fn is_nested(value: &str) -> bool {
     value.starts_with(['{', '['])
 }
 
+/// Checks the first value of `text`, and returns it and what follows.
+fn split_value(text: &str) -> Result<(&str, &str), JsonSyntaxError> {
+    let (mut parser, mut len, mut depth) = (LowLevelJsonParser::new(), 0, 0);
+    while len == 0 || depth > 0 {
+        let step = parser.parse_next(&text.as_bytes()[len..], true);
+        len += step.consumed_bytes;
+        match step.event.transpose()? {
+            Some(JsonEvent::StartArray | JsonEvent::StartObject) => depth += 1,
+            Some(JsonEvent::EndArray | JsonEvent::EndObject) => depth -= 1,
+            _ => {}
+        }
+    }
+    Ok(text.split_at(len))
+}
+
 /// The text of each value in a valid sequence. The keys of an object count as values.
-fn items(mut rest: &str) -> impl Iterator<Item = &str> {
-    iter::from_fn(move || {
-        rest = rest.trim_start_matches([',', ':', ' ', '\t', '\r', '\n']);
-        let mut values = Deserializer::from_str(rest).into_iter::<IgnoredAny>();
-        values.next()?.ok()?;
-        let value;
-        (value, rest) = rest.split_at(values.byte_offset());
-        Some(value)
-    })
+fn items(text: &str) -> impl Iterator<Item = &str> {
+    let next =
+        |it| split_value(str::trim_start_matches(it, [',', ':', ' ', '\t', '\r', '\n'])).ok();
+    iter::successors(next(text), move |last| next(last.1)).map(|it| it.0)
 }
 
 fn members(object: &str) -> impl Iterator<Item = (&str, &str)> {
@@ -115,15 +131,14 @@ fn refuse(value: &str, cause: &str) -> Diagnostic {
 
 /// The content of a string, or any other value as it is written.
 fn content(value: &str) -> Result<String, Diagnostic> {
-    match value.chars().next() {
-        Some('"') => serde_json::from_str(value).map_err(|_| refuse(value, "is not Unicode")),
-        Some('{' | '[') => Err(refuse(value, "is nested JSON, not a symbol or a weight")),
+    match SliceJsonParser::new(value.as_bytes()).next() {
+        Some(Ok(JsonEvent::String(text))) => Ok(text.into_owned()),
+        _ if is_nested(value) => Err(refuse(value, "is nested JSON, not a symbol or a weight")),
         _ => Ok(value.to_owned()),
     }
 }
 
 fn read_valid(json: &str, quantity: Quantity) -> Result<WeightTable, Diagnostic> {
-    let json = json.trim();
     // JSON Lines are an array without the brackets.
     let is_lines = items(json).nth(1).is_some();
     let elements = || items(if is_lines { json } else { &json[1..] });

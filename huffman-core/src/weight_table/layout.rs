@@ -89,8 +89,7 @@ fn sideways(text: &str, syntax: Syntax) -> Option<(Row, Row)> {
         }
     } else if names.iter().any(|cell| is_numeral(cell) || is_header(cell))
         // Two words above two numbers are a header and one row.
-        || (names.len() < 3 && names[0].chars().count() > 1)
-        || (names.len() < 3 && names.last().is_some_and(|it| headings::names_values(it)))
+        || matches!(&names[..], [a, b] if a.chars().count() > 1 || headings::names_values(b))
     {
         return None;
     }

@@ -9,8 +9,6 @@ use crate::limits::WEIGHT_CHARACTERS;
 /// These separate values wherever they stand. A comma or a space can also be part of a number.
 const SEPARATORS: [char; 5] = [';', '|', '\t', '\r', '\n'];
 
-const BRACKETS: [(char, char); 3] = [('[', ']'), ('{', '}'), ('(', ')')];
-
 /// A list in a file is split in memory all at once, which takes many times its size.
 const MAX_FILE_BYTES: usize = 1 << 20;
 
@@ -55,7 +53,7 @@ pub(super) fn read(values: &[&str]) -> Result<WeightTable, Diagnostic> {
 fn strip_brackets(values: &mut Vec<&str>) -> bool {
     let (Some(first), Some(last)) = (values.first(), values.last()) else { return false };
     let encloses = |&(open, close): &(char, char)| first.starts_with(open) && last.ends_with(close);
-    if !BRACKETS.iter().any(encloses) {
+    if ![('[', ']'), ('{', '}'), ('(', ')')].iter().any(encloses) {
         return false;
     }
     values[0] = values[0][1..].trim_start();

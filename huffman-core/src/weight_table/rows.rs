@@ -110,13 +110,12 @@ pub(super) fn for_each(
         let raw = &text[start..end];
         check_limit(raw.len(), MAX_ROW_BYTES, "bytes in the row, or a quote is not closed")
             .map_err(|cause| Diagnostic::at(line, cause))?;
+        let row_of = |cells: Vec<String>| Row::new(line, cells.into_iter(), most);
         let row = match syntax {
             Syntax::Csv(_) => Row::new(line, record.iter().map(|it| tidy(it, raw)), most),
-            Syntax::Pipes => Row::new(line, split_at_pipes(raw).into_iter(), most),
-            Syntax::Assignment(sign) => {
-                Row::new(line, split_assignment(raw, sign).into_iter(), most)
-            }
-            Syntax::Spaces => Row::new(line, split_at_spaces(raw).into_iter(), most),
+            Syntax::Pipes => row_of(split_at_pipes(raw)),
+            Syntax::Assignment(sign) => row_of(split_assignment(raw, sign)),
+            Syntax::Spaces => row_of(split_at_spaces(raw)),
         };
         row.filter(|row| !row.is_decoration(syntax)).map_or(Ok(()), &mut visit)?;
     }

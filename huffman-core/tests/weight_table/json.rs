@@ -65,12 +65,12 @@ fn brackets_that_are_not_json_are_a_list_or_symbols() {
 fn faulty_json_is_refused_with_its_cause() {
     for (file, cause) in [
         (r#"{"a": 1, "b": 2, "\u0061": 4}"#, r#"value 3: duplicate symbol "a", first at value 1"#),
-        ("\n{\"a\": 45,\n\"b\": 13", "not valid JSON: EOF while parsing an object at line 3"),
+        ("\n{\"a\": 45,\n\"b\": 13", "line 3: not valid JSON: Unexpected end of file"),
         (r#"[{"symbol": "a", "count": 1}, {"symbol": "b""#, "not valid JSON"),
         (r#"{":": 1/2, "a": 1/4, "b": 1/4}"#, "not valid JSON"),
         (r#"{"a": null}"#, r#"value 1: the weight "null""#),
         (r#"{"counts": {"a": 1}}"#, "is nested JSON"),
-        (r#"{"\ud83d": 1}"#, "is not Unicode"),
+        (r#"{"\ud83d": 1}"#, "not valid JSON"),
         (r#"[["a", 1], ["b", 2, 3]]"#, "is not a pair"),
         (r#"[{"symbol": "a", "count": 1}, {"symbol": "b"}]"#, r#"must have one field "count""#),
         (r#"[{"s": "a", "x": 1, "y": 2}]"#, "needs fields such as"),
