@@ -30,13 +30,22 @@ fn oversized_arguments_are_refused() {
         ("code 1 1 --extension 9 --steps", "the limit is 256"),
         ("code 1 1 --extension 11 --tree", "the limit is 1024"),
         ("code --lengths 1 257 --format svg", "the limit is 256"),
-        (&format!("code --lengths {}", "32768 ".repeat(9000)), "the limit is 268435456"),
         (&format!("code --lengths 32768 --encode {}", "A".repeat(513)), "the limit is 16777216"),
         (&format!("code {}=1", "x".repeat(1025)), "the limit is 1024"),
         (&format!("check 1 {long_digits}"), "the limit is 4096"),
     ] {
         assert_refused(&mut capped(line), cause);
     }
+}
+
+#[test]
+fn an_oversized_listing_is_refused() {
+    // From a file, since these are more than a command line takes on Windows.
+    let lengths: String = (0..9000).map(|row| format!("s{row},32768\n")).collect();
+    assert_refused(
+        capped("code --lengths --file -").write_stdin(lengths),
+        "the limit is 268435456",
+    );
 }
 
 #[test]
