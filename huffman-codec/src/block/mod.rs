@@ -14,9 +14,9 @@ mod workspace;
 pub(crate) use self::decoder::BodyDecoder;
 pub(crate) use self::entropy::{CodeLengths, DecodeTable, EncodeTable};
 pub(crate) use self::select::{
-    BodyEncoder, Confidence, ENCODING_SLACK, HistoryEncoder, Learner, TableMode, encode_extended,
+    BodyEncoder, ChunkChooser, ENCODING_SLACK, HistoryEncoder, Learner, TableMode, Transforms,
     reusable_code,
 };
 pub use self::transform::Transform;
 pub(crate) use self::transform::{Method, history::HistoryDecoder};
-pub(crate) use self::workspace::Workspace;
+pub(crate) use self::workspace::{GROUP_LEN, Workspace};

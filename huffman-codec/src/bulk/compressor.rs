@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{
-    JOB_LEN, LEVEL_1_MEMORY, LEVEL_2_ENCODING_MEMORY, Totals, pipeline,
+    LEVEL_1_MEMORY, LEVEL_2_ENCODING_MEMORY, Totals, pipeline,
     span::read_some,
     thread_pool::{ThreadPool, Worker},
 };
@@ -14,6 +14,7 @@ use crate::{
     frame::{FrameWriter, max_stream_size},
     kernels::Buffer,
     settings::Builder,
+    wire::MAX_LEN,
 };
 
 /// Compresses `input` with the default settings.
@@ -81,7 +82,7 @@ impl Compressor {
         let mut writer = FrameWriter::new(&self.settings);
         out.append_with(FrameWriter::room_for(input.len()), |out| {
             #[cfg(feature = "rayon")]
-            if self.settings.threads != 1 && input.len() > job_len(&writer) {
+            if self.settings.threads != 1 && input.len() > writer.job_len() {
                 let threads = self.settings.threads;
                 super::parallel::compress(&mut self.pool, threads, &mut writer, input, out);
                 return writer.finish(out);
@@ -96,7 +97,7 @@ impl Compressor {
     /// Compresses all of `input` to `output` in bounded memory, and flushes that.
     ///
     /// The bytes are those of [`Self::compress_into`], however the reads are divided. So output
-    /// waits for 256 KiB of input, or 512 KiB at level 2; to pass on a slow source promptly, flush a writer adapter.
+    /// waits for 512 KiB of input; to pass on a slow source promptly, flush a writer adapter.
     ///
     /// ```
     /// use huffman_codec::{Compressor, compress};
@@ -137,11 +138,6 @@ impl fmt::Debug for Compressor {
     }
 }
 
-/// The content that a thread takes at a time, which is a whole number of chunks.
-fn job_len(writer: &FrameWriter) -> usize {
-    JOB_LEN.max(writer.chunk_len())
-}
-
 /// Cuts a reader into full jobs and one last, shorter job.
 struct Chunks<R> {
     input: R,
@@ -163,7 +159,7 @@ impl<R: Read + Send> pipeline::JobSource for Chunks<R> {
         if self.ended {
             return Ok(None);
         }
-        let job_len = job_len(&self.writer);
+        let job_len = self.writer.job_len();
         worker.input.resize(job_len, 0);
         let mut len = 0;
         while len < job_len && !self.ended {
@@ -180,6 +176,6 @@ impl<R: Read + Send> pipeline::JobSource for Chunks<R> {
     }
 
     fn memory_per_thread(&self) -> usize {
-        if self.writer.chunk_len() > JOB_LEN { LEVEL_2_ENCODING_MEMORY } else { LEVEL_1_MEMORY }
+        if self.writer.chunk_len() > MAX_LEN { LEVEL_2_ENCODING_MEMORY } else { LEVEL_1_MEMORY }
     }
 }

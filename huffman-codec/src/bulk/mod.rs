@@ -17,12 +17,12 @@ pub use self::compressor::{Compressor, compress, max_compressed_len};
 pub use self::decompressor::{Decompressor, decompress, decompress_with_limit};
 pub use self::inspect::{BlockKind, BlockTally, Summary, inspect};
 
-/// The content that a thread takes at a time: a whole number of blocks, and small enough to stay
+/// The content that a thread decodes at a time: a whole number of blocks, and small enough to stay
 /// in its cache between reading, coding and writing.
 const JOB_LEN: usize = 2 * crate::wire::MAX_LEN;
 
 /// About what a thread of a stream holds at level 1, in either direction.
-const LEVEL_1_MEMORY: usize = 3 << 19;
+const LEVEL_1_MEMORY: usize = 2 << 20;
 /// The same at level 2, for encoding and for decoding.
 const LEVEL_2_ENCODING_MEMORY: usize = 6 << 20;
 const LEVEL_2_DECODING_MEMORY: usize = 3 << 20;

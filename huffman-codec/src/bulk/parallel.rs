@@ -64,7 +64,7 @@ pub(super) fn compress(
         let next_job = || {
             let (job, writer, rest) = &mut *lock(&rest);
             let data = rest.split_off(
-                ..job_len(rest.len(), writer.chunk_len(), LONGEST_ENCODING).min(rest.len()),
+                ..job_len(rest.len(), writer.job_len(), LONGEST_ENCODING).min(rest.len()),
             )?;
             *job += 1;
             (!data.is_empty()).then(|| (*job - 1, writer.split_off(data.len()), data))

@@ -55,6 +55,13 @@ impl StreamEncoder {
         }
     }
 
+    fn write_pending(&mut self, out: &mut Vec<u8>) {
+        if !self.pending.is_empty() {
+            self.writer.write(&self.pending, self.workspace.get_or_insert_default(), out);
+            self.pending.clear();
+        }
+    }
+
     /// Whether later blocks neither use the history nor enter it.
     #[cfg(feature = "tokio")]
     pub(crate) fn set_isolated(&mut self, isolated: bool) {
@@ -79,17 +86,16 @@ impl Coder for StreamEncoder {
         } else {
             self.pending.extend_from_slice(taken);
             if self.pending.len() == chunk_len {
-                self.flush(out)?;
+                self.write_pending(out);
             }
         }
         Ok(taken.len())
     }
 
     fn flush(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
-        if !self.pending.is_empty() {
-            self.writer.write(&self.pending, self.workspace.get_or_insert_default(), out);
-            self.pending.clear();
-        }
+        self.write_pending(out);
+        // The stream may now be idle for long, and should then hold nothing.
+        self.workspace.iter_mut().for_each(|workspace| workspace.end_group());
         #[cfg(feature = "tokio")]
         if std::mem::take(&mut self.heartbeat_due) {
             self.writer.write_heartbeat(out);
@@ -115,7 +121,7 @@ impl Coder for StreamEncoder {
     }
 
     fn release_memory(&mut self) {
-        self.workspace = None;
+        self.workspace.take_if(|workspace| !workspace.shrink_to_group());
         trim(&mut self.pending);
     }
 }

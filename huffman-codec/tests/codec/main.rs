@@ -1,6 +1,7 @@
 //! Tests of slices, whole streams, settings and learning, through the public API.
 
 mod analysis;
+mod choosing;
 #[path = "../data/mod.rs"]
 mod data;
 #[cfg(feature = "tokio")]

@@ -1,12 +1,11 @@
 //! Chooses how to code a block, and writes its body.
 
 use super::{
-    effort::Effort,
+    cost::{TRANSFORM_PRICE, part_bits},
     learner::Learner,
-    part::{PairPolicy, PartEncoder, keep_smaller, repeated_byte, stored},
-    probe::{self, Probe},
+    part::{Effort, PairPolicy, PartEncoder, repeated_byte, stored},
+    probe::{self, Probe, Transforms},
     rng::Rng,
-    sample::MAX_SAMPLE,
     table::{Purpose, build_table},
 };
 use crate::{
@@ -33,29 +32,21 @@ const MIN_PROBED: usize = 8 * 1024;
 /// From this length a message pays little for a table of its own, and gains from a closer fit.
 const LEARNED_TABLE_LIMIT: usize = 4 * 1024;
 /// The same for a shared table. It is higher, since the user chose that table for such data.
-const SHARED_TABLE_LIMIT: usize = 16 * 1024;
-/// A transform is kept at once if its size, plus twice the probe's error about it, is below this
-/// share of what the probe predicted for no transform.
-const SURE_SHARE_OF_PROBE: f32 = 0.92;
-/// It is also kept if it is below this share of the entropy that a full-size sample predicts.
-/// Otherwise the block is coded both ways, which doubles the time.
-const SURE_SHARE_OF_SAMPLE: f32 = 0.95;
-/// The same for a block whose entropy is above `DENSE_SHARE` of its length. A sample errs less
-/// there, and pairs have little to gain.
-const SURE_SHARE_IF_DENSE: f32 = 0.98;
-const DENSE_SHARE: f32 = 0.8;
-/// A table for a serial payload takes at least these bytes, and so many for each listed byte.
-const SERIAL_TABLE_BYTES: f32 = 4.0;
-const SERIAL_TABLE_BYTES_PER_SYMBOL: f32 = 0.5;
-/// The arena for the probe's sample and for aligning parts.
-const PROBE_ROOM: usize = 32 * 1024;
+pub(super) const SHARED_TABLE_LIMIT: usize = 16 * 1024;
+/// An estimate may be too high by these factors: from the probe's sample, and from a table's.
+const SAMPLE_DOUBT: (f32, f32) = (1.08, 1.02);
+/// The arena for the probe, for a sample at each level of pairs, and for aligning parts.
+const SAMPLE_ROOM: usize = 64 * 1024;
 
 impl Workspace {
-    /// Makes room to encode any block that is part of `len` bytes: for a transform, for an earlier attempt that
-    /// is set aside, and for a sample at each level of pairs.
+    /// Makes room to encode any block that is part of `len` bytes: for a transform, for an earlier
+    /// attempt that is set aside, and for samples.
     pub(crate) fn reserve_for_encoding(&mut self, len: usize) {
         let len = len.min(MAX_LEN);
-        self.reserve(len, Method::encoding_room(len) + len + 4 * len.min(MAX_SAMPLE) + PROBE_ROOM);
+        self.reserve(len, Method::encoding_room(len) + len + SAMPLE_ROOM);
+        if len == MAX_LEN {
+            self.group.get_or_insert_default();
+        }
     }
 }
 
@@ -73,6 +64,10 @@ pub(crate) struct BodyEncoder<'a> {
     pub(crate) choice: Choice,
     /// Places the samples. It must depend on the content alone.
     pub(crate) seed: u32,
+    /// The index of the block, unless it must neither use nor leave any choices.
+    pub(crate) index: Option<u64>,
+    /// The estimates for the block, if they are made already.
+    pub(crate) estimates: Option<&'a Transforms>,
     pub(crate) workspace: &'a mut Workspace,
 }
 
@@ -89,6 +84,11 @@ impl BodyEncoder<'_> {
         out: &mut Sink<'_>,
     ) -> Kind {
         debug_assert!(max_size <= data.len() + MAX_GROWTH);
+        self.index = self.index.filter(|_| data.len() == MAX_LEN);
+        match self.index {
+            Some(index) => self.workspace.group.get_or_insert_default().enter(index),
+            None => self.workspace.end_group(),
+        }
         if let Some(byte) = repeated_byte(data) {
             out.push(byte);
             return Kind::Repeated;
@@ -122,9 +122,10 @@ impl BodyEncoder<'_> {
             return kind;
         }
         self.with_parts(data, out.next_address(), |parts, pairs, arena| {
-            keep_smaller(start, kind, arena, out, |arena, out| {
+            keep_smaller(start, arena, out, |arena, out| {
                 with_own_table(data, parts, pairs, arena, out)
             })
+            .unwrap_or(kind)
         })
     }
 
@@ -150,21 +151,96 @@ impl BodyEncoder<'_> {
             rng: Rng(self.seed),
             effort: Effort::FAST,
             scratch: &mut self.workspace.lanes,
+            choices: match (self.index, &mut self.workspace.group) {
+                (Some(_), Some(group)) => &mut group.parts,
+                _ => &mut [],
+            },
         };
         encode(&mut parts, pairs, Arena::new(&mut self.workspace.arena))
     }
 
-    /// Appends a body if a transform is forced, or if the probe finds one.
+    /// Appends a body if a transform is forced, or if one has the least estimate.
     fn transformed(&mut self, data: &[u8], out: &mut Sink<'_>) -> Option<Kind> {
-        let choice = self.choice;
-        self.with_parts(data, out.next_address(), |parts, pairs, mut arena| match choice {
-            Choice::None => None,
-            Choice::Forced(method) => {
-                let method = complete(method, data, parts, arena.scope());
-                Some(with_method(method, data, parts, arena, out))
+        match (self.choice, self.estimates) {
+            (Choice::None, _) => None,
+            (Choice::Forced(Method::Delta(delta)), _) => {
+                let delta = self.probe(data, |probe, _| probe.align(delta.width, delta.channels));
+                Some(self.write(Some(Method::Delta(delta)), data, out))
             }
-            Choice::Auto if data.len() < MIN_PROBED => None,
-            Choice::Auto => with_probed_method(data, parts, pairs, arena, out),
+            (Choice::Forced(method), _) => Some(self.write(Some(method), data, out)),
+            (Choice::Auto, Some(&estimates)) => Some(self.write_least(estimates, data, out)?.1),
+            (Choice::Auto, None) if data.len() < MIN_PROBED => None,
+            (Choice::Auto, None) => self.write_probed(data, out),
+        }
+    }
+
+    fn probe<R>(&mut self, data: &[u8], ask: impl FnOnce(Probe<'_>, Arena<'_>) -> R) -> R {
+        self.workspace.reserve_for_encoding(data.len());
+        let mut arena = Arena::new(&mut self.workspace.arena);
+        ask(Probe::new(self.kernel, data, Rng(self.seed), &mut arena), arena)
+    }
+
+    /// Takes the transform of the last block if the probe sees the same kind of data, and otherwise
+    /// chooses anew.
+    fn write_probed(&mut self, data: &[u8], out: &mut Sink<'_>) -> Option<Kind> {
+        let last = self.index.and(self.workspace.group.as_ref()).and_then(|group| group.transform);
+        let (costs, estimates) = self.probe(data, |probe, arena| {
+            let is_same_kind = last.is_some_and(|(last, _)| probe.is_like(&last));
+            (probe.costs, (!is_same_kind).then(|| probe.estimate(arena).0))
+        });
+        let Some(estimates) = estimates else {
+            return last?.1.map(|method| self.write(Some(method), data, out));
+        };
+        let written = self.write_least(estimates, data, out);
+        if let (Some(_), Some(group)) = (self.index, &mut self.workspace.group) {
+            // Where there was nothing to estimate, it is as quick to find that out again.
+            let method = written.and_then(|(method, _)| method);
+            group.transform = estimates.least().map(|_| (costs, method));
+        }
+        Some(written?.1)
+    }
+
+    /// Writes the transform with the least estimate, unless doing without has that. If it comes out so
+    /// large that another estimate is less, that is written too, and the smaller is kept.
+    fn write_least(
+        &mut self,
+        mut estimates: Transforms,
+        data: &[u8],
+        out: &mut Sink<'_>,
+    ) -> Option<(Option<Method>, Kind)> {
+        let (start, (first, predicted)) = (out.len(), estimates.take_least(f32::INFINITY)?);
+        let mut best = (first, self.write(Some(first?), data, out));
+        let bits = |out: &Sink<'_>| 8.0 * (out.len() - start) as f32;
+        // The sample may be twice as wrong about doing without as it was about this transform. If
+        // that could matter, a larger sample decides.
+        let error = (bits(out) - predicted / TRANSFORM_PRICE).abs();
+        while let Some((method, estimate)) =
+            estimates.take_least(SAMPLE_DOUBT.0 * bits(out) + 2.0 * error)
+        {
+            let close = |parts: &mut PartEncoder<'_>, _, arena: Arena<'_>| {
+                parts.estimate_closely(data, arena)
+            };
+            let estimate = match method {
+                None => self.with_parts(data, out.next_address(), close) / SAMPLE_DOUBT.1,
+                Some(_) => estimate,
+            };
+            if estimate > bits(out) || method == first {
+                continue;
+            }
+            let kept = self.with_parts(data, out.next_address(), |parts, _, arena| {
+                parts.choices = &mut [];
+                keep_smaller(start, arena, out, |arena, out| {
+                    Some(with_method(method, data, parts, arena, out))
+                })
+            });
+            best = kept.map_or(best, |kind| (method, kind));
+        }
+        Some(best)
+    }
+
+    fn write(&mut self, method: Option<Method>, data: &[u8], out: &mut Sink<'_>) -> Kind {
+        self.with_parts(data, out.next_address(), |parts, _, arena| {
+            with_method(method, data, parts, arena, out)
         })
     }
 
@@ -245,14 +321,12 @@ fn with_own_table(
     out: &mut Sink<'_>,
 ) -> Option<Kind> {
     if data.len() >= serial::LEN_LIMIT {
-        return parts.write_block(data, pairs, arena, out);
+        return parts.write_body(data, pairs, arena, out);
     }
     let (start, counts) = (out.len(), parts.kernel.count(data));
-    let summary = parts.kernel.summarize(&counts);
-    let listing = SERIAL_TABLE_BYTES_PER_SYMBOL * summary.present as f32;
-    if summary.bits / 8.0 + listing + SERIAL_TABLE_BYTES < data.len() as f32 {
+    if part_bits(parts.kernel.summarize(&counts), data.len()) < 8.0 * data.len() as f32 {
         let purpose = Purpose { len: data.len(), sampled: false, lanes: false, serial: true };
-        let table = EncodeTable::new(build_table(&counts, purpose, parts.effort));
+        let table = EncodeTable::new(build_table(&counts, purpose, parts.effort.time_cost));
         table.code().write(out);
         if table.encode(parts.kernel, data, out, start + data.len() - 1).is_ok() {
             return Some(Kind::Serial);
@@ -262,60 +336,9 @@ fn with_own_table(
     None
 }
 
-/// Appends the body that the probe recommends, if it finds a transform.
-fn with_probed_method(
-    data: &[u8],
-    parts: &mut PartEncoder<'_>,
-    pairs: PairPolicy,
-    mut arena: Arena<'_>,
-    out: &mut Sink<'_>,
-) -> Option<Kind> {
-    let finding = {
-        let mut arena = arena.scope();
-        Probe::new(parts.kernel, data, parts.rng, &mut arena).choose(arena)?
-    };
-    let start = out.len();
-    let mut kind = with_method(finding.method, data, parts, arena.scope(), out);
-    if let Some((method, size)) = finding.runner_up
-        && (out.len() - start) as f32 > SURE_SHARE_OF_PROBE * size
-    {
-        kind = keep_smaller(start, kind, arena.scope(), out, |arena, out| {
-            Some(with_method(method, data, parts, arena, out))
-        });
-    }
-
-    let size = (out.len() - start) as f32;
-    if size + 2.0 * (size - finding.size).abs() < SURE_SHARE_OF_PROBE * finding.plain_size
-        || is_below_sample(size, data, parts, arena.scope())
-    {
-        return Some(kind);
-    }
-    Some(keep_smaller(start, kind, arena, out, |arena, out| {
-        parts.write_block(data, pairs, arena, out)
-    }))
-}
-
-/// Whether `size` is clearly less than a full-size sample predicts for `data` without a transform.
-fn is_below_sample(size: f32, data: &[u8], parts: &PartEncoder<'_>, arena: Arena<'_>) -> bool {
-    let entropy = parts.predict_entropy(data, arena);
-    let is_dense = entropy > DENSE_SHARE * data.len() as f32;
-    size < entropy * if is_dense { SURE_SHARE_IF_DENSE } else { SURE_SHARE_OF_SAMPLE }
-}
-
-/// Finds the parameters of a forced transform that its name leaves open.
-fn complete(method: Method, data: &[u8], parts: &PartEncoder<'_>, mut arena: Arena<'_>) -> Method {
-    match method {
-        Method::Delta(delta) => {
-            let probe = Probe::new(parts.kernel, data, parts.rng, &mut arena.scope());
-            Method::Delta(probe.align(delta.width, delta.channels))
-        }
-        other => other,
-    }
-}
-
 /// Appends the body that `method` gives, or `data` itself if that is no longer.
 fn with_method(
-    method: Method,
+    method: Option<Method>,
     data: &[u8],
     parts: &mut PartEncoder<'_>,
     arena: Arena<'_>,
@@ -323,20 +346,39 @@ fn with_method(
 ) -> Kind {
     let start = out.len();
     let kind = match method {
-        Method::Pairs => parts.write_block(data, PairPolicy::Always, arena, out),
-        Method::Planes(planes) => {
+        Some(Method::Pairs) => parts.write_body(data, PairPolicy::Always, arena, out),
+        Some(Method::Planes(planes)) => {
             planes.encode(data, parts, arena, out);
             Some(Kind::Planes)
         }
-        Method::Delta(delta) => {
+        Some(Method::Delta(delta)) => {
             delta.encode(data, parts, arena, out);
             Some(Kind::Delta)
         }
-        // An extended block was tried before, and did not shrink.
-        _ => parts.write_block(data, PairPolicy::IfSmaller(PairLevels::ALL), arena, out),
+        // If a transform of level 2 is forced, it was tried before and did not shrink.
+        _ => parts.write_body(data, PairPolicy::IfSmaller(PairLevels::ALL), arena, out),
     };
     kind.filter(|_| out.len() - start < data.len()).unwrap_or_else(|| {
         out.truncate(start);
         stored(data, out)
     })
+}
+
+/// Replaces the body from `start` with the one that `second` writes and returns its kind, unless that
+/// is longer or there is none.
+fn keep_smaller(
+    start: usize,
+    mut arena: Arena<'_>,
+    out: &mut Sink<'_>,
+    second: impl FnOnce(Arena<'_>, &mut Sink<'_>) -> Option<Kind>,
+) -> Option<Kind> {
+    let mut saved = arena.take(out.len() - start);
+    saved.extend(&out.written()[start..]);
+    out.truncate(start);
+    let kind = second(arena, out).filter(|_| out.len() - start <= saved.len());
+    if kind.is_none() {
+        out.truncate(start);
+        out.extend(saved.written());
+    }
+    kind
 }

@@ -4,10 +4,9 @@
 //! of this is part of the format. Choices use only integer and basic IEEE arithmetic, so that every
 //! CPU writes the same bytes.
 
-mod effort;
+mod chunk;
+mod cost;
 mod encoder;
-mod extended;
-mod few_values;
 mod history;
 mod learner;
 mod pairs;
@@ -19,8 +18,11 @@ mod rng;
 mod sample;
 mod table;
 
+pub(crate) use self::chunk::ChunkChooser;
 pub(crate) use self::encoder::{BodyEncoder, ENCODING_SLACK, TableMode};
-pub(crate) use self::extended::{Confidence, encode_extended};
 pub(crate) use self::history::HistoryEncoder;
 pub(crate) use self::learner::Learner;
+#[expect(unused_imports, reason = "for the levels with a window")]
+pub(in crate::block) use self::part::PartEncoder;
+pub(crate) use self::probe::Transforms;
 pub(crate) use self::table::reusable_code;

@@ -2,10 +2,10 @@
 //! pairs.
 
 use super::{
-    effort::Effort,
-    pairs::{commonest_bytes, worthwhile_alphabet},
+    cost::{LISTING_BITS, TABLE_BITS, entropy, part_bits},
+    pairs::{commonest_bytes, coverage, worthwhile_alphabet},
     rng::Rng,
-    sample::{Sample, block_sample_size, part_sample_size},
+    sample::{Sample, runs},
     table::{Purpose, build_table},
 };
 use crate::{
@@ -18,22 +18,44 @@ use crate::{
             pairs,
             parts::{PairLevels, PartWriter},
         },
+        workspace::PartChoice,
     },
-    kernels::{Arena, Kernel, Sink},
+    kernels::{Arena, Counts, Kernel, Sink},
     wire::Kind,
 };
 
 /// Shorter parts cannot pay for a table.
 const MIN_LEN: usize = 24;
-/// The bytes that even a small table and its lanes' padding take.
-const MIN_TABLE_SIZE: f32 = 12.0;
-/// A part is stored if its entropy is above this share of its length. That gives up under 1% in
+/// A part is stored if its estimate is above this share of its length. That gives up under 1% in
 /// size, and saves nearly all the time in both directions.
 const NOISE_SHARE: f32 = 0.992;
+/// A part of up to this length is always counted whole for its table.
+const MAX_COUNTED: usize = 4096;
+/// With fewer different bytes than this, half of the usual sample will do for a table.
+const FEW_VALUES: u32 = 40;
 /// Lanes that exceed their predicted size by this factor and these bytes had a misleading sample,
 /// and are coded again from exact counts. Less would recode parts for mere sampling error.
-const MISPREDICTION_FACTOR: f32 = 1.15;
-const MISPREDICTION_BYTES: f32 = 256.0;
+const MISPREDICTION: (f32, f32) = (1.15, 256.0);
+/// The last block's table or alphabet is used again unless it fits this much worse than it did. That
+/// is about twice the error of a small sample.
+const MAX_DRIFT: f32 = 0.02;
+
+/// How much size the choices for a part give up for speed.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// Multiplies each saving that a deeper tree or a level of pairs must bring to pay for its time.
+    pub(super) time_cost: f32,
+    /// A table's sample has this many times the root of the part's length. One of `n` bytes wastes
+    /// about `0.72 / n` bits a byte for each value that it lists, so the best `n` grows with the root.
+    sampling: usize,
+}
+
+impl Effort {
+    /// For level 1, where coding parts is most of the work.
+    pub(super) const FAST: Self = Self { time_cost: 1.0, sampling: 22 };
+    /// For extended blocks. On documents this saves over 1% in size, for about 3% in time.
+    const THOROUGH: Self = Self { time_cost: 0.35, sampling: 40 };
+}
 
 /// Whether to use pairs.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,11 +65,13 @@ pub(super) enum PairPolicy {
     IfSmaller(PairLevels),
 }
 
-pub(super) struct PartEncoder<'a> {
+pub(in crate::block) struct PartEncoder<'a> {
     pub(super) kernel: Kernel,
     pub(super) rng: Rng,
     pub(super) effort: Effort,
     pub(super) scratch: &'a mut Scratch,
+    /// How the last block coded the parts that are still to come. Each is replaced in its turn.
+    pub(super) choices: &'a mut [Option<PartChoice>],
 }
 
 impl PartWriter for PartEncoder<'_> {
@@ -55,41 +79,41 @@ impl PartWriter for PartEncoder<'_> {
         self.kernel
     }
 
-    fn write_part(
-        &mut self,
-        data: &[u8],
-        pairs: PairLevels,
-        mut arena: Arena<'_>,
-        out: &mut Sink<'_>,
-    ) {
-        let (kind_at, sample_size) = (out.len(), part_sample_size(data.len(), self.effort));
+    fn write_part(&mut self, data: &[u8], pairs: PairLevels, arena: Arena<'_>, out: &mut Sink<'_>) {
+        let kind_at = out.len();
         out.push(0);
-        let kind = self.body(data, sample_size, PairPolicy::IfSmaller(pairs), arena.scope(), out);
+        let kind = self.write_body(data, PairPolicy::IfSmaller(pairs), arena, out);
         let kind = kind.unwrap_or_else(|| stored(data, out));
         out.written_mut()[kind_at] = kind as u8;
     }
 }
 
-impl PartEncoder<'_> {
-    /// Appends the body of a whole block, if one is shorter than `data`.
-    pub(super) fn write_block(
+impl<'a> PartEncoder<'a> {
+    /// An encoder for the parts of an extended block, which spends more time on their size.
+    pub(in crate::block) fn thorough(kernel: Kernel, scratch: &'a mut Scratch) -> Self {
+        Self { kernel, rng: Rng(0), effort: Effort::THOROUGH, scratch, choices: &mut [] }
+    }
+
+    /// A table for lanes that codes exactly these `counts`, of `len` bytes with two or more values.
+    pub(in crate::block) fn exact_table(&self, counts: &Counts, len: usize) -> CodeLengths {
+        self.table(counts, len, false)
+    }
+
+    fn table(&self, counts: &Counts, len: usize, sampled: bool) -> CodeLengths {
+        let purpose = Purpose { len, sampled, lanes: true, serial: false };
+        build_table(counts, purpose, self.effort.time_cost)
+    }
+
+    /// Appends a body for `data` without its kind, if one is shorter than that.
+    pub(super) fn write_body(
         &mut self,
         data: &[u8],
-        pairs: PairPolicy,
+        policy: PairPolicy,
         mut arena: Arena<'_>,
         out: &mut Sink<'_>,
     ) -> Option<Kind> {
-        self.body(data, block_sample_size(data.len()), pairs, arena.scope(), out)
-    }
-
-    fn body<'a>(
-        &mut self,
-        data: &'a [u8],
-        sample_size: usize,
-        policy: PairPolicy,
-        mut arena: Arena<'a>,
-        out: &mut Sink<'_>,
-    ) -> Option<Kind> {
+        let mut nothing = None;
+        let choice = self.choices.split_off_first_mut().unwrap_or(&mut nothing);
         if let Some(byte) = repeated_byte(data) {
             out.push(byte);
             return Some(Kind::Repeated);
@@ -97,51 +121,99 @@ impl PartEncoder<'_> {
         if data.len() < MIN_LEN {
             return None;
         }
-        let mut sample = Sample::small(self.kernel, data, sample_size, self.rng, &mut arena);
-        let least_size = sample.scale(sample.least_bits(sample.summary)) + MIN_TABLE_SIZE;
-        if least_size > NOISE_SHARE * data.len() as f32 {
+        let mut arena = arena.scope();
+        let mut sample = Sample::small(self.kernel, data, self.rng, &mut arena);
+        // Rare bytes need not be listed, so this takes the table to be short.
+        let table = TABLE_BITS + LISTING_BITS * (sample.summary.present / 2) as f32;
+        if entropy(sample.summary, data.len()) * data.len() as f32 + table
+            > NOISE_SHARE * 8.0 * data.len() as f32
+        {
             return None;
         }
-        let paired = match policy {
-            PairPolicy::Always => PairLevels::ALL.nested().zip(Some(commonest_bytes(&sample).0)),
-            PairPolicy::IfSmaller(levels) => levels.nested().and_then(|nested| {
-                let alphabet =
-                    worthwhile_alphabet(self.kernel, &sample, self.effort, arena.scope())?;
-                Some((nested, alphabet))
-            }),
+        let nested = match policy {
+            PairPolicy::Always => PairLevels::ALL.nested(),
+            PairPolicy::IfSmaller(levels) => levels.nested(),
         };
-        if let Some((nested, alphabet)) = paired
-            && pairs::encode(data, &alphabet, nested, self, arena.scope(), out)
+        let still_fits = match &*choice {
+            Some(PartChoice::Pairs { alphabet, coverage: was }) => {
+                nested.is_some() && coverage(&sample, alphabet) > was - MAX_DRIFT
+            }
+            Some(PartChoice::Lanes { code, efficiency: was }) => {
+                policy != PairPolicy::Always && efficiency(&sample, code) > was - MAX_DRIFT
+            }
+            None => false,
+        };
+        if !still_fits {
+            let alphabet = nested.and_then(|_| match policy {
+                PairPolicy::Always => Some(commonest_bytes(&sample.counts)),
+                _ => {
+                    worthwhile_alphabet(self.kernel, &sample, self.effort.time_cost, arena.scope())
+                }
+            });
+            *choice = alphabet.map(|alphabet| PartChoice::Pairs {
+                alphabet,
+                coverage: coverage(&sample, &alphabet),
+            });
+        }
+        if let (Some(PartChoice::Pairs { alphabet, .. }), Some(nested)) = (&*choice, nested)
+            && pairs::encode(data, alphabet, nested, self, arena.scope(), out)
         {
             return Some(Kind::Pairs);
         }
-        sample.enlarge(sample_size, self.rng, arena);
-        self.lanes(data, &mut sample, out)
+
+        let start = out.len();
+        if !matches!(choice, Some(PartChoice::Lanes { .. })) {
+            *choice = None;
+            let small = sample.counts;
+            if !sample.is_partial() || !self.enlarge(data, &mut sample, arena) {
+                return self.lanes(data, &self.exact_table(&sample.counts, data.len()), out);
+            }
+            let code = self.table(&sample.counts, data.len(), true);
+            sample.counts = small;
+            *choice = Some(PartChoice::Lanes { efficiency: efficiency(&sample, &code), code });
+        }
+        let Some(PartChoice::Lanes { code, .. }) = &*choice else { return None };
+        let predicted = sample.scale(code.cost(&sample.counts, sample.summary.total) as f32) / 8.0;
+        let kind = self.lanes(data, code, out);
+        let size = kind.map_or(data.len(), |_| out.len() - start);
+        if size as f32 <= MISPREDICTION.0 * predicted + MISPREDICTION.1 {
+            return kind;
+        }
+        out.truncate(start);
+        *choice = None;
+        self.lanes(data, &self.exact_table(&self.kernel.count(data), data.len()), out)
     }
 
-    /// The entropy of a whole block in bytes, as a full-size sample predicts it.
-    pub(super) fn predict_entropy<'a>(&self, data: &'a [u8], mut arena: Arena<'a>) -> f32 {
-        let size = block_sample_size(data.len());
-        let mut sample = Sample::small(self.kernel, data, size, self.rng, &mut arena);
-        sample.enlarge(size, self.rng, arena);
-        sample.scale(sample.least_bits(self.kernel.summarize(&sample.counts)))
+    /// Adds to the counts of `sample` until they are enough for a table, and says whether they are
+    /// still only a sample.
+    fn enlarge(&self, data: &[u8], sample: &mut Sample<'_>, mut arena: Arena<'_>) -> bool {
+        let size = (self.effort.sampling * data.len().isqrt())
+            >> u32::from(sample.summary.present < FEW_VALUES);
+        // Counting in place is faster than gathering half of the bytes, and exact.
+        if data.len() <= (2 * size).max(MAX_COUNTED) {
+            sample.counts = self.kernel.count(data);
+            return false;
+        }
+        if size > sample.bytes.len() * 5 / 4 {
+            let more = runs(data, size - sample.bytes.len(), self.rng.fork(), &mut arena);
+            self.kernel.count_more(more, &mut sample.counts);
+        }
+        true
+    }
+
+    /// The bits of `data` without pairs, from as large a sample as a table's.
+    pub(super) fn estimate_closely<'b>(&self, data: &'b [u8], mut arena: Arena<'b>) -> f32 {
+        let mut sample = Sample::small(self.kernel, data, self.rng, &mut arena);
+        self.enlarge(data, &mut sample, arena);
+        part_bits(self.kernel.summarize(&sample.counts), data.len())
     }
 
     /// Appends a table and lanes, if those are shorter than `data`.
-    fn lanes(&mut self, data: &[u8], sample: &mut Sample<'_>, out: &mut Sink<'_>) -> Option<Kind> {
-        let (start, code) = (out.len(), table_for(data.len(), sample, self.effort));
+    fn lanes(&mut self, data: &[u8], code: &CodeLengths, out: &mut Sink<'_>) -> Option<Kind> {
+        let start = out.len();
         code.write(out);
         let limit = start + data.len() - 1;
-        let fits = lanes::encode(self.kernel, &code, data, self.scratch, out, limit).is_ok();
-        if sample.is_partial()
-            && (out.len() - start) as f32
-                > MISPREDICTION_FACTOR * predicted_size(&code, sample) + MISPREDICTION_BYTES
-        {
-            out.truncate(start);
-            sample.count_everything();
-            return self.lanes(data, sample, out);
-        }
-        if fits {
+        if lanes::encode(self.kernel, code, data, self.scratch, out, limit).is_ok() {
             return Some(Kind::Lanes);
         }
         out.truncate(start);
@@ -149,15 +221,10 @@ impl PartEncoder<'_> {
     }
 }
 
-fn table_for(len: usize, sample: &Sample<'_>, effort: Effort) -> CodeLengths {
-    let purpose = Purpose { len, sampled: sample.is_partial(), lanes: true, serial: false };
-    build_table(&sample.counts, purpose, effort)
-}
-
-/// The size in bytes that `sample` predicts for its part, with `code`.
-fn predicted_size(code: &CodeLengths, sample: &Sample<'_>) -> f32 {
-    sample.scale(code.cost(&sample.counts, sample.summary.total) as f32)
-        + code.approximate_size() as f32
+/// The entropy of `sample`, as a share of what `code` spends on it.
+fn efficiency(sample: &Sample<'_>, code: &CodeLengths) -> f32 {
+    let total = sample.summary.total;
+    entropy(sample.summary, sample.len) * total as f32 / code.cost(&sample.counts, total) as f32
 }
 
 /// The byte that `data` consists of, if it has two or more and no other.
@@ -172,26 +239,4 @@ pub(super) fn repeated_byte(data: &[u8]) -> Option<u8> {
 pub(super) fn stored(data: &[u8], out: &mut Sink<'_>) -> Kind {
     out.extend(data);
     Kind::Stored
-}
-
-/// Replaces the body of kind `first` from `start` with the one that `second` writes, unless that is
-/// longer or there is none.
-pub(super) fn keep_smaller(
-    start: usize,
-    first: Kind,
-    mut arena: Arena<'_>,
-    out: &mut Sink<'_>,
-    second: impl FnOnce(Arena<'_>, &mut Sink<'_>) -> Option<Kind>,
-) -> Kind {
-    let mut saved = arena.take(out.len() - start);
-    saved.extend(&out.written()[start..]);
-    out.truncate(start);
-    if let Some(kind) = second(arena, out)
-        && out.len() - start <= saved.len()
-    {
-        return kind;
-    }
-    out.truncate(start);
-    out.extend(saved.written());
-    first
 }

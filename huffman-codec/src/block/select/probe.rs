@@ -1,20 +1,20 @@
-//! Finds out from a small sample whether a block is an array of numbers, and of what shape.
+//! Estimates the transforms of level 1 from one small sample of a block.
 //!
 //! Differences between bytes are cheap to measure at every lag, and they show the distance between
-//! related values, their width and their alignment. The few transforms that this leaves are then
-//! tried on the sample and judged by entropy.
+//! related values, their width and their alignment. Only the few transforms that this leaves are
+//! tried on the sample.
 //!
 //! The *cost* of a lag is the mean over the sample of a rough logarithm of the difference between a
 //! byte and the one that far back: 0 for equal bytes, 7 for a difference of one, and 46 for noise.
 
 use super::{
-    few_values::{paired_size, widest_worth_trying},
-    pairs::may_suit_pairs,
+    cost::{Estimates, TRANSFORM_PRICE, part_bits},
+    pairs::{may_suit_pairs, nested_bits},
     rng::Rng,
-    sample::{PositionCounts, gather, source_bits},
+    sample::{Sample, places},
 };
 use crate::{
-    block::transform::{Method, delta::Delta, planes::Planes},
+    block::transform::{Method, delta::Delta, parts::PairLevels, planes::Planes},
     kernels::{
         Arena, Counts, Kernel, LagCosts, MAX_LAG, ROW, SAMPLE_WINDOW, SampleWindow, WINDOW_LOOKBACK,
     },
@@ -23,25 +23,18 @@ use crate::{
 /// The shortest block that can be probed, and that is given a transform.
 pub(super) const MIN_LEN: usize = 1024;
 
-/// The windows that the kernel measures at once.
+/// The windows that the kernel measures at once. It measures the first half of the sample.
 const BATCH: usize = 8;
-/// The sample has a batch for this many bytes of the block, and from two up to `MAX_BATCHES`.
-/// More would decide close cases better, but the probe already takes a tenth of the time.
-const BYTES_PER_BATCH: usize = 8192;
-const MAX_BATCHES: usize = 4;
 /// Below this cost at lag 1, most bytes equal the one before, and only the few others say
-/// anything. Such a block gets a larger sample.
+/// anything. Such a block gets three times the sample.
 const LOW_VARIANCE_COST: f32 = 10.0;
-const LOW_VARIANCE_BYTES_PER_BATCH: usize = 1024;
-const LOW_VARIANCE_MAX_BATCHES: usize = 12;
-
 /// Multiples of the true lag are nearly as cheap as it, so each byte of lag adds one part in this
 /// many to the cost.
 const LAG_PENALTY: usize = 200;
-/// Added to each cost first, so that the penalty also orders lags that cost nothing.
-const COST_FLOOR: f32 = 0.05;
-/// The best lag stands out if it costs less than this share of the mean. Text stays above it.
+/// A lag stands out if it costs less than this share of the mean. Text stays above it.
 const DISTINCT_LAG_SHARE: f32 = 0.95;
+/// Two blocks are of one kind if their costs differ by less than one part in this many.
+const SAME_KIND_RARITY: u32 = 12;
 
 // Values of some width show in that their low and high halves differ in cost, by more than one
 // part in so many of the total.
@@ -49,188 +42,185 @@ const DISTINCT_LAG_SHARE: f32 = 0.95;
 const CONTRAST_WITHOUT_LAG: u32 = 18;
 /// Enough to estimate planes of that width, which takes little time.
 const CONTRAST_FOR_PLANES: u32 = 40;
-/// Enough to try a delta of that width, which takes another pass over the sample.
+/// Enough to estimate a delta of that width, which takes another pass over the sample.
 const CONTRAST_FOR_DELTA: u32 = 12;
-
-/// If one byte is more than this many sixteenths of the sample, the others are too few to judge by,
-/// and pairs will take care of the common one.
-const DOMINANT_SIXTEENTHS: u32 = 15;
-/// A transform costs time, so it must come below this share of the size without one.
-const MIN_GAIN: f32 = 0.96;
-/// A later candidate is slower than an earlier one, so it must come below this share of its size.
-const MIN_GAIN_OVER_SIMPLER: f32 = 0.985;
-/// A delta is tried only if neighbouring values cost this much less than distant ones, which is
+/// A delta is estimated only if neighbouring values cost this much less than distant ones, which is
 /// about half a bit, or an eighth less where all costs are low.
 const MIN_DELTA_SAVING: f32 = 2.5;
-/// Unless whole values repeat, pairs seldom come below this share of the plain size, so a transform
-/// that does has no rival.
-const PAIRS_BEST_SHARE: f32 = 0.7;
-/// Values from a set that suits pairs leave every plane below this share of its length.
-const FEW_VALUES_MAX_SHARE: f32 = 0.55;
-/// Nested pairs are judged from few symbols, and planes may gain from pairs too, which their
-/// estimate leaves out. So the first must come below this share of the second.
-const MIN_GAIN_OF_NESTED_PAIRS: f32 = 0.9;
-/// The bytes that a plane's table and padding take: these, and so many for each listed byte.
-const TABLE_BYTES: f32 = 12.0;
-const TABLE_BYTES_PER_SYMBOL: f32 = 0.6;
 
-/// A transform, with the sizes in bytes that the sample predicts.
-#[derive(Clone, Copy)]
-pub(super) struct Finding {
-    pub(super) method: Method,
-    pub(super) size: f32,
-    /// The least that the block takes without a transform.
-    pub(super) plain_size: f32,
-    /// What to try as well if `method` does not clearly beat this size. Only rough estimates have one.
-    pub(super) runner_up: Option<(Method, f32)>,
-}
+/// Unless whole values recur, pairs seldom come below this share of the size without them.
+pub(super) const PAIRS_BEST_SHARE: f32 = 0.7;
+/// Each level of pairs is another pass in both directions, so their price is above a transform's.
+const NESTED_PAIRS_PRICE: f32 = 1.14;
+/// Values from a set that suits nested pairs leave every plane below this many bits a byte.
+const FEW_VALUES_BITS: f32 = 4.4;
+/// If these shares of the sample's words recur, nested pairs may pay on one plane, and on up to four.
+const RECURRING_SHARES: (f32, f32) = (0.16, 0.5);
+
+/// The transforms for a block, where `None` is for doing without.
+pub(crate) type Transforms = Estimates<Option<Method>>;
 
 pub(super) struct Probe<'a> {
     kernel: Kernel,
-    data: &'a [u8],
+    len: usize,
     windows: &'a [SampleWindow],
-    costs: LagCosts,
+    pub(super) costs: LagCosts,
 }
 
 impl<'a> Probe<'a> {
     /// Samples `data`, which has at least [`MIN_LEN`] bytes.
-    pub(super) fn new(kernel: Kernel, data: &'a [u8], rng: Rng, arena: &mut Arena<'a>) -> Self {
-        let batches = (data.len() / BYTES_PER_BATCH).clamp(2, MAX_BATCHES);
-        let probe = Self::with_batches(kernel, data, batches, rng, arena);
-        if probe.cost(1) >= LOW_VARIANCE_COST {
-            return probe;
+    pub(super) fn new(kernel: Kernel, data: &[u8], rng: Rng, arena: &mut Arena<'a>) -> Self {
+        let mut starts = places(data.len() - SAMPLE_WINDOW, rng).map(|start| start & !7);
+        // From 16 windows for a short block to 32 for a whole one, and 64 for a chunk of level 2.
+        let count = (data.len().isqrt() / 12).next_multiple_of(2 * BATCH);
+        let (mut bytes, mut costs) = (arena.take(3 * count * SAMPLE_WINDOW), LagCosts::default());
+        for more in [count, 2 * count] {
+            let measured = bytes.len() / SAMPLE_WINDOW / 2;
+            bytes.extend_runs::<SAMPLE_WINDOW>(more, |_| {
+                *data[starts.next().unwrap_or(0)..].first_chunk().expect("a window fits")
+            });
+            let windows = bytes.written().as_chunks().0;
+            for batch in windows[measured..windows.len() / 2].as_chunks::<BATCH>().0 {
+                kernel.lag_costs(batch.each_ref(), &mut costs);
+            }
+            if mean_cost(costs[1], windows.len()) >= LOW_VARIANCE_COST {
+                break;
+            }
         }
-        let batches =
-            (data.len() / LOW_VARIANCE_BYTES_PER_BATCH).clamp(2, LOW_VARIANCE_MAX_BATCHES);
-        Self::with_batches(kernel, data, batches, rng, arena)
-    }
-
-    fn with_batches(
-        kernel: Kernel,
-        data: &'a [u8],
-        batches: usize,
-        rng: Rng,
-        arena: &mut Arena<'a>,
-    ) -> Self {
-        let mut bytes = arena.take(batches * BATCH * SAMPLE_WINDOW);
-        gather::<SAMPLE_WINDOW>(data, batches * BATCH, 8, rng, &mut bytes);
         let windows = bytes.into_written().as_chunks().0;
-        let mut costs = LagCosts::default();
-        // Every other batch is enough for the lags. Each takes its windows from all over the block.
-        for batch in (0..batches).step_by(2) {
-            let windows = std::array::from_fn(|index| &windows[index * batches + batch]);
-            kernel.lag_costs(windows, &mut costs);
-        }
-        Self { kernel, data, windows, costs }
+        Self { kernel, len: data.len(), windows, costs }
     }
 
-    /// The best transform, if it is clearly better than none.
-    pub(super) fn choose(&self, mut arena: Arena<'_>) -> Option<Finding> {
-        let costs: [f32; MAX_LAG + 1] = std::array::from_fn(|lag| self.cost(lag));
-        // Positive floats order as their bits do.
-        let lag = (1..=MAX_LAG).min_by_key(|&lag| {
-            ((costs[lag] + COST_FLOOR) * (LAG_PENALTY + lag) as f32).to_bits()
-        })?;
+    /// Whether the block is of the same kind as one with the `other` costs.
+    pub(super) fn is_like(&self, other: &LagCosts) -> bool {
+        let (mut distance, mut total) = (0, 0);
+        for (&a, &b) in self.costs.as_flattened().iter().zip(other.as_flattened()) {
+            distance += u32::from(a.abs_diff(b));
+            total += u32::from(a.min(b));
+        }
+        distance * SAME_KIND_RARITY <= total
+    }
+
+    /// The estimates that are worth making. There are none unless the block looks like numbers. Also
+    /// gives the least of those that leave out pairs.
+    pub(super) fn estimate(&self, mut arena: Arena<'_>) -> (Transforms, f32) {
+        let costs = self.costs.map(|costs| mean_cost(costs, self.windows.len()));
+        // Positive floats order as their bits do. The addend orders the lags that cost nothing.
+        let rank = |&lag: &usize| ((costs[lag] + 0.05) * (LAG_PENALTY + lag) as f32).to_bits();
+        let lag = (1..=MAX_LAG).min_by_key(rank).unwrap_or(1);
         let mean = costs[1..].iter().sum::<f32>() / MAX_LAG as f32;
         let stands_out = |lag: usize| costs[lag] < DISTINCT_LAG_SHARE * mean;
+        let (mut estimates, mut separate) = (Transforms::new(), Estimates::new());
         if !stands_out(lag)
             && ![2, 4, 8].iter().any(|&width| self.shows_width(8, width, CONTRAST_WITHOUT_LAG))
         {
-            return None;
+            return (estimates, 0.0);
         }
 
-        let mut counts = self.count(self.windows.as_flattened());
-        let mut plane_sizes = [f32::INFINITY; 3];
-        for (size, width) in plane_sizes.iter_mut().zip([8, 4, 2]) {
+        let (mut counts, mut plane_bits) = ([[0; 256]; 8], [None; 3]);
+        count_rows(self.windows.as_flattened(), &mut counts);
+        for (bits, width) in plane_bits.iter_mut().zip([2, 4, 8]).rev() {
             // The bytes of random keys all vary alike, but a few of them recur at their width.
             let recurs = stands_out(width) && !stands_out(width / 2);
             if recurs || self.shows_width(8, width, CONTRAST_FOR_PLANES) {
-                *size = self.size(&counts.0[..width]);
+                *bits = Some((Method::Planes(Planes { width }), self.bits(&counts[..width])));
             }
-            counts.fold_to(width / 2);
+            fold_counts(&mut counts[..width]);
         }
-        let (plain, plain_size) = (self.kernel.summarize(&counts.0[0]), self.size(&counts.0[..1]));
-        if plain.top > plain.total / 16 * DOMINANT_SIXTEENTHS {
-            return None;
+        let plain = self.kernel.summarize(&counts[0]);
+        // If nearly all bytes are the same, the others are too few to judge by, and pairs will do.
+        if plain.top > plain.total / 16 * 15 {
+            return (estimates, 0.0);
+        }
+        plane_bits.into_iter().flatten().for_each(|(method, bits)| separate.offer(method, bits));
+        let saving = |width: usize| (costs[0] - costs[lag]) * width as f32;
+        for width in self.likely_widths(lag) {
+            if saving(width) > MIN_DELTA_SAVING.min(costs[0] / 8.0) {
+                let delta = self.align(width, lag / width);
+                separate.offer(Method::Delta(delta), self.delta_bits(delta, arena.scope()));
+            }
         }
 
-        // Candidates come simplest first.
-        let (mut best, mut to_beat) = (None, MIN_GAIN * plain_size);
-        let mut offer = |method, size: f32| {
-            if size < to_beat {
-                best = Some(Finding { method, size, plain_size, runner_up: None });
-                to_beat = MIN_GAIN_OVER_SIMPLER * size;
+        let plain_bits = part_bits(plain, self.len);
+        estimates.offer(None, plain_bits);
+        if let Some((method, bits)) = separate.least()
+            && TRANSFORM_PRICE * bits < plain_bits
+        {
+            estimates.offer(Some(method), TRANSFORM_PRICE * bits);
+            // Planes only separate bytes, so they may lose what neighbours say about each other.
+            let pairs_may_win = may_suit_pairs(&counts[0], plain.total)
+                && (matches!(method, Method::Planes(_)) || bits > PAIRS_BEST_SHARE * plain_bits);
+            if pairs_may_win || bits < FEW_VALUES_BITS * self.len as f32 {
+                // These estimates are rough, so the second best is kept too.
+                let mut nested = self.with_nested_pairs(lag, pairs_may_win, method, arena);
+                for (method, bits) in (0..2).map_while(|_| nested.take_least(f32::INFINITY)) {
+                    estimates.offer(Some(method), NESTED_PAIRS_PRICE * bits);
+                }
             }
-        };
-        for (width, &size) in [2, 4, 8].into_iter().zip(plane_sizes.iter().rev()) {
-            offer(Method::Planes(Planes { width }), size);
         }
-        let distant = costs[0];
-        let promising = |&width: &usize| {
-            (distant - costs[lag]) * width as f32 > MIN_DELTA_SAVING.min(distant / 8.0)
-        };
-        for width in self.likely_widths(lag).filter(promising) {
-            let delta = self.align(width, lag / width);
-            offer(Method::Delta(delta), self.delta_size(delta, arena.scope()));
-        }
-        Some(self.with_nested_pairs(best?, lag, may_suit_pairs(&counts.0[0], plain.total), arena))
+        (estimates, separate.least().map_or(plain_bits, |(_, bits)| bits.min(plain_bits)))
     }
 
-    /// Replaces `finding` with a transform of fewer planes, if nested pairs do better on those.
+    /// The estimates for values, or differences, that come from a small set.
+    ///
+    /// Each byte of such a value nearly determines the others, so planes pay for the same information
+    /// several times over. Nested pairs pay once, as they join up to 16 neighbouring bytes into one
+    /// symbol. They need an alphabet of about 15 bytes, though, so more values call for more planes.
     fn with_nested_pairs(
         &self,
-        finding: Finding,
         lag: usize,
-        bytes_suit_pairs: bool,
+        pairs_may_win: bool,
+        rival: Method,
         mut arena: Arena<'_>,
-    ) -> Finding {
-        // Planes only separate bytes, so they may have lost what neighbours say about each other.
-        let is_rivalled = bytes_suit_pairs
-            && (matches!(finding.method, Method::Planes(_))
-                || finding.size > PAIRS_BEST_SHARE * finding.plain_size);
-        if !is_rivalled && finding.size > FEW_VALUES_MAX_SHARE * self.data.len() as f32 {
-            return finding;
-        }
-        let (mut best, mut to_beat) = (finding, MIN_GAIN_OF_NESTED_PAIRS * finding.size);
+    ) -> Estimates<Method> {
+        let mut estimates = Estimates::new();
         for of_differences in [false, true] {
-            // The bytes as one plane come first, and show how many more planes are worth trying.
-            let mut widest = 1;
-            for width in [1, 2, 4] {
-                if width > widest || of_differences && !lag.is_multiple_of(width) {
+            let mut recurring = 0.0;
+            for width in
+                [1, 2, 4].into_iter().filter(|&it| !of_differences || lag.is_multiple_of(it))
+            {
+                if width > 1 && recurring < RECURRING_SHARES.1 {
                     break;
                 }
                 let delta = of_differences.then(|| self.align(width, lag / width));
                 let plain =
-                    if width == 1 { Method::Pairs } else { Method::Planes(Planes { width }) };
-                let method = delta.map_or(plain, Method::Delta);
-                let mut arena = arena.scope();
+                    if width > 1 { Method::Planes(Planes { width }) } else { Method::Pairs };
+                let (method, mut arena) = (delta.map_or(plain, Method::Delta), arena.scope());
                 let rows = self.rows(delta, &mut arena);
                 if width == 1 {
-                    widest =
-                        widest_worth_trying(rows).max(usize::from(is_rivalled && !of_differences));
+                    recurring = recurring_share(rows);
                 }
-                if width > widest || method == finding.method {
-                    continue;
-                }
-                let size = paired_size(self.kernel, rows, width, self.data, arena);
-                if size < to_beat {
-                    let runner_up = Some((finding.method, finding.size));
-                    best = Finding { method, size, runner_up, ..finding };
-                    to_beat = MIN_GAIN_OVER_SIMPLER * size;
+                if recurring >= RECURRING_SHARES.0
+                    || method == rival
+                    || pairs_may_win && method == Method::Pairs
+                {
+                    let bits = self.paired_bits(rows, width, arena);
+                    estimates.offer(method, bits);
                 }
             }
         }
-        best
+        estimates
+    }
+
+    /// The bits of the block as `width` planes with nested pairs, going by its sampled `rows`.
+    fn paired_bits(&self, rows: &[u8], width: usize, mut arena: Arena<'_>) -> f32 {
+        let mut split = arena.take(rows.len());
+        if width > 1 {
+            self.kernel.split(rows, width, &mut split);
+        }
+        let planes = if width > 1 { split.written() } else { rows };
+        let bits = |plane| {
+            let sample = Sample::of(self.kernel, plane, self.len / width);
+            nested_bits(self.kernel, &sample, PairLevels::ALL, arena.scope())
+        };
+        planes.chunks_exact(rows.len() / width).map(bits).sum()
     }
 
     /// The row of each window, or its differences.
-    fn rows<'b>(&self, delta: Option<Delta>, arena: &mut Arena<'b>) -> &'b [u8] {
-        let mut rows = arena.take(self.windows.len() * ROW);
-        let mut arena = arena.scope();
-        let bytes = match delta {
-            Some(delta) => self.differences(delta, &mut arena),
-            None => self.windows.as_flattened(),
-        };
+    pub(super) fn rows<'b>(&self, delta: Option<Delta>, arena: &mut Arena<'b>) -> &'b [u8] {
+        let (mut rows, mut arena) = (arena.take(self.windows.len() * ROW), arena.scope());
+        let bytes =
+            delta.map_or(self.windows.as_flattened(), |it| self.differences(it, &mut arena));
         bytes.chunks(SAMPLE_WINDOW).for_each(|it| rows.extend(&it[WINDOW_LOOKBACK..][..ROW]));
         rows.into_written()
     }
@@ -244,16 +234,10 @@ impl<'a> Probe<'a> {
         differences.into_written()
     }
 
-    /// The cost of `lag`. Lag zero stands for bytes that are far apart.
-    fn cost(&self, lag: usize) -> f32 {
-        let total: u32 = self.costs[lag].iter().map(|&cost| u32::from(cost)).sum();
-        total as f32 / (self.windows.len().div_ceil(2 * BATCH) * BATCH * ROW) as f32
-    }
-
     /// Whether the two halves of values of this width differ in their cost at `lag`, by more than
     /// one part in `one_in`.
     fn shows_width(&self, lag: usize, width: usize, one_in: u32) -> bool {
-        let costs = fold(self.costs[lag].map(u32::from), width);
+        let costs = self.folded_costs(lag, width);
         let contrast: u32 =
             (0..width / 2).map(|at| costs[at].abs_diff(costs[at + width / 2])).sum();
         lag.is_multiple_of(width) && contrast > costs.iter().sum::<u32>() / one_in
@@ -273,47 +257,70 @@ impl<'a> Probe<'a> {
     /// If the low byte is constant, as in multiples of 256, the values start one byte late. That is
     /// as it should be: the true start would spend a whole plane on the sign of the difference.
     pub(super) fn align(&self, width: usize, channels: usize) -> Delta {
-        let costs = fold(self.costs[width * channels].map(u32::from), width);
+        let costs = self.folded_costs(width * channels, width);
         let rise = |at: usize| i64::from(costs[at]) - i64::from(costs[(at + width - 1) % width]);
         let skip = (0..width).rev().max_by_key(|&at| rise(at)).unwrap_or(0);
         Delta { width, channels, skip }
     }
 
-    fn delta_size(&self, delta: Delta, mut arena: Arena<'_>) -> f32 {
-        let mut counts = self.count(self.differences(delta, &mut arena));
-        for width in [4, 2, 1].into_iter().filter(|&width| width >= delta.width) {
-            counts.fold_to(width);
+    /// The costs of `lag`, summed by position modulo `width`.
+    fn folded_costs(&self, lag: usize, width: usize) -> [u32; 8] {
+        let mut folded = [0; 8];
+        for (at, cost) in self.costs[lag].into_iter().enumerate() {
+            folded[at & (width - 1)] += u32::from(cost);
         }
-        self.size(&counts.0[..delta.width])
+        folded
     }
 
-    /// Counts the row of each window in `bytes`.
-    #[inline(always)]
-    fn count(&self, bytes: &[u8]) -> PositionCounts {
-        let mut counts = PositionCounts::new();
-        for window in bytes.chunks(SAMPLE_WINDOW) {
-            counts.add(window[WINDOW_LOOKBACK..][..ROW].as_chunks().0);
+    fn delta_bits(&self, delta: Delta, mut arena: Arena<'_>) -> f32 {
+        let mut counts = [[0; 256]; 8];
+        count_rows(self.differences(delta, &mut arena), &mut counts);
+        for width in [8, 4, 2].into_iter().filter(|&width| width > delta.width) {
+            fold_counts(&mut counts[..width]);
         }
-        counts
+        self.bits(&counts[..delta.width])
     }
 
-    /// The predicted size of the block as these planes.
-    fn size(&self, planes: &[Counts]) -> f32 {
-        let plane_len = (self.data.len() / planes.len()) as f32;
-        let size = |counts| {
-            let summary = self.kernel.summarize(counts);
-            let table = TABLE_BYTES + TABLE_BYTES_PER_SYMBOL * summary.present as f32;
-            (source_bits(summary) / (8 * summary.total) as f32 * plane_len + table).min(plane_len)
-        };
-        planes.iter().map(size).sum()
+    /// The bits of the block as these planes.
+    fn bits(&self, planes: &[Counts]) -> f32 {
+        let len = self.len / planes.len();
+        planes.iter().map(|counts| part_bits(self.kernel.summarize(counts), len)).sum()
     }
 }
 
-/// Sums the costs by position modulo `width`.
-fn fold(costs: [u32; 8], width: usize) -> [u32; 8] {
-    let mut folded = [0; 8];
-    for (at, cost) in costs.into_iter().enumerate() {
-        folded[at & (width - 1)] += cost;
+/// The cost of a lag, from its sums over the measured half of so many `windows`.
+fn mean_cost(sums: [u16; 8], windows: usize) -> f32 {
+    sums.into_iter().map(u32::from).sum::<u32>() as f32 / (windows / 2 * ROW) as f32
+}
+
+/// Counts the row of each window in `bytes`, by position modulo 8.
+fn count_rows(bytes: &[u8], counts: &mut [Counts; 8]) {
+    for window in bytes.chunks(SAMPLE_WINDOW) {
+        for word in window[WINDOW_LOOKBACK..][..ROW].as_chunks::<8>().0 {
+            counts.iter_mut().zip(word).for_each(|(counts, &byte)| counts[usize::from(byte)] += 1);
+        }
     }
-    folded
+}
+
+/// Adds the counts of the second half of the positions to those of the first.
+fn fold_counts(counts: &mut [Counts]) {
+    let (kept, folded) = counts.split_at_mut(counts.len() / 2);
+    let pairs = kept.as_flattened_mut().iter_mut().zip(folded.as_flattened());
+    pairs.for_each(|(kept, folded)| *kept += folded);
+}
+
+/// The share of the first 256 words of `bytes` that occurred before. A word that equals the one just
+/// before it is left out, since a run suits every transform.
+fn recurring_share(bytes: &[u8]) -> f32 {
+    // With a filter of 2^13 bits, words that all differ seem to recur 2% of the time.
+    let (mut filter, mut last, mut changes, mut repeats) = ([0u64; 128], 0, 0, 0);
+    for word in bytes.as_chunks().0.iter().take(256).map(|word| u64::from_le_bytes(*word)) {
+        // Fibonacci hashing. The first step lets the high bytes, where floats differ, mix as well.
+        let place = ((word ^ word >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - 13)) as usize;
+        let (slot, bit) = (&mut filter[place / 64], 1 << (place % 64));
+        changes += usize::from(word != last);
+        repeats += usize::from((word != last) & (*slot & bit != 0));
+        (*slot, last) = (*slot | bit, word);
+    }
+    repeats as f32 / changes.max(1) as f32
 }

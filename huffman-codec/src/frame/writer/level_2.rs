@@ -8,8 +8,7 @@ use super::{
     framing::{write_header_and_body, write_history_block},
 };
 use crate::{
-    block::{Confidence, HistoryEncoder, Workspace, encode_extended},
-    frame::block_header::size_field_width,
+    block::{ChunkChooser, HistoryEncoder, Workspace},
     kernels::{Buffer, Sink},
     wire::{Kind, MAX_EXTENDED_LEN, MAX_LEN},
 };
@@ -32,7 +31,7 @@ impl FrameWriter {
         {
             self.write_with_history(data, more, workspace, out);
         } else {
-            self.write_smallest(data, more, workspace, out);
+            self.write_smallest(data, more, None, workspace, out);
         }
     }
 
@@ -81,7 +80,7 @@ impl FrameWriter {
     ) -> bool {
         let (start, mut alone) = ((self.next_index, self.len), Vec::new());
         alone.append_with(Self::room_for(data.len()), |alone| {
-            self.write_smallest(data, more, workspace, alone)
+            self.write_smallest(data, more, None, workspace, alone)
         });
         let is_smaller = alone.len() < HistoryEncoder::size_to_beat(out.len());
         if is_smaller {
@@ -93,42 +92,62 @@ impl FrameWriter {
         is_smaller
     }
 
-    /// Appends one extended block or the blocks of level 1, whichever is smaller. `out` is empty at
-    /// first.
-    fn write_smallest(
+    /// Appends one extended block or the blocks of level 1, whichever is smaller, and returns true.
+    /// `out` is empty at first.
+    ///
+    /// If the caller has tried repeats, `with_repeats` is the size of their body. Unless something
+    /// else is smaller, this then writes nothing and returns false.
+    pub(super) fn write_smallest(
         &mut self,
         data: &[u8],
         more: bool,
+        with_repeats: Option<usize>,
         workspace: &mut Workspace,
         out: &mut Sink<'_>,
-    ) {
+    ) -> bool {
         // An empty message is one empty block.
         let blocks = data.chunks(MAX_LEN).chain(data.is_empty().then_some(data));
-        // The checksums come first, so that the samples find the chunk in the cache.
-        let mut crcs = [None; MAX_EXTENDED_LEN / MAX_LEN];
-        blocks.clone().zip(&mut crcs).for_each(|(block, crc)| *crc = self.checksum(block));
-        let confidence =
-            encode_extended(self.settings.kernel, self.settings.transform.0, data, workspace);
-        let size = size_field_width(data.len()) + workspace.extended_body().len();
-        let confidence = confidence.filter(|_| size < data.len());
-        if confidence != Some(Confidence::Sure) {
-            let (start, mut changed_table) = ((self.next_index, self.len), false);
-            for (index, (block, crc)) in blocks.zip(crcs).enumerate() {
+        let checksums = |writer: &Self| {
+            let mut crcs = [None; MAX_EXTENDED_LEN / MAX_LEN];
+            blocks.clone().zip(&mut crcs).for_each(|(block, crc)| *crc = writer.checksum(block));
+            crcs
+        };
+        // If the chunk is not in the cache yet, the checksums come first and bring it there.
+        let mut crcs = with_repeats.is_none().then(|| checksums(self));
+        let (kernel, choice) = (self.settings.kernel, self.settings.transform.0);
+        let mut chooser = ChunkChooser::new(kernel, choice, data, with_repeats, workspace);
+        if self.settings.table.is_some() || self.header.messages && self.header.history() == 0 {
+            chooser.expect_known_table();
+        }
+        let (start, mut level_1_is_least) = ((self.next_index, self.len), false);
+        while chooser.wants_level_1(workspace) {
+            let (crcs, mut changed_table) = (*crcs.get_or_insert_with(|| checksums(self)), false);
+            for (index, (block, crc)) in blocks.clone().zip(crcs).enumerate() {
                 let more = more || self.header.messages && (index + 1) * MAX_LEN < data.len();
-                changed_table |= self.write_block(block, crc, more, workspace, out).changes_table();
+                let estimates = chooser.transforms.as_ref();
+                let kind = self.write_estimated_block(block, crc, more, estimates, workspace, out);
+                changed_table |= kind.changes_table();
             }
             // Later messages rely on a new table, so a block that brings one must stay.
-            if confidence.is_none() || changed_table || out.len() <= size + BLOCK_OVERHEAD {
-                return;
+            if changed_table {
+                return true;
             }
-            out.truncate(0);
-            (self.next_index, self.len) = start;
+            level_1_is_least = chooser.level_1_took(out.len().saturating_sub(BLOCK_OVERHEAD));
         }
+        let body = chooser.body(workspace);
+        if level_1_is_least && body.is_none() {
+            return true;
+        }
+        out.truncate(0);
+        (self.next_index, self.len) = start;
+        let Some(body) = body else { return false };
         write_header_and_body(data, more, out, |out| {
-            out.extend(workspace.extended_body());
+            out.extend(body);
             Kind::Extended
         });
+        let crcs = crcs.unwrap_or_else(|| checksums(self));
         self.end_block(data.len(), more, join_crcs(data, &crcs), out);
+        true
     }
 }
 

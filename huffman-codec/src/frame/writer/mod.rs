@@ -9,7 +9,10 @@ use super::{
     stream_header::StreamHeader,
 };
 use crate::{
-    block::{BodyEncoder, ENCODING_SLACK, HistoryEncoder, Learner, TableMode, Workspace},
+    block::{
+        BodyEncoder, ENCODING_SLACK, GROUP_LEN, HistoryEncoder, Learner, TableMode, Transforms,
+        Workspace,
+    },
     kernels::{Buffer, Sink},
     settings::Builder,
     wire::{Kind, MAX_LEN, Version},
@@ -71,6 +74,11 @@ impl FrameWriter {
     #[inline]
     pub(crate) fn chunk_len(&self) -> usize {
         self.header.version.max_len()
+    }
+
+    /// The least content that a thread can take, such that the bytes stay the same.
+    pub(crate) fn job_len(&self) -> usize {
+        GROUP_LEN.max(self.chunk_len())
     }
 
     /// Makes room in `workspace` for any content of `len` bytes.
@@ -152,6 +160,20 @@ impl FrameWriter {
         workspace: &mut Workspace,
         out: &mut impl Buffer,
     ) -> Kind {
+        self.write_estimated_block(data, crc, more, None, workspace, out)
+    }
+
+    /// The same, given the `estimates` for its transforms if they are made already.
+    #[inline]
+    fn write_estimated_block(
+        &mut self,
+        data: &[u8],
+        crc: Option<u32>,
+        more: bool,
+        estimates: Option<&Transforms>,
+        workspace: &mut Workspace,
+        out: &mut impl Buffer,
+    ) -> Kind {
         out.append_with(data.len() + ENCODING_SLACK, |out| {
             let settings = &self.settings;
             let shared = settings.table.as_ref().map(|table| &table.encoding);
@@ -165,7 +187,8 @@ impl FrameWriter {
                 _ => TableMode::None,
             };
             let (kernel, choice, seed) = (settings.kernel, settings.transform.0, crc.unwrap_or(0));
-            let mut encoder = BodyEncoder { kernel, choice, seed, workspace };
+            let index = (!self.isolated).then_some(self.next_index);
+            let mut encoder = BodyEncoder { kernel, choice, seed, index, estimates, workspace };
             let kind = write_header_and_body(data, more, out, |out| {
                 encoder.encode(data, table, max_body_size(data.len()), out)
             });

@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::{
-    Finding, has_colour_pixels,
+    fields::Fields,
     numbers::find_scale,
     sample::{Integers, Meter, Sample},
 };
@@ -14,8 +14,8 @@ use crate::{
 
 /// A step takes time in both directions, so it must save this many bits for each byte of the field.
 const MIN_STEP_BITS: f32 = 0.06;
-/// What a column's description takes, in bytes.
-const COLUMN_BYTES: f32 = 3.0;
+/// What a column's description takes, in bits.
+const COLUMN_BITS: f32 = 24.0;
 
 /// The integers of a column, and the same less those of the row above.
 struct Terms<'a> {
@@ -48,28 +48,26 @@ impl<'a, 'arena> Chooser<'a, 'arena> {
         Self { meter, sample, above, count, own, previous, trial: integers() }
     }
 
-    /// Completes `fields`, whose rows have `row` records, within what is `forced`.
-    pub(super) fn choose(mut self, fields: &Layout, row: usize, forced: Records) -> Finding {
-        let mut layout = Layout::new(fields.skip, row);
-        let (mut size, mut simple_bits, mut bits) = (0.0, 0.0, 0.0);
+    /// Completes `fields` within what is `forced`, adds them to the empty `layout`, and returns the
+    /// bits of the block.
+    pub(super) fn choose(mut self, fields: &Fields, forced: Records, layout: &mut Layout) -> f32 {
+        let mut total = 0.0;
         // A raw column is the fastest, but the next colour could not be predicted from it.
-        let allows_raw = forced.number.is_none() && !has_colour_pixels(fields);
-        for column in fields.columns() {
-            let (offset, width) = (layout.stride(), column.field.width());
-            let field = self.load_scaled(offset, column.field);
+        let allows_raw = forced.number.is_none() && !fields.are_colours();
+        for field in fields.iter() {
+            let (offset, width) = (layout.stride(), field.width());
+            let field = self.load_scaled(offset, field);
             let has_previous = layout.columns().last().is_some_and(|last| last.can_predict(width));
-            let (mut prediction, mut rough) =
-                self.predict(offset, field, has_previous, forced.rows);
-            let simple = self.meter.rough_bits(&self.own.alone, 1);
+            let mut prediction = self.predict(offset, field, has_previous, forced.rows);
 
             self.load_trial(prediction);
-            let mut best = self.meter.size(&self.trial, prediction.order, self.count);
-            let margin = MIN_STEP_BITS / 8.0 * (width * self.count) as f32;
+            let mut best = self.meter.bits(&self.trial, prediction.order, self.count);
+            let margin = MIN_STEP_BITS * (width * self.count) as f32;
             // Loud stretches weigh less in the sizes of residuals than they do in a shared table.
             if prediction.order > 2 {
-                let size = self.meter.size(&self.trial, prediction.order - 1, self.count);
-                if size < best + margin {
-                    (prediction.order, best) = (prediction.order - 1, size);
+                let bits = self.meter.bits(&self.trial, prediction.order - 1, self.count);
+                if bits < best + margin {
+                    (prediction.order, best) = (prediction.order - 1, bits);
                 }
             }
             // Sizes of residuals mislead where few steps are common, as in timestamps, and for noise
@@ -78,34 +76,33 @@ impl<'a, 'arena> Chooser<'a, 'arena> {
             for order in (lowest_order..=1).rev().filter(|_| !forced.rows) {
                 let simpler = Prediction { order, ..Prediction::default() };
                 if simpler != prediction {
-                    let size = self.meter.size(&self.own.alone, order, self.count);
-                    if size < best {
-                        (prediction, best, rough) = (simpler, size, simple);
+                    let bits = self.meter.bits(&self.own.alone, order, self.count);
+                    if bits < best {
+                        (prediction, best) = (simpler, bits);
                     }
                 }
             }
-            best += self.own.alone.exception_bits / 8.0 * self.count as f32;
+            best += self.own.alone.exception_bits * self.count as f32;
 
             // A column that is constant in the sample may well change somewhere, and then its
             // differences are a sparse plane.
             let may_be_raw = allows_raw && !forced.rows && best > margin;
             let planes = (offset..offset + width).map(|position| self.sample.plane(position));
             let raw =
-                may_be_raw.then(|| planes.map(|it| self.meter.plane_size(it, self.count)).sum());
+                may_be_raw.then(|| planes.map(|it| self.meter.plane_bits(it, self.count)).sum());
             if let Some(raw) = raw.filter(|&raw: &f32| raw < best + margin) {
                 (0..width).for_each(|_| layout.push(Column::RAW));
-                (size, simple_bits, bits) = (size + raw, simple_bits + simple, bits + simple);
+                total += raw;
             } else {
                 layout.push(Column { field, prediction: Some(prediction) });
-                size += best + COLUMN_BYTES;
-                (simple_bits, bits) = (simple_bits + simple, bits + rough);
+                total += best + COLUMN_BITS;
             }
             mem::swap(&mut self.own, &mut self.previous);
         }
         if !layout.columns().iter().filter_map(|it| it.prediction).any(|it| it.from_above) {
             layout.row = 0;
         }
-        Finding { layout, size, share_of_delta: bits / simple_bits.max(f32::MIN_POSITIVE) }
+        total
     }
 
     /// Loads the integers of `field`, without their common factor if that pays.
@@ -117,8 +114,7 @@ impl<'a, 'arena> Chooser<'a, 'arena> {
         }
         self.meter.load(self.sample, offset, Field { scale, ..field }, &mut self.trial);
         let [plain, scaled] = [&self.own.alone, &self.trial].map(|integers| {
-            self.meter.size(integers, 1, self.count) * 8.0 / self.count as f32
-                + integers.exception_bits
+            self.meter.bits(integers, 1, self.count) / self.count as f32 + integers.exception_bits
         });
         if scaled > plain - MIN_STEP_BITS * field.width() as f32 {
             return field;
@@ -127,21 +123,21 @@ impl<'a, 'arena> Chooser<'a, 'arena> {
         Field { scale, ..field }
     }
 
-    /// The prediction with the fewest rough bits, and those bits.
+    /// The prediction with the fewest rough bits.
     fn predict(
         &mut self,
         offset: usize,
         field: Field,
         has_previous: bool,
         rows_forced: bool,
-    ) -> (Prediction, f32) {
+    ) -> Prediction {
         if let Some(above) = self.above {
             self.meter.load(above, offset, field, &mut self.trial);
             self.own.less_above.copy_from(&self.own.alone);
             self.meter.subtract(&mut self.own.less_above, &self.trial);
         }
         let step_bits = MIN_STEP_BITS * field.width() as f32;
-        let (mut best, mut to_beat) = ((Prediction::default(), 0.0), f32::INFINITY);
+        let (mut best, mut to_beat) = (Prediction::default(), f32::INFINITY);
         for (from_above, from_previous) in
             [(false, false), (false, true), (true, false), (true, true)]
         {
@@ -158,7 +154,7 @@ impl<'a, 'arena> Chooser<'a, 'arena> {
             let charged =
                 bits + step_bits * f32::from(u8::from(from_above) + u8::from(from_previous));
             if charged < to_beat {
-                (best, to_beat) = ((prediction, bits), charged);
+                (best, to_beat) = (prediction, charged);
             }
         }
         best

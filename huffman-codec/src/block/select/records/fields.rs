@@ -11,7 +11,7 @@ use super::{
     sample::{Integers, Meter, OVERHANG, Sample},
 };
 use crate::{
-    block::transform::records::{Column, Field, Layout, MAX_STRIDE, NumberType, WIDTHS},
+    block::transform::records::{Field, MAX_STRIDE, NumberType, WIDTHS},
     kernels::Arena,
 };
 
@@ -43,17 +43,51 @@ const FULL_CONTRAST_BITS: f32 = 6.0;
 #[derive(Clone, Copy)]
 struct Candidate {
     bits: f32,
-    big_endian: bool,
-    places: Option<u8>,
+    shape: Shape,
 }
 
-const NO_CANDIDATE: Candidate = Candidate { bits: f32::INFINITY, big_endian: false, places: None };
+const NO_CANDIDATE: Candidate = Candidate { bits: f32::INFINITY, shape: (1, false, None) };
+
+/// The width, byte order and decimal places of a field. A whole [`Field`] is slow to move by the hundred.
+type Shape = (u8, bool, Option<u8>);
 
 /// The fields of a record. They have neither scales nor predictions yet.
+#[derive(Clone, Copy)]
 pub(super) struct Fields {
-    pub(super) layout: Layout,
+    /// The bytes before the first record.
+    pub(super) skip: usize,
+    pub(super) stride: usize,
+    pub(super) count: usize,
+    shapes: [Shape; MAX_STRIDE],
     /// About what a record costs.
     pub(super) bits: f32,
+}
+
+impl Fields {
+    /// Records of one integer.
+    pub(super) fn single(skip: usize, width: usize, big_endian: bool) -> Self {
+        Self {
+            skip,
+            stride: width,
+            count: 1,
+            shapes: [(width as u8, big_endian, None); _],
+            bits: 0.0,
+        }
+    }
+
+    pub(super) fn get(&self, index: usize) -> Field {
+        let (width, big_endian, places) = self.shapes[index];
+        Field { width, big_endian, places, scale: None }
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = Field> {
+        (0..self.count).map(|index| self.get(index))
+    }
+
+    /// Whether the records are three or four single bytes, as in RGB and RGBA.
+    pub(super) fn are_colours(&self) -> bool {
+        matches!(self.stride, 3 | 4) && self.count == self.stride
+    }
 }
 
 pub(super) struct Cutter<'a, 'arena> {
@@ -83,12 +117,7 @@ impl<'a, 'arena> Cutter<'a, 'arena> {
             None => self.price_all(candidates),
         }
         let mixed = cheapest_fields(candidates, 0..WIDTHS.len());
-        if mixed
-            .layout
-            .columns()
-            .iter()
-            .all(|it| it.field.width == mixed.layout.columns()[0].field.width)
-        {
+        if mixed.iter().all(|field| field.width == mixed.get(0).width) {
             return self.start_at_first_channel(mixed);
         }
         // Fields of one width may cost a little more alone, and less as channels, as in RGBA.
@@ -168,9 +197,9 @@ impl<'a, 'arena> Cutter<'a, 'arena> {
         {
             bits = bits.min(self.rough_bits(offset, Field { scale, ..field }) + TIE_BITS);
         }
-        let Field { big_endian, places, .. } = field;
+        let Field { width, big_endian, places, .. } = field;
         bits += TIE_BITS * f32::from(u8::from(big_endian) + u8::from(places.is_some()));
-        Candidate { bits, big_endian, places }
+        Candidate { bits, shape: (width, big_endian, places) }
     }
 
     fn rough_bits(&mut self, offset: usize, field: Field) -> f32 {
@@ -180,17 +209,15 @@ impl<'a, 'arena> Cutter<'a, 'arena> {
 
     /// Fields that all have one width may be channels that predict one another. Then the record
     /// should start at the one that gains least from the one before, and the others' gains count.
-    fn start_at_first_channel(&mut self, Fields { layout, bits }: Fields) -> Fields {
-        let (columns, stride) = (layout.columns(), layout.stride());
-        let width = columns[0].field.width();
-        if columns.len() == 1 {
-            return Fields { layout, bits };
+    fn start_at_first_channel(&mut self, mut fields: Fields) -> Fields {
+        let (Fields { skip, stride, count, .. }, width) = (fields, fields.get(0).width());
+        if count == 1 {
+            return fields;
         }
         let (mut total, mut least) = (0.0, (f32::INFINITY, 0));
-        self.meter.load(self.sample, layout.skip, columns[0].field, &mut self.previous);
-        for index in 1..=columns.len() {
-            let (offset, field) =
-                (layout.skip + index * width, columns[index % columns.len()].field);
+        self.meter.load(self.sample, skip, fields.get(0), &mut self.previous);
+        for index in 1..=count {
+            let (offset, field) = (skip + index * width, fields.get(index % count));
             // The sample has the start of the next record only.
             let offset = if offset + width > stride + stride.min(OVERHANG) {
                 offset - stride
@@ -203,17 +230,14 @@ impl<'a, 'arena> Cutter<'a, 'arena> {
             let gain = (alone - self.meter.best_order(&self.previous, MAX_ORDER, 0.0).1).max(0.0);
             mem::swap(&mut self.integers, &mut self.previous);
             total += gain;
-            least = if gain <= least.0 { (gain, index % columns.len()) } else { least };
+            least = if gain <= least.0 { (gain, index % count) } else { least };
         }
-        let mut turned = Layout::new((layout.skip + least.1 * width) % stride, 0);
-        columns[least.1..]
-            .iter()
-            .chain(&columns[..least.1])
-            .for_each(|&column| turned.push(column));
-        let (others, channels) = (total - least.0, columns.len() as f32);
+        fields.skip = (skip + least.1 * width) % stride;
+        fields.shapes[..count].rotate_left(least.1);
+        let (others, channels) = (total - least.0, count as f32);
         let contrast = others / (channels - 1.0) - least.0;
         let own_tables = channels * (contrast / FULL_CONTRAST_BITS).min(1.0);
-        Fields { layout: turned, bits: bits - others - own_tables }
+        Fields { bits: fields.bits - others - own_tables, ..fields }
     }
 }
 
@@ -234,8 +258,8 @@ fn looks_like_a_number(bits: &[f32]) -> bool {
         && rises.all(|pair| pair[1] <= MAX_RISE_FACTOR * pair[0] + MAX_RISE_BITS)
 }
 
-/// The cheapest fields with widths at the `allowed` indexes of [`WIDTHS`]. If there are none, the
-/// layout is empty and costs infinitely much.
+/// The cheapest fields with widths at the `allowed` indexes of [`WIDTHS`]. If there are none, they
+/// cost infinitely much.
 fn cheapest_fields(candidates: &[[Candidate; WIDTHS.len()]], allowed: Range<usize>) -> Fields {
     let stride = candidates.len();
     let (mut start, mut bits, mut choices) = (0, f32::INFINITY, [0; MAX_STRIDE]);
@@ -245,15 +269,14 @@ fn cheapest_fields(candidates: &[[Candidate; WIDTHS.len()]], allowed: Range<usiz
             (start, (bits, choices)) = (offset, path);
         }
     }
-    let mut layout = Layout::new(start, 0);
-    while layout.stride() < stride && bits.is_finite() {
-        let choice = usize::from(choices[layout.stride()]);
-        let Candidate { big_endian, places, .. } =
-            candidates[(start + layout.stride()) % stride][choice];
-        let field = Field { places, ..Field::integer(WIDTHS[choice], big_endian) };
-        layout.push(Column { field, prediction: None });
+    let (mut fields, mut at) =
+        (Fields { stride, count: 0, bits, ..Fields::single(start, 1, false) }, 0);
+    while at < stride && bits.is_finite() {
+        let choice = usize::from(choices[at]);
+        fields.shapes[fields.count] = candidates[(start + at) % stride][choice].shape;
+        (fields.count, at) = (fields.count + 1, at + WIDTHS[choice]);
     }
-    Fields { layout, bits }
+    fields
 }
 
 /// The least cost of a record that begins at `start`, and for each offset from there, the index of

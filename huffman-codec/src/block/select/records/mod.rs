@@ -19,160 +19,113 @@ use self::{
     fields::{Cutter, Fields},
     matrix::find_matrix,
     sample::{Integers, MAX_RUNS, Meter, Sample},
-    stride::{Lags, find_row},
-    text::is_free_text,
+    stride::likely_rows,
 };
-use super::rng::Rng;
+pub(super) use self::{stride::Lags, text::is_free_text};
+use super::{cost::TABLE_BITS, rng::Rng};
 use crate::{
     block::transform::{
         MIN_FORCED_LEN,
-        records::{Column, Field, Layout, Prediction, Records},
+        records::{Field, Layout, MIN_ROW, Records},
     },
-    kernels::{Arena, Kernel, MAX_LAG, ROW, records::RUN},
+    kernels::{Arena, Kernel, ROW, records::RUN},
+    wire::MAX_LEN,
 };
 
 /// The arena for two samples of the widest records, and for the integers of a few columns.
-const SEARCH_ROOM: usize = 320 * 1024;
+const SEARCH_ROOM: usize = 384 * 1024;
 
-/// In a shorter block, the search and the tables of the columns would cost more than they gain.
-const MIN_LEN: usize = 4 * 1024;
-/// Most records have bytes that are steady, which level 1 gains from too. A block of which that keeps
-/// more than this share is nearly always noise, and gets only a quick look.
-const NOISE_SHARE: f32 = 0.98;
-/// Records take more time than level 1, so they must come below this share of its size.
-const MIN_GAIN: f32 = 0.95;
-/// The same where level 1 could code the records in much the same way. The two estimates come from
-/// different samples, and may differ by nearly this much for no reason.
-const MIN_GAIN_WITHOUT_CAUSE: f32 = 0.75;
-/// The same for an image that is predicted from its rows or its colours, which level 1 cannot do. Two
-/// samples of a picture can differ by this much, so within it the block is coded both ways.
-const MAX_IMAGE_SHARE: f32 = 1.5;
-/// Without rows, a prediction is much the same as a delta unless it comes below this share of it. The
-/// shorter blocks of level 1 follow a changing signal better, which makes up for half of such a gain.
-const MIN_GAIN_OVER_DELTA: f32 = 0.92;
 /// A longer stride must come below this share of the cost of a shorter one, as their samples differ.
 const MIN_GAIN_OVER_SHORTER: f32 = 0.93;
 /// The same for several pixels against one, as samples of a picture differ more.
 const MIN_GAIN_OVER_PIXEL: f32 = 0.7;
-/// About what the tables of one byte of a record take, in bits.
-const TABLE_BITS: f32 = 400.0;
 
 /// Differences of more bits than this often wrap around in a byte.
-const NOISE_BITS: f32 = 7.5;
+const NOISE_BITS: f32 = 7.0;
 
 /// The runs of the small sample, and the bytes that the larger one aims at.
 const SMALL_RUNS: usize = 12;
 const LARGE_SAMPLE_BYTES: usize = 12 * 1024;
-
-/// A layout, and what the samples predict for it.
-pub(super) struct Finding {
-    pub(super) layout: Layout,
-    /// The size of the body in bytes.
-    pub(super) size: f32,
-    /// Its size as a share of that with plain differences of the same fields. Both come from one
-    /// sample, so this is more exact than a comparison with another estimate.
-    share_of_delta: f32,
-}
 
 /// The arena that the search needs for `len` bytes.
 pub(super) fn search_room(len: usize) -> usize {
     if len < MIN_FORCED_LEN { 0 } else { SEARCH_ROOM }
 }
 
-/// The layout of `data`, if it has records that clearly take less than the `level_1` bytes of level 1.
+/// Finds the `layout` of `data` and returns its bits, unless its records are no match for the
+/// `level_1_bits` of level 1.
 pub(super) fn find(
     kernel: Kernel,
     data: &[u8],
-    level_1: f32,
+    lags: &Lags,
+    level_1_bits: f32,
+    layout: &mut Option<Layout>,
     mut arena: Arena<'_>,
-) -> Option<Finding> {
-    if data.len() < MIN_LEN || is_free_text(data, Rng(0)) {
-        return None;
-    }
-    if level_1 > NOISE_SHARE * data.len() as f32 {
-        Lags::measure_roughly(kernel, data, Rng(0)).strides().next()?;
-    }
-    let lags = Lags::measure(kernel, data, Rng(0));
+) -> Option<f32> {
     let mut search = Search::new(kernel, data, Records::ANY, &mut arena);
     let mut fields = search.best_fields(lags.strides(), arena.scope())?;
-    if let [Column { field, .. }] = fields.layout.columns()
-        && field.places.is_some()
-        && let Some(stride) = find_matrix(kernel, &data[fields.layout.skip..], *field, Rng(0))
+    let first = fields.get(0);
+    if fields.count == 1
+        && first.places.is_some()
+        && let Some(stride) = find_matrix(kernel, &data[fields.skip..], first, Rng(0))
     {
-        fields = search.best_fields([field.width(), stride].into_iter(), arena.scope())?;
+        fields = search.best_fields([first.width(), stride].into_iter(), arena.scope())?;
     }
-    let Fields { layout, bits } = fields;
     // Where no prediction helps, as with the weights of a model, planes are as good as columns.
-    let stride = layout.stride();
+    let stride = fields.stride;
     if matches!(stride, 1 | 2 | 4 | 8)
         && !lags.is_smooth(stride)
-        && bits / 8.0 * (data.len() / stride) as f32 > level_1
-        && layout.columns().iter().all(|column| column.field.places.is_none())
+        && fields.bits * (data.len() / stride) as f32 > level_1_bits
+        && fields.iter().all(|field| field.places.is_none())
     {
         return None;
     }
     let may_have_rows = lags.may_have_rows(stride);
-    let mut finding = search.finish(&layout, may_have_rows, arena.scope());
-    // A row that is no whole number of pixels has padding, or its pixels are single bytes after all.
-    if stride == 3 && has_colour_pixels(&layout) && may_have_rows {
-        let mut bytes = Layout::new(0, 0);
-        bytes.push(layout.columns()[0]);
-        let bytes = search.finish(&bytes, true, arena);
-        if !bytes.layout.row.is_multiple_of(stride) && bytes.size < finding.size {
-            finding = bytes;
+    let row = search.find_row(&fields, may_have_rows, arena.scope());
+    let bits = search.finish(&fields, row, layout, arena.scope());
+
+    // Two other readings of the same bytes are too close for the small sample to judge.
+    let (other, row) = if stride == 2 && fields.count == 1 && data.len() > MAX_LEN {
+        // A low byte may belong to the high byte on its other side.
+        (Fields::single(1 - fields.skip, 2, !fields.get(0).big_endian), row)
+    } else if stride == 3 && fields.are_colours() {
+        // A row that is no whole number of pixels has padding, or the pixels are single bytes.
+        let bytes = Fields::single(0, 1, false);
+        match search.find_row(&bytes, may_have_rows, arena.scope()) {
+            row if row.is_multiple_of(stride) => return Some(bits),
+            row => (bytes, row),
         }
-    }
-    (finding.size < level_1 * max_share_of_level_1(&finding)).then_some(finding)
-}
-
-/// The share of level 1's estimate that `finding` must come below to be worth coding.
-fn max_share_of_level_1(Finding { layout, share_of_delta, .. }: &Finding) -> f32 {
-    let mut predictions = layout.columns().iter().filter_map(|column| column.prediction);
-    if layout.row > 0 || has_colour_pixels(layout) && predictions.any(|it| it.from_previous) {
-        MAX_IMAGE_SHARE
-    } else if !level_1_has_fields(layout) || *share_of_delta < MIN_GAIN_OVER_DELTA {
-        MIN_GAIN
     } else {
-        MIN_GAIN_WITHOUT_CAUSE
+        return Some(bits);
+    };
+    let mut other_layout = None;
+    let other_bits = search.finish(&other, row, &mut other_layout, arena);
+    if other_bits < bits {
+        *layout = other_layout;
     }
+    Some(bits.min(other_bits))
 }
 
-/// Whether the records are three or four single bytes, as in RGB and RGBA.
-fn has_colour_pixels(layout: &Layout) -> bool {
-    matches!(layout.stride(), 3 | 4) && layout.columns().len() == layout.stride()
-}
-
-/// The best layout that agrees with `forced`, unless `data` has too few records to sample.
+/// Finds the best `layout` that agrees with `forced`, unless `data` has too few records to sample.
 pub(super) fn complete(
     kernel: Kernel,
     data: &[u8],
     forced: Records,
+    layout: &mut Option<Layout>,
     mut arena: Arena<'_>,
-) -> Option<Layout> {
+) {
     if data.len() < MIN_FORCED_LEN {
-        return None;
+        return;
     }
-    let lags = Lags::measure(kernel, data, Rng(0));
+    let lags = Lags::measure(kernel, data);
     let found = lags.strides().filter(|_| forced.stride.is_none());
     let given = forced.stride.map(usize::from).or(lags.strides().next().is_none().then_some(1));
     let mut search = Search::new(kernel, data, forced, &mut arena);
-    let fields = search.best_fields(found.chain(given), arena.scope())?;
-    let may_have_rows = forced.rows || lags.may_have_rows(fields.layout.stride());
-    Some(search.finish(&fields.layout, may_have_rows, arena).layout)
-}
-
-/// Whether planes or a delta can split the records into the same fields.
-fn level_1_has_fields(layout: &Layout) -> bool {
-    let first = layout.columns()[0];
-    layout.stride() <= MAX_LAG
-        && first.field.width().is_power_of_two()
-        && (first.prediction.is_some() || matches!(layout.stride(), 1 | 2 | 4 | 8))
-        && layout.columns().iter().all(|column| {
-            column.field == first.field
-                && !(column.field.big_endian || column.field.has_exceptions())
-                && column.prediction.is_some() == first.prediction.is_some()
-                && column.prediction != Some(Prediction::default())
-        })
+    if let Some(fields) = search.best_fields(found.chain(given), arena.scope()) {
+        let may_have_rows = forced.rows || lags.may_have_rows(fields.stride);
+        let row = search.find_row(&fields, may_have_rows, arena.scope());
+        search.finish(&fields, row, layout, arena);
+    }
 }
 
 struct Search<'a, 'arena> {
@@ -196,12 +149,13 @@ impl<'a, 'arena> Search<'a, 'arena> {
         let (mut best, mut least) = (None::<Fields>, f32::INFINITY);
         for stride in strides.filter(|stride| data.len() / stride > RUN) {
             let mut arena = arena.scope();
-            let sample = Sample::new(kernel, data, stride, SMALL_RUNS, Rng(1), &mut arena);
+            let sample =
+                Sample::new(kernel, data, stride, SMALL_RUNS, (0, 0), 4 * SMALL_RUNS, &mut arena);
             let fields = Cutter::new(&mut self.meter, &sample, arena).cut(self.forced.number);
             let bits_per_byte =
-                fields.bits / stride as f32 + TABLE_BITS * stride as f32 / data.len() as f32;
-            let is_more_pixels = fields.layout.columns().len() == stride
-                && best.as_ref().is_some_and(|best| has_colour_pixels(&best.layout));
+                fields.bits / stride as f32 + 4.0 * TABLE_BITS * stride as f32 / data.len() as f32;
+            let is_more_pixels =
+                fields.count == stride && best.as_ref().is_some_and(Fields::are_colours);
             let min_gain = if is_more_pixels { MIN_GAIN_OVER_PIXEL } else { MIN_GAIN_OVER_SHORTER };
             if bits_per_byte < min_gain * least {
                 (best, least) = (Some(fields), bits_per_byte);
@@ -210,33 +164,79 @@ impl<'a, 'arena> Search<'a, 'arena> {
         best
     }
 
-    /// Gives `fields` their rows, scales and predictions.
-    fn finish(&mut self, fields: &Layout, may_have_rows: bool, mut arena: Arena<'_>) -> Finding {
-        let (kernel, stride) = (self.meter.kernel, fields.stride());
-        let count = (self.data.len() - fields.skip) / stride;
-        let records = &self.data[fields.skip..][..count * stride];
-
-        let position = may_have_rows.then(|| self.busiest_byte(records, stride, arena.scope()));
-        let row =
-            position.and_then(|it| find_row(kernel, records, stride, it, Rng(2))).unwrap_or(0);
-
-        let runs = (LARGE_SAMPLE_BYTES / RUN / stride).min(count / RUN).clamp(SMALL_RUNS, MAX_RUNS);
+    /// The whole records of the block, and the runs of its larger sample.
+    fn records(&self, fields: &Fields) -> (&'a [u8], usize) {
+        let (stride, count) = (fields.stride, (self.data.len() - fields.skip) / fields.stride);
+        let runs = (LARGE_SAMPLE_BYTES / stride).min(count / 2) / RUN;
         // The kernels are fastest on whole rows.
-        let runs = runs - runs % (ROW / RUN);
-        let mut sample = |records| Sample::new(kernel, records, stride, runs, Rng(3), &mut arena);
-        let above = (row > 0).then(|| sample(&records[..(count - row) * stride]));
-        let sample = sample(&records[row * stride..]);
-        Chooser::new(&mut self.meter, &sample, above.as_ref(), count, arena).choose(
-            fields,
-            row,
-            self.forced,
-        )
+        let runs = runs.clamp(SMALL_RUNS, MAX_RUNS) / (ROW / RUN) * (ROW / RUN);
+        (&self.data[fields.skip..][..count * stride], runs)
+    }
+
+    /// Makes `layout` of `fields` with this `row` and their scales and predictions, and returns its bits.
+    fn finish(
+        &mut self,
+        fields: &Fields,
+        row: usize,
+        layout: &mut Option<Layout>,
+        mut arena: Arena<'_>,
+    ) -> f32 {
+        let (kernel, stride, (records, runs)) =
+            (self.meter.kernel, fields.stride, self.records(fields));
+        let count = records.len() / stride;
+        let mut sample =
+            |back| Sample::new(kernel, records, stride, runs, (row, back), 0, &mut arena);
+        let (above, sample) = ((row > 0).then(|| sample(row)), sample(0));
+        let chooser = Chooser::new(&mut self.meter, &sample, above.as_ref(), count, arena);
+        chooser.choose(fields, self.forced, layout.insert(Layout::new(fields.skip, row)))
+    }
+
+    /// The number of records in a row, or zero if there are no rows.
+    fn find_row(&mut self, fields: &Fields, may_have_rows: bool, arena: Arena<'_>) -> usize {
+        may_have_rows.then(|| self.best_row(fields, arena)).flatten().unwrap_or(0)
+    }
+
+    fn best_row(&mut self, fields: &Fields, mut arena: Arena<'_>) -> Option<usize> {
+        let (kernel, stride, (records, runs)) =
+            (self.meter.kernel, fields.stride, self.records(fields));
+        let position = self.busiest_byte(records, stride, arena.scope());
+        let likely = likely_rows(kernel, records, stride, position, Rng(2))?;
+        let first = likely.clone().max()? + 2;
+
+        // Near a row all lags are cheap, so the field of that byte shows which one predicts best.
+        let mut end = 0;
+        let field = fields.iter().find(|field| {
+            end += field.width();
+            end > position
+        })?;
+        let (mut own, mut above) = (Integers::new(&mut arena), Integers::new(&mut arena));
+        let mut load = |meter: &mut Meter<'_>, back: usize, integers: &mut Integers<'_>| {
+            let mut arena = arena.scope();
+            let sample = Sample::new(kernel, records, stride, runs, (first, back), 0, &mut arena);
+            meter.load(&sample, end - field.width(), field, integers);
+        };
+        load(&mut self.meter, 0, &mut own);
+        let mut rank = |&row: &usize| {
+            load(&mut self.meter, row, &mut above);
+            self.meter.subtract(&mut above, &own);
+            self.meter.best_order(&above, 1, 0.0).1.to_bits()
+        };
+        let best = likely.min_by_key(&mut rank)?;
+        let near = [best / 2, best, best - 1, best + 1, best - 2, best + 2];
+        near.into_iter().filter(|&row| row >= MIN_ROW).min_by_key(rank)
     }
 
     /// The position in a record of the byte that changes most without being noise. It shows rows best.
     fn busiest_byte(&mut self, records: &[u8], stride: usize, mut arena: Arena<'_>) -> usize {
-        let sample =
-            Sample::new(self.meter.kernel, records, stride, SMALL_RUNS, Rng(1), &mut arena);
+        let sample = Sample::new(
+            self.meter.kernel,
+            records,
+            stride,
+            SMALL_RUNS,
+            (0, 0),
+            4 * SMALL_RUNS,
+            &mut arena,
+        );
         let mut integers = Integers::new(&mut arena);
         let rank = |&position: &usize| {
             self.meter.load(&sample, position, Field::integer(1, false), &mut integers);

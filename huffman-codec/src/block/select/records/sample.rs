@@ -2,7 +2,11 @@
 
 use crate::{
     block::{
-        select::{rng::Rng, sample::source_bits},
+        select::{
+            cost::{TABLE_BITS, part_bits},
+            rng::Rng,
+            sample::places,
+        },
         transform::records::{Field, LOOKBACK, MAX_STRIDE, little_endian, take_planes},
     },
     kernels::{
@@ -21,68 +25,85 @@ pub(super) const OVERHANG: usize = 16;
 
 /// The bits that say where an exception is.
 const MARK_BITS: f32 = 6.0;
-/// The bytes that a plane's table and padding take: these, and so many for each listed byte.
-const TABLE_BYTES: f32 = 12.0;
-const TABLE_BYTES_PER_SYMBOL: f32 = 0.6;
 
 /// Runs of consecutive records from all over a block, as byte planes.
 pub(super) struct Sample<'a> {
     pub(super) stride: usize,
     /// The planes of each record, and then the first ones again for the record after it.
-    planes: [Sink<'a>; MAX_STRIDE + OVERHANG],
+    planes: &'a [u8],
+    /// The records, which is the length of a plane.
+    len: usize,
 }
 
 impl<'a> Sample<'a> {
-    /// Takes `runs` runs from `records`, which has at least one. The same length and generator give
-    /// the same places.
+    /// Takes `runs` runs from `records`, which has at least one after its first `row` records. Each
+    /// starts `back` records before one of the block's places, and `back` is at most `row`. Up to
+    /// `max_flat` places are passed over where all records are the same.
     pub(super) fn new(
         kernel: Kernel,
         records: &[u8],
         stride: usize,
         runs: usize,
-        mut rng: Rng,
+        (row, back): (usize, usize),
+        mut max_flat: usize,
         arena: &mut Arena<'a>,
     ) -> Self {
-        let overhang = stride.min(OVERHANG);
-        let mut planes = take_planes(stride + overhang, runs * RUN + ROW, arena);
+        let (len, overhang) = (runs * RUN, stride.min(OVERHANG));
+        let mut planes = arena.take((stride + overhang) * len);
         // A row of records more, so that the transposition has no ragged end among the real ones.
         let (mut scope, padding) =
             (arena.scope(), ROW.div_ceil(stride) * usize::from(stride < RUN));
         let mut gathered = scope.take((runs * RUN + padding) * stride);
-        let places = records.len() / stride - RUN + 1;
-        for run in 0..runs {
-            let start = (run * places + rng.below(places)) / runs;
-            gathered.extend(&records[start * stride..][..RUN * stride]);
-        }
+        let all = places(records.len() / stride - RUN + 1, Rng(0))
+            .map(|place| &records[(place.max(row) - back) * stride..][..RUN * stride]);
+        let is_wanted = |run: &&[u8]| {
+            let is_flat = max_flat > 0 && run[stride..] == run[..run.len() - stride];
+            max_flat -= usize::from(is_flat);
+            !is_flat
+        };
+        all.filter(is_wanted).take(runs).for_each(|run| gathered.extend(run));
         gathered.repeat(0, padding * stride);
-        let (own, next) = planes.split_at_mut(stride);
-        kernel.split_records(gathered.written(), own);
-        own.iter_mut().for_each(|plane| plane.truncate(runs * RUN));
-        for (next, own) in next.iter_mut().zip(&own[..overhang]) {
-            next.extend(&own.written()[1..]);
-            next.push(0);
-        }
-        Self { stride, planes }
+        // Setting up room for the widest records would take longer than splitting narrow ones.
+        let split = if stride <= OVERHANG { split::<OVERHANG> } else { split::<MAX_STRIDE> };
+        split(kernel, gathered.written(), stride, len, scope, &mut planes);
+        planes.repeat(0, overhang * len);
+        planes.written_mut().copy_within(1..overhang * len, stride * len);
+        Self { stride, planes: planes.into_written(), len }
     }
 
     pub(super) fn plane(&self, position: usize) -> &[u8] {
-        self.planes[position].written()
+        &self.planes[position * self.len..][..self.len]
     }
 
     /// A few values from each run, of the field at `offset`, whose scale and places are ignored.
     pub(super) fn values(&self, offset: usize, field: Field) -> impl Iterator<Item = u64> {
-        let (planes, len) = (&self.planes[offset..][..field.width()], self.plane(0).len());
-        let indexes = [JUDGED.start, JUDGED.end - 1].map(|first| (first..len).step_by(RUN));
-        indexes.into_iter().flatten().map(move |index| {
-            let push =
-                |value: u64, plane: &Sink<'_>| value << 8 | u64::from(plane.written()[index]);
-            if field.big_endian {
-                planes.iter().fold(0, push)
+        let planes = &self.planes[offset * self.len..][..field.width() * self.len];
+        let runs = self.len / RUN;
+        (0..2 * runs).map(move |at| {
+            let index = if at < runs {
+                at * RUN + JUDGED.start
             } else {
-                planes.iter().rfold(0, push)
-            }
+                (at - runs) * RUN + JUDGED.end - 1
+            };
+            let push = |value: u64, at| value << 8 | u64::from(planes[at * self.len + index]);
+            let bytes = 0..field.width();
+            if field.big_endian { bytes.fold(0, push) } else { bytes.rfold(0, push) }
         })
     }
+}
+
+/// Appends the first `len` bytes of each plane of `records`, whose `stride` is at most `N`.
+fn split<const N: usize>(
+    kernel: Kernel,
+    records: &[u8],
+    stride: usize,
+    len: usize,
+    mut arena: Arena<'_>,
+    out: &mut Sink<'_>,
+) {
+    let planes = &mut take_planes::<N>(stride, len + ROW, &mut arena)[..stride];
+    kernel.split_records(records, planes);
+    planes.iter().for_each(|plane| out.extend(&plane.written()[..len]));
 }
 
 /// The integers of one column of a sample.
@@ -215,8 +236,8 @@ impl<'a> Meter<'a> {
         best
     }
 
-    /// The bytes that the residuals of `count` such integers take, going by their entropy.
-    pub(super) fn size(&mut self, integers: &Integers<'_>, order: u8, count: usize) -> f32 {
+    /// The bits that the residuals of `count` such integers take, going by their entropy.
+    pub(super) fn bits(&mut self, integers: &Integers<'_>, order: u8, count: usize) -> f32 {
         self.take_residuals(integers, order);
         let (len, word) = (integers.bytes().len(), integers.field.word());
         self.scratch.truncate(0);
@@ -225,20 +246,18 @@ impl<'a> Meter<'a> {
             _ => self.kernel.split(&self.residuals.written()[..len], word, &mut self.scratch),
         }
         let planes = self.scratch.written().chunks_exact(len / word).take(integers.field.width());
-        planes.map(|plane| self.plane_size(plane, count)).sum()
+        planes.map(|plane| self.plane_bits(plane, count)).sum()
     }
 
-    /// The bytes that a plane of `len` bytes takes, going by the entropy of its `sample`.
-    pub(super) fn plane_size(&self, sample: &[u8], len: usize) -> f32 {
+    /// The bits that a plane of `len` bytes takes, going by the entropy of its `sample`.
+    pub(super) fn plane_bits(&self, sample: &[u8], len: usize) -> f32 {
         let mut judged = [[0; JUDGED.end - JUDGED.start]; MAX_RUNS];
         let runs = sample.as_chunks::<RUN>().0;
         judged.iter_mut().zip(runs).for_each(|(judged, run)| judged.copy_from_slice(&run[JUDGED]));
         let judged = judged[..runs.len()].as_flattened();
         if judged[1..] == judged[..judged.len() - 1] {
-            return TABLE_BYTES;
+            return TABLE_BITS;
         }
-        let summary = self.kernel.summarize(&self.kernel.count(judged));
-        let table = TABLE_BYTES + TABLE_BYTES_PER_SYMBOL * summary.present as f32;
-        (source_bits(summary) / (8 * summary.total) as f32 * len as f32 + table).min(len as f32)
+        part_bits(self.kernel.summarize(&self.kernel.count(judged)), len)
     }
 }

@@ -7,7 +7,7 @@ use std::array;
 
 use crate::{
     block::{
-        select::rng::Rng,
+        select::{cost::TABLE_BITS, rng::Rng},
         transform::records::{MAX_STRIDE, MIN_ROW},
     },
     kernels::{Kernel, MAX_LAG, ROW, records::PROBE_GROUP},
@@ -20,8 +20,6 @@ const WINDOW: usize = 4 * PROBE_GROUP;
 const BYTES_PER_WINDOW: usize = 1024;
 const MIN_WINDOWS: usize = 8;
 const MAX_WINDOWS: usize = 32;
-/// These are enough to tell columns that drift from noise.
-const ROUGH_WINDOWS: usize = 3;
 /// Two lags differ by more than chance if their costs differ by this share, at `MAX_WINDOWS`. The
 /// best lag of text stays within it of the mean, and one steady byte in eight does not.
 const CHANCE_SHARE: f32 = 0.06;
@@ -36,27 +34,22 @@ const MAX_CHANNEL_WIDTH: usize = 4;
 pub(super) const MIN_RECORDS: usize = 96;
 
 /// The cost of each lag up to the longest stride.
-pub(super) struct Lags {
+pub(in crate::block::select) struct Lags {
     /// By falling lag.
     costs: [u16; MAX_STRIDE],
     /// The share by which costs differ by chance.
     chance: f32,
     max_stride: usize,
+    mean: f32,
+    /// Ascending, with zeros and duplicates.
+    strides: [usize; 4],
 }
 
 impl Lags {
     /// `data` has at least 1 KiB.
-    pub(super) fn measure(kernel: Kernel, data: &[u8], rng: Rng) -> Self {
-        let windows = (data.len() / BYTES_PER_WINDOW).clamp(MIN_WINDOWS, MAX_WINDOWS);
-        Self::from_windows(kernel, data, windows, rng)
-    }
-
-    /// Like [`Self::measure`], but only enough to show a stride that stands out widely.
-    pub(super) fn measure_roughly(kernel: Kernel, data: &[u8], rng: Rng) -> Self {
-        Self::from_windows(kernel, data, ROUGH_WINDOWS, rng)
-    }
-
-    fn from_windows(kernel: Kernel, data: &[u8], windows: usize, mut rng: Rng) -> Self {
+    pub(in crate::block::select) fn measure(kernel: Kernel, data: &[u8]) -> Self {
+        let (windows, mut rng) =
+            ((data.len() / BYTES_PER_WINDOW).clamp(MIN_WINDOWS, MAX_WINDOWS), Rng(0));
         let (mut costs, stretch) = ([0; MAX_STRIDE], (data.len() - MAX_STRIDE - WINDOW) / windows);
         for window in 0..windows {
             let start = MAX_STRIDE + window * stretch + rng.below(stretch);
@@ -65,18 +58,32 @@ impl Lags {
             }
         }
         let chance = CHANCE_SHARE * (MAX_WINDOWS as f32 / windows as f32).sqrt();
-        Self { costs, chance, max_stride: (data.len() / MIN_RECORDS).min(MAX_STRIDE) }
+        let mean = costs.iter().map(|&it| u32::from(it)).sum::<u32>() as f32 / MAX_STRIDE as f32;
+        let max_stride = (data.len() / MIN_RECORDS).min(MAX_STRIDE);
+        let lags = Self { costs, chance, max_stride, mean, strides: [0; 4] };
+        Self { strides: lags.find_strides(), ..lags }
     }
 
     fn cost(&self, lag: usize) -> f32 {
         self.costs[MAX_STRIDE - lag].into()
     }
 
+    /// About the fewest bits that records take, if any stride shows. That is far below the
+    /// `level_1_bits` unless the stride hardly stands out, as in a program, or its columns are so many
+    /// that their tables take most of the gain.
+    pub(in crate::block::select) fn least_bits(&self, level_1_bits: f32) -> Option<f32> {
+        let bits = |stride: usize| {
+            let share = self.cost(stride) / self.mean;
+            share * share * share * level_1_bits + 2.0 * TABLE_BITS * stride as f32
+        };
+        self.strides().map(bits).reduce(f32::min)
+    }
+
     /// Whether neighbouring records of this stride are more alike than distant ones.
     pub(super) fn is_smooth(&self, stride: usize) -> bool {
-        let distant = (MAX_STRIDE / 2 / stride + 1..=MAX_STRIDE / stride).map(|it| it * stride);
-        let count = distant.clone().count() as f32;
-        self.cost(stride) * count < SMOOTH_SHARE * distant.map(|lag| self.cost(lag)).sum::<f32>()
+        let distant = self.costs[MAX_STRIDE % stride..MAX_STRIDE / 2].iter().step_by(stride);
+        let (count, sum) = (distant.len(), distant.map(|&it| u32::from(it)).sum::<u32>());
+        self.cost(stride) * (count as f32) < SMOOTH_SHARE * sum as f32
     }
 
     /// Whether records of this stride may be the pixels of an image or the points of a grid.
@@ -101,11 +108,14 @@ impl Lags {
     }
 
     /// The strides that are worth a closer look, shortest first. There are none if no lag stands out.
-    pub(super) fn strides(&self) -> impl Iterator<Item = usize> + use<> {
-        let mean =
-            self.costs.iter().map(|&it| u32::from(it)).sum::<u32>() as f32 / MAX_STRIDE as f32;
-        let best =
-            (1..=self.max_stride).min_by_key(|&lag| self.costs[MAX_STRIDE - lag]).unwrap_or(1);
+    pub(super) fn strides(&self) -> impl Iterator<Item = usize> {
+        self.strides.chunk_by(usize::eq).map(|equal| equal[0]).filter(|&stride| stride > 0)
+    }
+
+    fn find_strides(&self) -> [usize; 4] {
+        let (mean, costs) = (self.mean, &self.costs[MAX_STRIDE - self.max_stride..]);
+        let least = costs.iter().fold(u16::MAX, |least, &cost| least.min(cost));
+        let best = 1 + costs.iter().rev().position(|&cost| cost == least).unwrap_or(0);
         let mut strides = [0; 4];
         if self.cost(best) < (1.0 - self.chance) * mean {
             let divisor_below = |limit: f32| {
@@ -134,9 +144,7 @@ impl Lags {
             }
         }
         strides.sort_unstable();
-        (0..strides.len())
-            .filter(move |&at| strides[at] != at.checked_sub(1).map_or(0, |before| strides[before]))
-            .map(move |at| strides[at])
+        strides
     }
 }
 
@@ -153,17 +161,17 @@ const ROW_PROBE_GAP: usize = 23;
 /// find a byte that changes. A group without any is drawn again, up to so many times in all.
 const MAX_PROBE_SHIFT: usize = 16;
 const MAX_DRAWS: usize = 4 * ROW_GROUPS;
-/// The places at which the best lags are then compared as predictors.
-const ROW_CHECKS: usize = 192;
+/// The lags that are then compared as predictors.
+const ROW_CANDIDATES: usize = 3;
 
-/// The likeliest number of records in a row, going by byte `position` of each record.
-pub(super) fn find_row(
+/// The likeliest numbers of records in a row, going by byte `position` of each record.
+pub(super) fn likely_rows(
     kernel: Kernel,
     records: &[u8],
     stride: usize,
     position: usize,
     mut rng: Rng,
-) -> Option<usize> {
+) -> Option<impl Iterator<Item = usize> + Clone + use<>> {
     let share = records.len() as f32 / MAX_EXTENDED_LEN as f32;
     let reach = ((share * share * MAX_ROW_BYTES as f32) as usize)
         .max(MAX_ROW_PER_ROOT * records.len().isqrt());
@@ -177,7 +185,6 @@ pub(super) fn find_row(
 
     let (mut costs, mut groups) = ([0; MAX_ROW_BYTES], 0);
     let costs = &mut costs[..lags];
-    let mut busy = [0; ROW_GROUPS];
     for _ in 0..MAX_DRAWS {
         let (start, mut changes) = (first + rng.below(choices), 0);
         let probes = array::from_fn(|index| {
@@ -186,27 +193,25 @@ pub(super) fn find_row(
             changes += usize::from(change.is_some());
             change.unwrap_or(from) * stride + position
         });
-        if changes > PROBE_GROUP / 2 && groups < ROW_GROUPS {
+        if changes > PROBE_GROUP / 2 {
             kernel.long_lag_costs(records, probes, costs);
-            (busy[groups], groups) = (start, groups + 1);
+            groups += 1;
         }
         if groups == ROW_GROUPS {
             break;
         }
     }
-    // The lowest cost, and among equals the shortest row.
+    // The cheapest lag may be chance or a multiple of the row, so each octave names its cheapest, and
+    // among equals its shortest.
     let rank = |row: usize| u32::from(costs[lags - row * stride]) << 16 | row as u32;
-    let best = ((MIN_ROW..=max_row).map(rank).min()? & 0xFFFF) as usize;
+    let mut ranks = [u32::MAX; 16];
+    for (octave, least) in ranks.iter_mut().enumerate() {
+        let rows = MIN_ROW.max(1 << octave)..(2 << octave).min(max_row + 1);
+        *least = rows.map(rank).fold(u32::MAX, u32::min);
+    }
+    ranks.sort_unstable();
 
-    // Near a row, all lags are cheap. Only the row itself also repeats the changes between records.
-    let change = |record: usize| byte(record).wrapping_sub(byte(record - 1));
-    let error = |row: usize| -> u32 {
-        let places = busy[..groups]
-            .iter()
-            .flat_map(|&start| (start..start + span).step_by(span * ROW_GROUPS / ROW_CHECKS));
-        let distance = |at| (change(at).wrapping_sub(change(at - row)) as i8).unsigned_abs();
-        places.map(|at| (2 * u32::from(distance(at)) + 1).ilog2()).sum()
-    };
-    let rows = [best / 2, best, best - 1, best + 1, best - 2, best + 2];
-    rows.into_iter().filter(|&row| row >= MIN_ROW && groups > 0).min_by_key(|&row| error(row))
+    let likely =
+        ranks.into_iter().take(ROW_CANDIDATES).filter(move |&it| it < u32::MAX && groups > 0);
+    Some(likely.map(|rank| (rank & 0xFFFF) as usize))
 }

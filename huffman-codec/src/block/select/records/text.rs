@@ -1,11 +1,8 @@
 //! Spares text the search for records, unless it is a table of numbers with lines of one length.
 
-use crate::{
-    block::{
-        select::{rng::Rng, sample::gather},
-        transform::records::MAX_STRIDE,
-    },
-    kernels::Sink,
+use crate::block::{
+    select::{rng::Rng, sample::places},
+    transform::records::MAX_STRIDE,
 };
 
 /// The places at which a block is tested for text, and the bytes at each.
@@ -20,20 +17,22 @@ const DIGIT_RARITY: usize = 3;
 const CHECKED_LINES: usize = 8;
 
 /// Whether `data` looks like ASCII text without columns. That has patterns at short lags all the same.
-pub(super) fn is_free_text(data: &[u8], rng: Rng) -> bool {
-    let mut sample = [0; WINDOWS * WINDOW];
-    gather::<WINDOW>(data, WINDOWS, 1, rng, &mut Sink::over(&mut sample));
-    let mut steps = 0;
-    for window in sample.as_chunks::<WINDOW>().0 {
-        if !window.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) {
+pub(in crate::block::select) fn is_free_text(data: &[u8]) -> bool {
+    let (mut steps, mut digits) = (0, 0);
+    for start in places(data.len() - WINDOW, Rng(0)).take(WINDOWS) {
+        let window: &[u8; WINDOW + 1] = data[start..].first_chunk().expect("a window fits");
+        // Sums without branches, which vectorise.
+        let sum = |term: fn(u8, u8) -> u8| -> usize {
+            (0..WINDOW).map(|at| u16::from(term(window[at], window[at + 1]))).sum::<u16>().into()
+        };
+        if sum(|byte, _| u8::from(!matches!(byte, b' '..=b'~' | b'\t'..=b'\r'))) > 0 {
             return false;
         }
-        steps +=
-            window.windows(2).map(|pair| usize::from(pair[0].abs_diff(pair[1]))).sum::<usize>();
+        steps += sum(u8::abs_diff);
+        digits += sum(|byte, _| u8::from(byte.is_ascii_digit()));
     }
-    let digits = sample.iter().filter(|byte| byte.is_ascii_digit()).count();
-    steps > MIN_STEP * sample.len()
-        && !(digits * DIGIT_RARITY > sample.len() && has_equal_lines(&data[data.len() / 2..]))
+    steps > MIN_STEP * WINDOWS * WINDOW
+        && !(digits * DIGIT_RARITY > WINDOWS * WINDOW && has_equal_lines(&data[data.len() / 2..]))
 }
 
 fn has_equal_lines(text: &[u8]) -> bool {

@@ -17,7 +17,6 @@ fn step(count: f32) -> usize {
 /// Sorted by [`step`]: close enough for a code whose lengths are whole bits, and linear in time.
 pub(in crate::block::select) struct Ranking {
     bytes: [u8; 256],
-    counts: [u32; 256],
     present: usize,
     /// For each step, how many bytes reach it.
     ends: [u16; STEPS],
@@ -26,7 +25,7 @@ pub(in crate::block::select) struct Ranking {
 impl Ranking {
     #[inline(always)]
     pub(in crate::block::select) fn new(counts: &Counts) -> Self {
-        let mut ranking = Self { bytes: [0; 256], counts: [0; 256], present: 0, ends: [0; STEPS] };
+        let mut ranking = Self { bytes: [0; 256], present: 0, ends: [0; STEPS] };
         ranking.sort(counts);
         ranking
     }
@@ -43,33 +42,41 @@ impl Ranking {
         let found = ByteSet::of_nonzero(&keys).members();
         self.present = found.len();
 
-        // Each byte notes its place within its step while that is being counted.
-        let (mut sizes, mut from_end) = ([0u16; 256], [0u8; 256]);
-        for (&byte, from_end) in found.iter().zip(&mut from_end) {
-            let size = &mut sizes[usize::from(keys[usize::from(byte)])];
-            *size += 1;
-            *from_end = *size as u8;
+        // Some CPUs start no load before they know the addresses of all earlier stores. So a loop that
+        // stores at computed places first loads eight of them as one word.
+        let (words, mut places) = (found.len().div_ceil(8), [0u8; 256]);
+        places.iter_mut().zip(&*found).for_each(|(key, &byte)| *key = keys[usize::from(byte)]);
+        let (found_keys, mut sizes) = (places, [0u8; 256]);
+        for places in &mut places.as_chunks_mut::<8>().0[..words] {
+            let word = u64::from_le_bytes(*places);
+            for (index, place) in places.iter_mut().enumerate() {
+                let size = &mut sizes[usize::from((word >> (8 * index)) as u8)];
+                (*place, *size) = (*size, size.wrapping_add(1));
+            }
         }
         let mut end = 0;
         for key in (1..=top.min(STEPS)).rev() {
-            end += sizes[key];
-            (sizes[key], self.ends[key - 1]) = (end, end);
+            end += u16::from(std::mem::replace(&mut sizes[key], end as u8));
+            self.ends[key - 1] = end;
         }
-        for (&byte, &from_end) in found.iter().zip(&from_end) {
-            let end = sizes[usize::from(keys[usize::from(byte)])] as u8;
-            let place = usize::from(end.wrapping_sub(from_end));
-            (self.bytes[place], self.counts[place]) = (byte, counts[usize::from(byte)]);
+        if end == 0 {
+            // All 256 bytes are in one step, whose size has wrapped.
+            self.ends[..top].fill(256);
+        }
+        for (place, &key) in places.iter_mut().zip(&found_keys[..found.len()]) {
+            *place = place.wrapping_add(sizes[usize::from(key)]);
+        }
+        for (places, bytes) in places.as_chunks::<8>().0.iter().zip(found.chunks(8)) {
+            let word = u64::from_le_bytes(*places);
+            for (index, &byte) in bytes.iter().enumerate() {
+                self.bytes[usize::from((word >> (8 * index)) as u8)] = byte;
+            }
         }
     }
 
     /// The bytes that occur.
     pub(in crate::block::select) fn bytes(&self) -> &[u8] {
         &self.bytes[..self.present]
-    }
-
-    /// The count of each of [`Self::bytes`].
-    pub(in crate::block::select) fn counts(&self) -> &[u32] {
-        &self.counts[..self.present]
     }
 
     /// About how many bytes occur at least `count` times.

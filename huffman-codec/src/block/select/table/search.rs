@@ -14,9 +14,10 @@
 //! ```
 //!
 //! in bits, where `width(n)` is the mean width of the index within a group when `n` bytes are cut
-//! into groups. It is a beam search down the depths of the code tree. At each depth it rounds the
-//! number of bytes that a Huffman code would put there up or down, and judges each choice by its
-//! exact cost so far plus the entropy of the bytes that remain.
+//! into groups. The search goes down the depths of the code tree. At each it rounds the number of
+//! bytes that a Huffman code would put there. For a short part it takes the nearest round number. For
+//! a long one it tries a few, and judges each by its exact cost so far plus the entropy of the bytes
+//! that remain.
 
 use super::weights::{Purpose, Weights};
 use crate::{
@@ -30,21 +31,18 @@ use crate::{
 
 /// Sets `branch_cost`: the share of its size that a byte gives up to pass one branch less, which
 /// saves about a fifth of its time.
-const BRANCH_SHARE: f32 = 0.02;
+const BRANCH_SHARE: f32 = 0.024;
 /// Sets `leaf_cost`: the share of the size that is given up for one leaf less, which saves the
 /// start-up of two lanes.
-const LEAF_SHARE: f32 = 0.0012;
-/// A part of up to this length spends most of its time on its table, whatever the shape of the tree.
-const SHORT_LEN: usize = 3 * SEGMENT;
-/// So there both shares are multiplied by this.
-const SHORT_WORTH: f32 = 0.65;
+const LEAF_SHARE: f32 = 0.0016;
+/// A shorter part spends most of its time on its table, whatever the shape of the tree. Not comparing
+/// ways to round costs it a quarter of a percent in size.
+const SHORT_LEN: usize = 4096;
 /// What the padding of the two lanes of a leaf and its branch costs in each segment, in bits.
 const LEAF_BITS: f32 = 8.0;
 /// A byte belongs at a depth if it weighs more than this share of the mean weight of a free node
 /// there: `1 / (2 ln 2)`, where its ideal length rounds to that depth.
 const BELONGING_SHARE: f32 = 0.72;
-/// The most paths that are followed at once, one for each segment. More gain little in size.
-const MAX_BEAM: usize = 4;
 
 /// The choices down to some depth.
 #[derive(Clone, Copy)]
@@ -75,9 +73,7 @@ struct Search<'a> {
     weights: &'a Weights<'a>,
     branch_cost: f32,
     leaf_cost: f32,
-    /// The best paths to the next depth, best first. Those with an infinite estimate are unused.
-    beam: [Path; MAX_BEAM],
-    width: usize,
+    is_short: bool,
     best: LengthCounts,
     best_cost: f32,
 }
@@ -90,33 +86,29 @@ pub(super) fn best_lengths(
     time_cost: f32,
 ) -> LengthCounts {
     let shape = LengthCounts { bytes: [0; 16], escape: 0 };
-    let unused = Path { shape, placed: 0, slots: 2, cost: 0.0, estimate: f32::INFINITY };
-    let worth = time_cost * if purpose.len > SHORT_LEN { 1.0 } else { SHORT_WORTH };
+    let is_short = purpose.len < SHORT_LEN;
+    // With a single segment, the lanes are only about half of a part's time.
+    let worth = time_cost * if purpose.len > SEGMENT { 1.0 } else { 0.5 };
     let mut search = Search {
         weights,
         branch_cost: worth * BRANCH_SHARE * weights.least_cost / weights.tail_weight[0],
         leaf_cost: worth * LEAF_SHARE * weights.least_cost
             + LEAF_BITS * purpose.len.div_ceil(SEGMENT) as f32 * weights.counted_share,
-        beam: [unused; MAX_BEAM],
-        width: purpose.len.div_ceil(SEGMENT).clamp(1, MAX_BEAM),
+        is_short,
         best: shape,
         best_cost: f32::INFINITY,
     };
-    search.beam[0].estimate = 0.0;
+    let mut path = Path { shape, placed: 0, slots: 2, cost: 0.0, estimate: 0.0 };
     let deepest = if purpose.serial { serial::MAX_LENGTH } else { code_lengths::MAX_LENGTH };
     for length in 1..=deepest {
-        let paths = std::mem::replace(&mut search.beam, [unused; MAX_BEAM]);
-        for path in &paths[..search.width] {
-            if path.estimate < search.best_cost {
-                let goes_on = length < deepest && search.extend(path, length);
-                // Ending is no use while most of the bytes would have to escape.
-                if !goes_on || path.placed + 4 * path.slots >= weights.listed {
-                    search.end(path, length);
-                }
-            }
+        let next = if length < deepest { search.extend(path, length) } else { None };
+        // Ending is no use while most of the bytes would have to escape.
+        if next.is_none() || path.placed + 4 * path.slots >= weights.listed {
+            search.end(&path, length);
         }
-        if search.beam[0].estimate >= search.best_cost {
-            break;
+        match next {
+            Some(next) if next.estimate < search.best_cost => path = next,
+            _ => break,
         }
     }
     search.best
@@ -179,10 +171,11 @@ impl Search<'_> {
         }
     }
 
-    /// Considers the ways to go on below this depth, and returns whether there are any.
-    fn extend(&mut self, path: &Path, length: u8) -> bool {
+    /// The best way to go on below this depth, if there is any.
+    #[inline]
+    fn extend(&self, mut path: Path, length: u8) -> Option<Path> {
         let Weights { tail_weight: from, listed, .. } = self.weights;
-        let (mut path, listed) = (*path, path.placed.max(*listed));
+        let listed = path.placed.max(*listed);
         let open_weight = |path: &Path| {
             from[path.placed] - if path.shape.escape > 0 { from[listed] } else { 0.0 }
         };
@@ -216,23 +209,40 @@ impl Search<'_> {
         if anchor <= 2 {
             sizes[0] = anchor.saturating_sub(1);
         }
-        let mut any = false;
-        for (index, &size) in sizes.iter().enumerate() {
-            let repeated = sizes[..index].contains(&size) || index == 4 && size == 0;
-            if !repeated && (fewest..path.slots).contains(&size) && path.placed + size <= listed {
-                self.offer(&path, length, size, demand);
-                any = true;
+        let fits =
+            |size: usize| (fewest..path.slots).contains(&size) && path.placed + size <= listed;
+        let nearest = if 2 * (anchor - rounded) > half { rounded + half } else { rounded };
+        let mut best = None;
+        if self.is_short {
+            // The other bytes are at least one deeper.
+            let least = |size| from[path.placed + size] * f32::from(length + 1);
+            best =
+                [nearest, rounded].into_iter().find(|&size| fits(size)).map(|it| (it, least(it)));
+        }
+        if best.is_none() {
+            let mut least = f32::INFINITY;
+            for (index, &size) in sizes.iter().enumerate() {
+                if fits(size) && !sizes[..index].contains(&size) && (index < 4 || size > 0) {
+                    let rest = self.rest_cost(&path, length, size, demand);
+                    let cost = self.length_cost(path.placed, size, f32::from(length)) + rest;
+                    if cost < least {
+                        (best, least) = (Some((size, rest)), cost);
+                    }
+                }
             }
         }
-        any
+        let (size, rest) = best?;
+        path.shape.bytes[usize::from(length)] = size as u8;
+        let cost = path.cost + self.length_cost(path.placed, size, f32::from(length));
+        let (placed, slots) = (path.placed + size, 2 * (path.slots - size));
+        Some(Path { placed, slots, cost, estimate: cost + rest, ..path })
     }
 
-    /// Adds `path` with `size` more bytes to the beam, if it is among the best.
+    /// About what the other bytes cost, once `path` has `size` more bytes of this length.
     #[inline]
-    fn offer(&mut self, path: &Path, length: u8, size: usize, demand: Demand) {
+    fn rest_cost(&self, path: &Path, length: u8, size: usize, demand: Demand) -> f32 {
         let Weights { tail_weight: from, logs_before, listing_cost, .. } = self.weights;
         let depth = f32::from(length);
-        let cost = path.cost + self.length_cost(path.placed, size, depth);
 
         // Bytes that belong at this depth and did not get it will get the next. If others belong there
         // too, they can all form one large group. Otherwise they form small groups of their own.
@@ -242,12 +252,11 @@ impl Search<'_> {
             let branches = depth + 1.0 - GROUPS[(demand.next - size).min(255)].1;
             let listing = deferred as i32 as f32 * listing_cost;
             (
-                cost + (from[placed] - from[tail]) * (depth + 1.0 + self.branch_cost * branches)
-                    + listing,
+                (from[placed] - from[tail]) * (depth + 1.0 + self.branch_cost * branches) + listing,
                 slots,
             )
         } else {
-            (cost + self.length_cost(placed, deferred, depth + 1.0), slots - deferred)
+            (self.length_cost(placed, deferred, depth + 1.0), slots - deferred)
         };
 
         // The others share what is left of that depth, as evenly as their entropy allows.
@@ -263,14 +272,6 @@ impl Search<'_> {
         let entropy = weight * log2(weight / (slots - deferred) as i32 as f32) - logs;
         let branches = depth + 1.0 - GROUPS[round_slots.min(255)].1;
         estimate += weight * (depth + 1.0 + self.branch_cost * branches) + entropy.max(0.0);
-        estimate += (listed - tail) as i32 as f32 * listing_cost + self.leaf_cost;
-
-        let beam = &mut self.beam[..self.width];
-        let Some(place) = beam.iter().position(|other| estimate < other.estimate) else { return };
-        for index in (place + 1..beam.len()).rev() {
-            beam[index] = beam[index - 1];
-        }
-        beam[place] = Path { placed, slots, cost, estimate, ..*path };
-        beam[place].shape.bytes[usize::from(length)] = size as u8;
+        estimate + (listed - tail) as i32 as f32 * listing_cost + self.leaf_cost
     }
 }

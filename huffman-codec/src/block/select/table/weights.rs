@@ -1,10 +1,11 @@
 //! The running sums from which the cost of any table follows in constant time.
 
 use super::ranking::Ranking;
-use crate::kernels::log2;
+use crate::{
+    block::select::cost::LISTING_BITS,
+    kernels::{Counts, log2},
+};
 
-/// What listing one more byte in the table costs, in bits.
-const LISTING_BITS: f32 = 3.5;
 /// The most weight that a byte gets which a sample missed. It stays below that of a byte seen once.
 const MAX_UNSEEN_WEIGHT: f32 = 0.7;
 
@@ -39,6 +40,7 @@ pub(super) struct Weights<'a> {
 }
 
 impl<'a> Weights<'a> {
+    #[inline(always)]
     pub(super) fn empty(ranking: &'a Ranking) -> Self {
         Self {
             ranking,
@@ -51,9 +53,9 @@ impl<'a> Weights<'a> {
         }
     }
 
-    pub(super) fn measure(&mut self, purpose: Purpose) {
-        let counts = self.ranking.counts();
-        let present = counts.len();
+    pub(super) fn measure(&mut self, counts: &Counts, purpose: Purpose) {
+        let bytes = self.ranking.bytes();
+        let present = bytes.len();
         if purpose.sampled && present < 256 {
             // The bytes that were missed together weigh as much as those seen once (Good-Turing).
             let singles = (present - self.ranking.reaching(2.0)) as f32;
@@ -63,14 +65,13 @@ impl<'a> Weights<'a> {
             }
         }
         let (missed, mut total) = (self.tail_weight[present], 0);
-        for (weight, &count) in self.tail_weight.iter_mut().zip(counts).rev() {
-            total += count;
-            *weight = total as i32 as f32 + missed;
-        }
         let logs = &mut self.logs_before[1..=present];
-        for (log, &count) in logs.iter_mut().zip(counts) {
-            *log = count as i32 as f32 * log2(count as i32 as f32);
+        for ((weight, log), &byte) in self.tail_weight.iter_mut().zip(&mut *logs).zip(bytes).rev() {
+            let count = counts[usize::from(byte)];
+            total += count;
+            (*weight, *log) = (total as i32 as f32 + missed, count as i32 as f32);
         }
+        logs.iter_mut().for_each(|log| *log *= log2(*log));
         let mut sum = 0.0;
         for log in logs {
             sum += *log;
