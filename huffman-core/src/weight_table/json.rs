@@ -37,7 +37,7 @@ pub(super) fn read(text: &str, quantity: Quantity) -> Option<Result<WeightTable,
     }
     let quote = body.matches(['"', '\'']).next()?;
     let is_whole = |Entry { symbol, weight, .. }: Entry<'_>| {
-        let has_escape = symbol.contains("\\u0") || symbol.contains("\\ud");
+        let has_escape = symbol.split("\\u").skip(1).any(|it| it.contains(char::is_numeric));
         is_number(weight) && !has_escape && (symbol == quote || !symbol.starts_with(quote))
     };
     let table = typed.and_then(Result::ok).filter(|it| it.warnings.is_empty());

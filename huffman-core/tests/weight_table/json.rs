@@ -68,6 +68,7 @@ fn faulty_json_is_refused_with_its_cause() {
         ("\n{\"a\": 45,\n\"b\": 13", "line 3: not valid JSON: Unexpected end of file"),
         (r#"[{"symbol": "a", "count": 1}, {"symbol": "b""#, "not valid JSON"),
         (r#"{":": 1/2, "a": 1/4, "b": 1/4}"#, "not valid JSON"),
+        (r#"{"\u4e00": 1/2, "a": 1/2}"#, "not valid JSON"),
         (r#"{"a": null}"#, r#"value 1: the weight "null""#),
         (r#"{"counts": {"a": 1}}"#, "is nested JSON"),
         (r#"{"\ud83d": 1}"#, "not valid JSON"),
