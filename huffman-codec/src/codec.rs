@@ -77,7 +77,7 @@ impl Builder {
             writer: FrameWriter::for_messages(self),
             bytes_sent: 0,
             reader: FrameReader::new(Limits::for_messages(self)),
-            content: ContentDecoder::new(self),
+            content: ContentDecoder::new(&self.for_connection()),
             unfinished: None,
             failure: None,
         }

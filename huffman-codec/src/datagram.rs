@@ -40,6 +40,7 @@ const MAX_DATAGRAM: usize = 65_507;
 #[derive(Clone)]
 pub struct DatagramCodec {
     settings: Builder,
+    writer: FrameWriter,
     content: ContentDecoder,
 }
 
@@ -47,7 +48,11 @@ impl Builder {
     /// A codec for datagrams.
     pub fn new_datagram_codec(&self) -> DatagramCodec {
         let settings = self.clone().max_frame_length(self.max_frame_length.min(MAX_LEN));
-        DatagramCodec { content: ContentDecoder::new(&settings), settings }
+        DatagramCodec {
+            writer: FrameWriter::for_datagrams(&settings),
+            content: ContentDecoder::new(&settings),
+            settings,
+        }
     }
 }
 
@@ -78,7 +83,7 @@ impl Encoder<Bytes> for DatagramCodec {
             return refuse(self.settings.max_frame_length);
         }
         let start = dst.len();
-        FrameWriter::write_datagram(&self.settings, &message, dst);
+        self.writer.write_datagram(&message, dst);
         // A socket would refuse it again at every flush, and so block the sink for good.
         if dst.len() - start > MAX_DATAGRAM {
             dst.truncate(start);

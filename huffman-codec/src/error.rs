@@ -98,7 +98,7 @@ pub enum ErrorKind {
     /// The input breaks the stated rule of the format. The wording may change.
     #[error("corrupt data: {0}")]
     Corrupt(&'static str),
-    /// The content of a block or table is not what was written, or a block is out of place.
+    /// The content of a block, table or dictionary is not what was written, or a block is out of place.
     #[error("checksum mismatch: data is damaged, missing or out of order")]
     ChecksumMismatch,
     /// The input needs the shared table with this id, and the decoder has none.
@@ -132,6 +132,12 @@ pub enum ErrorKind {
         /// The most that the decoder allows.
         limit: usize,
     },
+    /// The input needs the dictionary with this id, and the decoder has none or only others.
+    #[error("the data needs dictionary {0:08x}, which was not given")]
+    MissingDictionary(u32),
+    /// The bytes given as a dictionary do not begin like one.
+    #[error("not a huff dictionary")]
+    NotADictionary,
 }
 
 /// An [`Error`] whose offset is not known yet. It is boxed to keep results in registers.

@@ -57,6 +57,7 @@ mod bulk;
 mod codec;
 #[cfg(feature = "tokio")]
 mod datagram;
+mod dictionary;
 mod error;
 mod frame;
 mod kernels;
@@ -76,6 +77,7 @@ pub use self::bulk::{
 pub use self::codec::HuffmanCodec;
 #[cfg(feature = "tokio")]
 pub use self::datagram::DatagramCodec;
+pub use self::dictionary::Dictionary;
 pub use self::error::{Error, ErrorKind, SettingError};
 pub use self::kernels::Kernel;
 pub use self::settings::Builder;

@@ -1,21 +1,30 @@
 //! The settings behind every entry point.
 
+use std::sync::Arc;
+
 use crate::{
-    block::Transform,
+    block::{MAX_LEVEL, Transform},
+    dictionary::Dictionary,
     kernels::Kernel,
     table::Table,
     wire::{MAX_HISTORY, MIN_HISTORY, Version},
 };
 
-/// The history of a connection unless the user sets another. Twice as much saves about 1% on real
-/// traffic, and would take a codec past 64 KiB.
+/// The history of a connection at level 2, unless the user sets another. Twice as much saves about 1%
+/// on real traffic, and would take a codec past 64 KiB.
 #[cfg(feature = "tokio")]
-const DEFAULT_HISTORY: usize = 16 * 1024;
+const LEVEL_2_HISTORY: usize = 16 * 1024;
+/// The same from level 3. Real traffic gains next to nothing from more.
+#[cfg(feature = "tokio")]
+const CONNECTION_HISTORY: usize = 256 * 1024;
+/// The most that a connection keeps for its peer, unless the user sets another limit.
+#[cfg(feature = "tokio")]
+const MAX_CONNECTION_HISTORY: usize = 1 << 20;
 
 /// Settings for any codec, compressor or adapter. Each ignores the ones that do not concern it.
 ///
 /// A decoder learns from the stream which level and transforms were used, and whether there is a
-/// checksum. Only a shared table must be given to both sides.
+/// checksum. Only a shared table or a dictionary must be given to both sides.
 ///
 /// ```
 /// use huffman_codec::Builder;
@@ -31,11 +40,13 @@ const DEFAULT_HISTORY: usize = 16 * 1024;
 #[must_use]
 pub struct Builder {
     level: u8,
-    /// `None` leaves it to the entry point.
+    /// For these two, `None` leaves it to the entry point.
     pub(crate) history: Option<usize>,
-    pub(crate) max_history: usize,
+    pub(crate) max_history: Option<usize>,
     pub(crate) checksum: bool,
     pub(crate) table: Option<Table>,
+    /// The first is the encoder's.
+    pub(crate) dictionaries: Option<Arc<[Dictionary]>>,
     pub(crate) transform: Transform,
     pub(crate) kernel: Kernel,
     pub(crate) threads: usize,
@@ -51,9 +62,10 @@ impl Builder {
         Self {
             level: 1,
             history: None,
-            max_history: MAX_HISTORY,
+            max_history: None,
             checksum: true,
             table: None,
+            dictionaries: None,
             transform: Transform::AUTO,
             kernel: Kernel::default(),
             threads: 1,
@@ -64,24 +76,35 @@ impl Builder {
         }
     }
 
-    /// How much the encoder models its input. Level 1 is the default, and other numbers than 1 and
-    /// 2 mean the nearer one.
+    /// How much the encoder models its input, from 1 to 9. Other numbers mean the nearest of these.
     ///
-    /// - Level 1 is the fastest and has the least state. It suits numbers and skewed bytes, and
-    ///   writes version 1 of the format, which every release reads.
-    /// - Level 2 also finds repeats and records, and lets a short message refer to earlier ones. It
-    ///   suits text, JSON, logs and tables of numbers, and writes version 2, which needs 0.2.1.
+    /// | Level | For | Readers need |
+    /// |---|---|---|
+    /// | 1, the default | Speed above all: model weights, genomes and other skewed bytes | Any release |
+    /// | 2 | Arrays of numbers and records; connections with little memory | 0.2.1 |
+    /// | 3 | Text, JSON, logs and programs, in files and on connections | 0.2.2 |
+    /// | 4 to 7 | The same, smaller and slower to write | 0.2.2 |
+    /// | 8, 9 | What is written once and read often | 0.2.2 |
+    ///
+    /// Every level from 2 finds repeats and records, and all of them decode at about the same speed.
+    /// Levels 4 to 9 can take from 10 to several hundred milliseconds for one block, so in async code
+    /// they belong on a blocking thread.
     pub fn level(mut self, level: u8) -> Self {
-        self.level = level.clamp(1, 2);
+        self.level = level.clamp(1, MAX_LEVEL);
         self
     }
 
-    /// How many bytes of earlier messages a later one may refer to, at level 2. Zero turns that off.
-    /// Other sizes are rounded down to a power of two from 1 KiB to 64 KiB.
+    /// How many bytes of earlier content a block or a message may refer to. Zero turns that off. Other
+    /// sizes are rounded down to a power of two from 1 KiB to 8 MiB, or at level 2 to 64 KiB.
     ///
-    /// `HuffmanCodec` and `Duplex` keep 16 KiB in each direction by default. The other encoding
-    /// adapters keep none unless it is set here, and then treat what lies between two flushes as a
-    /// message. Slices and datagrams never have a history.
+    /// | Default | Level 2 | Levels 3 to 9 |
+    /// |---|---|---|
+    /// | `HuffmanCodec` and `Duplex`, in each direction | 16 KiB | 256 KiB |
+    /// | The other adapters | None | 8 MiB |
+    /// | [`Compressor`](crate::Compressor) | Never any | 8 MiB |
+    ///
+    /// At level 2 only short messages use it, and what lies between two flushes counts as a message.
+    /// Level 1 and datagrams never have a history.
     ///
     /// The size of a message then shows how much it has in common with earlier ones, even through
     /// encryption. If a connection carries both secrets and text that an attacker can choose, turn
@@ -95,9 +118,10 @@ impl Builder {
     }
 
     /// The largest history that a decoder keeps for its peer. A stream that declares more is refused
-    /// at its header. By default, and at most, the 64 KiB that an encoder can ask for.
+    /// at its header. The default is 1 MiB for `HuffmanCodec` and `Duplex`, and elsewhere the 8 MiB
+    /// that an encoder can ask for. Memory is taken only as content arrives.
     pub fn max_history(mut self, bytes: usize) -> Self {
-        self.max_history = bytes.min(MAX_HISTORY);
+        self.max_history = Some(bytes.min(MAX_HISTORY));
         self
     }
 
@@ -118,9 +142,24 @@ impl Builder {
         self
     }
 
+    /// A dictionary that both sides have in advance. None by default.
+    ///
+    /// It selects level 3 if the level is lower, and an encoder then does without a shared
+    /// [table](Self::table). Call this again for more dictionaries: an encoder uses the last one, and
+    /// a decoder picks among all by the id in its input. It also reads input that was written without.
+    ///
+    /// To replace a dictionary while traffic runs, first give all sides the new one and then the old,
+    /// and later change their order.
+    pub fn dictionary(mut self, dictionary: Dictionary) -> Self {
+        let id = dictionary.id();
+        let others = self.dictionaries.iter().flat_map(|all| all.iter()).filter(|it| it.id() != id);
+        self.dictionaries = Some([dictionary].into_iter().chain(others.cloned()).collect());
+        self
+    }
+
     /// The encoder's transform. [`Transform::AUTO`] by default.
     ///
-    /// Forcing a transform that only level 2 has selects that level.
+    /// Forcing a transform that level 1 lacks selects level 2, if the level is lower.
     pub fn transform(mut self, transform: Transform) -> Self {
         self.transform = transform;
         self
@@ -135,9 +174,10 @@ impl Builder {
     /// How many threads a [`Compressor`](crate::Compressor) or [`Decompressor`](crate::Decompressor) works with, the caller's included.
     /// One by default; zero means one for each core. At most 16 are used.
     ///
-    /// The output is the same for any number. Each thread holds about 1.5 MiB at level 1. At level 2
-    /// it holds 6 MiB to encode and 3 MiB to decode, and for a reader and a writer zero then means at
-    /// most 4 and 8 threads. Under a limit on address space, also allow for the 64 MiB that glibc
+    /// The output is the same for any number. Each thread holds about 2 MiB at level 1, and at level 2
+    /// 6 MiB to encode and 3 MiB to decode. For a reader and a writer zero then means at most 4 and 8
+    /// threads. From level 3 a thread takes 8 MiB of content at a time. It holds up to 32 MiB to encode
+    /// at level 3, 160 MiB at level 9, and 24 MiB to decode. Under a limit on address space, also allow for the 64 MiB that glibc
     /// reserves for each.
     #[cfg(feature = "rayon")]
     pub fn threads(mut self, threads: usize) -> Self {
@@ -166,16 +206,40 @@ impl Builder {
         self
     }
 
+    #[inline]
+    pub(crate) fn encoding_dictionary(&self) -> Option<&Dictionary> {
+        self.dictionaries.as_deref()?.first()
+    }
+
+    /// The level that an encoder works at, which other settings may have raised.
+    #[inline]
+    pub(crate) fn effective_level(&self) -> u8 {
+        let needed =
+            if self.dictionaries.is_some() { Version::Three } else { self.transform.version() };
+        // Each version is first written by the level of its number.
+        self.level.max(needed as u8)
+    }
+
     /// The version of the format that an encoder writes.
     #[inline]
     pub(crate) fn version(&self) -> Version {
-        if self.level == 1 { self.transform.version() } else { Version::Two }
+        match self.effective_level() {
+            1 => Version::One,
+            2 => Version::Two,
+            _ => Version::Three,
+        }
     }
 
-    /// These settings for a connection, which has a history unless the user chose otherwise.
+    /// These settings with the defaults of a connection.
     #[cfg(feature = "tokio")]
     pub(crate) fn for_connection(&self) -> Self {
-        Self { history: self.history.or(Some(DEFAULT_HISTORY)), ..self.clone() }
+        let history =
+            if self.version() == Version::Three { CONNECTION_HISTORY } else { LEVEL_2_HISTORY };
+        Self {
+            history: self.history.or(Some(history)),
+            max_history: self.max_history.or(Some(MAX_CONNECTION_HISTORY)),
+            ..self.clone()
+        }
     }
 }
 

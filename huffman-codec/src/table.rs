@@ -3,7 +3,7 @@
 use std::{fmt, sync::Arc};
 
 use crate::{
-    block::{CodeLengths, DecodeTable, EncodeTable, reusable_code},
+    block::{CodeLengths, DecodeTable, EncodeTable, Primer, reusable_code},
     error::{Error, ErrorKind, Fault},
     kernels::Buffer,
     wire::{Cursor, ReadError},
@@ -22,7 +22,7 @@ const ASSUMED_USE: usize = 1 << 30;
 /// A code that was trained on sample data, so that even a first short message compresses.
 ///
 /// Give the same table to the [`Builder`](crate::Builder) on both sides. Any byte stays codable,
-/// whether the samples had it or not. Clones share one copy of about 6 KiB.
+/// whether the samples had it or not. Clones share one copy of about 16 KiB.
 ///
 /// ```
 /// use huffman_codec::{Builder, Table};
@@ -42,6 +42,7 @@ pub struct Table {
     id: u32,
     pub(crate) encoding: Arc<EncodeTable>,
     pub(crate) decoding: Arc<DecodeTable>,
+    primer: Arc<Primer>,
 }
 
 impl Table {
@@ -67,8 +68,15 @@ impl Table {
         Ok(Self {
             id: crc32fast::hash(&without_checksum(&code)),
             decoding: Arc::new(DecodeTable::new(code.clone())?),
+            primer: Arc::new(Primer::new(&[], [Some(code.clone()), None, None, None, None])?),
             encoding: Arc::new(EncodeTable::new(code)),
         })
+    }
+
+    /// To a history, a shared table is a dictionary that has only a table for the literals.
+    #[inline]
+    pub(crate) fn primer(&self) -> &Primer {
+        &self.primer
     }
 
     /// The number by which streams and errors name this table.

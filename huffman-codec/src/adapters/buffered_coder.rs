@@ -30,7 +30,6 @@ impl<C: Coder> BufferedCoder<C> {
         &self.coder
     }
 
-    #[cfg(feature = "tokio")]
     pub(super) fn get_mut(&mut self) -> &mut C {
         &mut self.coder
     }

@@ -34,7 +34,6 @@ impl<C: Coder> WriteLoop<C> {
         Self { coder: BufferedCoder::new(coder), stage: Stage::Open, deferred_error: None }
     }
 
-    #[cfg(feature = "tokio")]
     pub(super) fn coder_mut(&mut self) -> &mut C {
         self.coder.get_mut()
     }

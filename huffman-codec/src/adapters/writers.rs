@@ -157,7 +157,6 @@ macro_rules! writer {
 writer!(CompressWriter, StreamEncoder);
 writer!(DecompressWriter, StreamDecoder);
 
-#[cfg(feature = "tokio")]
 impl<W: Write> CompressWriter<W> {
     /// Flushes, and then writes a few bytes that decoders skip, to show a peer that an idle stream
     /// is alive. The stream stays open and keeps its history.

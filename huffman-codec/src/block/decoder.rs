@@ -25,7 +25,7 @@ impl Workspace {
     /// Makes room to decode any block that is part of `len` bytes of content.
     pub(crate) fn reserve_for_decoding(&mut self, len: usize, version: Version) {
         let mut room = Method::decoding_room(len.min(MAX_LEN));
-        if version == Version::Two {
+        if version >= Version::Two {
             room = room.max(Method::extended_decoding_room(len.min(version.max_len())));
         }
         self.reserve(len, room + ALIGNMENT_ROOM);
@@ -55,7 +55,7 @@ impl BodyDecoder<'_> {
         };
         let mut cursor = Cursor(body);
         match kind {
-            Kind::Stored => out.extend(cursor.take(len)?),
+            Kind::Stored | Kind::HistoryStored => out.extend(cursor.take(len)?),
             Kind::Repeated => _ = out.repeat(cursor.byte()?, len),
             Kind::Serial => return decode_serial(cursor, out.repeat(0, len)),
             Kind::SerialCurrent | Kind::SerialNew => {
@@ -68,6 +68,19 @@ impl BodyDecoder<'_> {
             _ => return self.decode_parts(kind, len, cursor, out),
         }
         cursor.finish()
+    }
+
+    /// Runs `decode` on the parts at `cursor`, which have up to `len` bytes and need an arena of `room`.
+    pub(super) fn with_parts<R>(
+        self,
+        cursor: Cursor<'_>,
+        (len, room): (usize, usize),
+        decode: impl FnOnce(&mut PartDecoder<'_, '_>, Arena<'_>) -> R,
+    ) -> R {
+        self.workspace.reserve(len, room + ALIGNMENT_ROOM);
+        let Workspace { lanes: scratch, arena, .. } = self.workspace;
+        scratch.prefetch.aim([(cursor.0.as_ptr(), cursor.0.len()), (std::ptr::null(), 0)]);
+        decode(&mut PartDecoder { kernel: self.kernel, scratch, cursor }, Arena::new(arena))
     }
 
     /// Decodes a transform, or lanes with a table of their own.
@@ -105,7 +118,7 @@ fn decode_serial(mut cursor: Cursor<'_>, out: &mut [u8]) -> Result<(), Fault> {
     DecodeTable::new(CodeLengths::read(&mut cursor)?)?.decode(cursor.0, out)
 }
 
-struct PartDecoder<'a, 'body> {
+pub(super) struct PartDecoder<'a, 'body> {
     kernel: Kernel,
     scratch: &'a mut Scratch,
     cursor: Cursor<'body>,
@@ -114,7 +127,17 @@ struct PartDecoder<'a, 'body> {
 impl PartDecoder<'_, '_> {
     fn lanes(&mut self, len: usize, out: &mut Sink<'_>) -> Result<(), Fault> {
         let code = CodeLengths::read(&mut self.cursor)?;
-        lanes::decode(self.kernel, &Tree::new(&code), len, &mut self.cursor, self.scratch, out)
+        self.lanes_with(&code, len, out)
+    }
+
+    /// Decodes a lane payload for a table that does not precede it.
+    pub(super) fn lanes_with(
+        &mut self,
+        code: &CodeLengths,
+        len: usize,
+        out: &mut Sink<'_>,
+    ) -> Result<(), Fault> {
+        lanes::decode(self.kernel, &Tree::new(code), len, &mut self.cursor, self.scratch, out)
     }
 }
 

@@ -6,12 +6,12 @@ use std::{
 };
 
 use super::{
-    LEVEL_1_MEMORY, LEVEL_2_ENCODING_MEMORY, Totals, pipeline,
+    LEVEL_1_MEMORY, LEVEL_2_ENCODING_MEMORY, RUN_MEMORY, Totals, pipeline,
     span::read_some,
     thread_pool::{ThreadPool, Worker},
 };
 use crate::{
-    frame::{FrameWriter, max_stream_size},
+    frame::{FrameWriter, RUN_LEN, max_stream_size},
     kernels::Buffer,
     settings::Builder,
     wire::MAX_LEN,
@@ -76,20 +76,20 @@ impl Compressor {
 
     /// Appends `input` to `out` as one complete stream.
     ///
-    /// On one thread this does not allocate once the compressor and `out` have had an input of
-    /// this length.
+    /// On one thread, levels 1 and 2 do not allocate once the compressor and `out` have had an input
+    /// of this length. Higher levels then allocate only a few small tables.
     pub fn compress_into(&mut self, input: &[u8], out: &mut Vec<u8>) {
         let mut writer = FrameWriter::new(&self.settings);
-        out.append_with(FrameWriter::room_for(input.len()), |out| {
+        out.append_with(writer.room_for(input.len()), |out| {
             #[cfg(feature = "rayon")]
-            if self.settings.threads != 1 && input.len() > writer.job_len() {
+            if self.settings.threads != 1 && input.len() > writer.parallel_job_len() {
                 let threads = self.settings.threads;
                 super::parallel::compress(&mut self.pool, threads, &mut writer, input, out);
                 return writer.finish(out);
             }
-            let workspace = &mut self.pool.caller.workspace;
+            let Worker { workspace, history, .. } = &mut self.pool.caller;
             writer.reserve(input.len(), workspace);
-            writer.write(input, workspace, out);
+            writer.write_with(history, input, workspace, out);
             writer.finish(out);
         });
     }
@@ -97,7 +97,8 @@ impl Compressor {
     /// Compresses all of `input` to `output` in bounded memory, and flushes that.
     ///
     /// The bytes are those of [`Self::compress_into`], however the reads are divided. So output
-    /// waits for 512 KiB of input; to pass on a slow source promptly, flush a writer adapter.
+    /// waits for 512 KiB of input, or from level 3 for 8 MiB on several threads. To pass on a slow
+    /// source promptly, flush a writer adapter.
     ///
     /// ```
     /// use huffman_codec::{Compressor, compress};
@@ -117,14 +118,17 @@ impl Compressor {
         output: impl Write + Send,
     ) -> io::Result<Totals> {
         let writer = FrameWriter::new(&self.settings);
-        let mut source = Chunks { input, writer, read: 0, ended: false };
         let threads = self.settings.threads;
+        let job_len = if threads == 1 { writer.job_len() } else { writer.parallel_job_len() };
+        let mut source = Chunks { input, writer, job_len, read: 0, ended: false };
         let written =
             pipeline::run(&mut self.pool, threads, &mut source, output, |chunk, worker| {
                 let Chunk { mut writer, len, is_last } = chunk;
-                writer.write(&worker.input[..len], &mut worker.workspace, &mut worker.output);
+                let Worker { history, input, workspace, output, .. } = worker;
+                output.reserve_exact(writer.room_for(len));
+                writer.write_with(history, &input[..len], workspace, output);
                 if is_last {
-                    writer.finish(&mut worker.output);
+                    writer.finish(output);
                 }
                 Ok(())
             })?;
@@ -142,6 +146,7 @@ impl fmt::Debug for Compressor {
 struct Chunks<R> {
     input: R,
     writer: FrameWriter,
+    job_len: usize,
     read: u64,
     ended: bool,
 }
@@ -159,10 +164,14 @@ impl<R: Read + Send> pipeline::JobSource for Chunks<R> {
         if self.ended {
             return Ok(None);
         }
-        let job_len = self.writer.job_len();
-        worker.input.resize(job_len, 0);
         let mut len = 0;
-        while len < job_len && !self.ended {
+        while len < self.job_len && !self.ended {
+            // The buffer grows with what arrives, so a short input does not pay for a long job.
+            let end = self.job_len.min((2 * len).max(MAX_LEN));
+            if worker.input.len() <= len {
+                worker.input.reserve_exact(end - len);
+                worker.input.resize(end, 0);
+            }
             let read = read_some(&mut self.input, &mut worker.input[len..])?;
             (len, self.ended) = (len + read, read == 0);
         }
@@ -176,6 +185,14 @@ impl<R: Read + Send> pipeline::JobSource for Chunks<R> {
     }
 
     fn memory_per_thread(&self) -> usize {
-        if self.writer.chunk_len() > MAX_LEN { LEVEL_2_ENCODING_MEMORY } else { LEVEL_1_MEMORY }
+        match self.writer.chunk_len() {
+            _ if self.job_len == RUN_LEN => RUN_MEMORY,
+            MAX_LEN => LEVEL_1_MEMORY,
+            _ => LEVEL_2_ENCODING_MEMORY,
+        }
+    }
+
+    fn has_long_jobs(&self) -> bool {
+        self.job_len == RUN_LEN
     }
 }

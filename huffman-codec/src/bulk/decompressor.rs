@@ -6,14 +6,14 @@ use std::{
 };
 
 use super::{
-    JOB_LEN, LEVEL_1_MEMORY, LEVEL_2_DECODING_MEMORY, Totals, pipeline,
-    span::{Span, Spans},
+    JOB_LEN, LEVEL_1_MEMORY, LEVEL_2_DECODING_MEMORY, RUN_MEMORY, Totals, pipeline,
+    span::{LONGEST_RUN, Span, Spans},
     thread_pool::{ThreadPool, Worker},
 };
 use crate::{
     error::{Error, ErrorKind},
     frame::{ContentDecoder, FrameReader},
-    kernels::Buffer,
+    kernels::Sink,
     settings::Builder,
     wire::{MAX_LEN, Version},
 };
@@ -27,7 +27,7 @@ const ORDINARY_EXPANSION: usize = 8;
 ///
 /// # Errors
 ///
-/// The input is damaged, cut, in another format, or needs a shared table.
+/// The input is damaged, cut, in another format, or needs a shared table or a dictionary.
 pub fn decompress(input: &[u8]) -> Result<Vec<u8>, Error> {
     decompress_with_limit(input, usize::MAX)
 }
@@ -86,7 +86,8 @@ impl Decompressor {
     /// Appends the content of `input` to `out`.
     ///
     /// With [`Builder::single_stream`], [`Totals::read`] says where the stream ended. On one thread
-    /// this does not allocate once the decompressor and `out` have had content of this length.
+    /// this does not allocate once the decompressor and `out` have had content of this length,
+    /// apart from the small tables of a history.
     ///
     /// # Errors
     ///
@@ -98,7 +99,7 @@ impl Decompressor {
 
     fn append(&mut self, mut input: &[u8], out: &mut Vec<u8>) -> Result<Totals, Error> {
         let mut reader = FrameReader::for_bytes(&self.settings);
-        let mut content = ContentDecoder::new(&self.settings);
+        let mut content = ContentDecoder::with_kept_output(&self.settings);
         // Output is reserved before it is verified, so forged lengths must not drive that. Reserve
         // at most what ordinary data expands to, plus as much again as has been decoded.
         let max_reserved = |reader: &FrameReader, input: &[u8]| {
@@ -114,13 +115,16 @@ impl Decompressor {
             let has_room = self.settings.threads == 1 && out.capacity() - out.len() >= input.len();
             let enough =
                 max_reserved(&reader, input).min(if has_room { MAX_LEN } else { usize::MAX });
-            let Some(span) = Span::measure(&mut reader, input, enough)? else { break };
+            let Some(span) = Span::measure(&mut reader, input, enough, overrun(&self.settings))?
+            else {
+                break;
+            };
             let size = span.size;
             out.try_reserve(span.len)
                 .map_err(|_| Error::new(ErrorKind::OutOfMemory, span.reader.offset()))?;
-            out.append_with(span.len, |out| {
+            Sink::resume(out, |out| {
                 #[cfg(feature = "rayon")]
-                if self.settings.threads != 1 && span.len > JOB_LEN && !span.is_sequential {
+                if self.settings.threads != 1 && span.len > JOB_LEN && !span.is_sequential() {
                     return super::parallel::decompress(
                         &mut self.pool,
                         &self.settings,
@@ -167,12 +171,18 @@ impl Decompressor {
         let mut source = Jobs {
             spans: Spans::new(input, FrameReader::for_bytes(settings)),
             content: ContentDecoder::new(settings),
+            overrun: overrun(settings),
             version: Version::One,
         };
         let code = |span: Option<Span>, worker: &mut Worker| {
             let Some(span) = span else { return Ok(()) };
             let Worker { input, workspace, output, .. } = worker;
-            Ok(span.append(input, &mut ContentDecoder::new(settings), workspace, output)?)
+            Ok(span.append(
+                input,
+                &mut ContentDecoder::with_kept_output(settings),
+                workspace,
+                output,
+            )?)
         };
         let written = pipeline::run(&mut self.pool, settings.threads, &mut source, output, code)?;
         Ok(Totals { read: source.spans.reader().offset(), written })
@@ -185,11 +195,17 @@ impl fmt::Debug for Decompressor {
     }
 }
 
+/// How far a span goes on to reach the end of a run. Only another thread needs a whole one.
+fn overrun(settings: &Builder) -> usize {
+    if settings.threads == 1 { 0 } else { LONGEST_RUN }
+}
+
 /// The spans of a reader as jobs.
 struct Jobs<R> {
     spans: Spans<R>,
     /// Decodes the sequential spans while they are read, which keeps them in order.
     content: ContentDecoder,
+    overrun: usize,
     /// The latest version of any block so far.
     version: Version,
 }
@@ -199,9 +215,9 @@ impl<R: Read + Send> pipeline::JobSource for Jobs<R> {
     type Job = Option<Span>;
 
     fn read(&mut self, worker: &mut Worker) -> io::Result<Option<Self::Job>> {
-        let Some((span, bytes)) = self.spans.next(JOB_LEN)? else { return Ok(None) };
+        let Some((span, bytes)) = self.spans.next(JOB_LEN, self.overrun)? else { return Ok(None) };
         self.version = self.version.max(span.version);
-        if span.is_sequential {
+        if span.is_sequential() {
             span.append(bytes, &mut self.content, &mut worker.workspace, &mut worker.output)?;
             return Ok(Some(None));
         }
@@ -214,6 +230,14 @@ impl<R: Read + Send> pipeline::JobSource for Jobs<R> {
     }
 
     fn memory_per_thread(&self) -> usize {
-        if self.version == Version::One { LEVEL_1_MEMORY } else { LEVEL_2_DECODING_MEMORY }
+        match self.version {
+            Version::One => LEVEL_1_MEMORY,
+            Version::Two => LEVEL_2_DECODING_MEMORY,
+            Version::Three => RUN_MEMORY,
+        }
+    }
+
+    fn has_long_jobs(&self) -> bool {
+        self.version == Version::Three
     }
 }

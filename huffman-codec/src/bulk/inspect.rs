@@ -31,10 +31,12 @@ pub struct Summary {
     pub table_id: Option<u32>,
     /// One entry for each kind of block, in order of first use.
     pub blocks: Vec<BlockTally>,
-    /// The latest version of the format that any stream has: 1 or 2.
+    /// The latest version of the format that any stream has: 1, 2 or 3.
     pub version: u8,
     /// The largest history that any stream declares, in bytes.
     pub history: usize,
+    /// The [id](crate::Dictionary::id) of the first dictionary that is needed.
+    pub dictionary_id: Option<u32>,
 }
 
 /// The blocks of one kind.
@@ -66,7 +68,7 @@ pub enum BlockKind {
     Lanes,
     /// As the parts that this transform gives.
     Transformed(Transform),
-    /// As literals and matches that may refer to earlier messages.
+    /// As literals and matches that may refer to earlier blocks, and to a dictionary.
     History,
 }
 
@@ -83,7 +85,7 @@ impl fmt::Display for BlockKind {
     }
 }
 
-/// Reads the framing of all of `input`. It needs no shared table, and verifies no checksum.
+/// Reads the framing of all of `input`. It needs no shared table or dictionary, and verifies no checksum.
 ///
 /// ```
 /// use huffman_codec::{BlockKind, compress, inspect};
@@ -99,7 +101,7 @@ impl fmt::Display for BlockKind {
 pub fn inspect(input: impl Read) -> io::Result<Summary> {
     let mut inspector = Inspector::new();
     let mut spans = Spans::new(input, FrameReader::new(Limits::NONE));
-    while let Some((mut span, bytes)) = spans.next(1 << 30)? {
+    while let Some((mut span, bytes)) = spans.next(1 << 30, 0)? {
         inspector.read(&mut span.reader, bytes)?;
     }
     Ok(inspector.summary)
@@ -123,6 +125,7 @@ impl Inspector {
             blocks: Vec::new(),
             version: 1,
             history: 0,
+            dictionary_id: None,
         };
         Self { summary, in_messages: false }
     }
@@ -136,6 +139,7 @@ impl Inspector {
                     summary.streams += 1;
                     summary.checksum &= header.checksum;
                     summary.table_id = summary.table_id.or(header.table_id);
+                    summary.dictionary_id = summary.dictionary_id.or(header.dictionary_id);
                     summary.version = summary.version.max(header.version as u8);
                     summary.history = summary.history.max(header.history());
                     self.in_messages = header.messages;
@@ -160,7 +164,7 @@ impl Summary {
     fn add(&mut self, block: &Block<'_>) -> Result<(), Fault> {
         let kind = match block.kind {
             Kind::Stored | Kind::HistoryStored => BlockKind::Stored,
-            Kind::History => BlockKind::History,
+            Kind::History | Kind::HistoryParts => BlockKind::History,
             Kind::Repeated => BlockKind::Repeated,
             Kind::Serial | Kind::SerialCurrent | Kind::SerialNew => BlockKind::Serial,
             Kind::Lanes | Kind::LanesCurrent | Kind::LanesNew => BlockKind::Lanes,

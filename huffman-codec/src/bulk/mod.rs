@@ -26,6 +26,8 @@ const LEVEL_1_MEMORY: usize = 2 << 20;
 /// The same at level 2, for encoding and for decoding.
 const LEVEL_2_ENCODING_MEMORY: usize = 6 << 20;
 const LEVEL_2_DECODING_MEMORY: usize = 3 << 20;
+/// The same for a thread that takes a whole run between two restarts, at level 3 or to decode.
+const RUN_MEMORY: usize = 24 << 20;
 
 /// How many bytes went in and came out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use std::{
 use super::{pipeline::lock, span::Span, thread_pool::ThreadPool};
 use crate::{
     error::Error,
-    frame::{ContentDecoder, FrameWriter},
+    frame::{ContentDecoder, FrameWriter, RUN_LEN},
     kernels::{Region, Regions, Sink},
     settings::Builder,
     wire::MAX_LEN,
@@ -24,7 +24,7 @@ const MAX_WAITING: usize = 3;
 /// The content of the next job, a multiple of `unit`. A long one keeps prefetching on track, since that assumes that a
 /// thread goes on with the next block. Short ones at the end let all threads finish together.
 fn job_len(remaining: usize, unit: usize, longest: usize) -> usize {
-    (remaining / 8).clamp(unit, longest) / unit * unit
+    (remaining / 8).min(longest).max(unit) / unit * unit
 }
 
 /// Gives each job its region as soon as the sizes of all jobs before it are known.
@@ -64,26 +64,33 @@ pub(super) fn compress(
         let next_job = || {
             let (job, writer, rest) = &mut *lock(&rest);
             let data = rest.split_off(
-                ..job_len(rest.len(), writer.job_len(), LONGEST_ENCODING).min(rest.len()),
+                ..job_len(rest.len(), writer.parallel_job_len(), LONGEST_ENCODING).min(rest.len()),
             )?;
             *job += 1;
             (!data.is_empty()).then(|| (*job - 1, writer.split_off(data.len()), data))
         };
         pool.run(threads, |worker| {
-            let mut waiting = VecDeque::with_capacity(MAX_WAITING);
+            let mut waiting = VecDeque::<(usize, Vec<u8>)>::with_capacity(MAX_WAITING);
             loop {
                 let next = next_job();
                 let is_done = next.is_none();
                 if let Some((job, mut writer, data)) = next {
                     let mut blocks = worker.spares.pop().unwrap_or_default();
                     blocks.clear();
-                    writer.write(data, &mut worker.workspace, &mut blocks);
+                    blocks.reserve_exact(writer.room_for(data.len()));
+                    writer.write_with(
+                        &mut worker.history,
+                        data,
+                        &mut worker.workspace,
+                        &mut blocks,
+                    );
                     lock(&placement).announce(job, blocks.len());
                     announced.notify_all();
                     waiting.push_back((job, blocks));
                 }
                 while let Some((job, blocks)) = waiting.front() {
-                    let must_wait = is_done || waiting.len() == MAX_WAITING;
+                    let held: usize = waiting.iter().map(|(_, blocks)| blocks.capacity()).sum();
+                    let must_wait = is_done || waiting.len() == MAX_WAITING || held > RUN_LEN;
                     let guard = announced.wait_while(lock(&placement), |placement| {
                         must_wait && placement.next <= *job
                     });
@@ -125,13 +132,14 @@ pub(super) fn decompress(
                 reader,
                 input,
                 job_len((end - reader.output()) as usize, MAX_LEN, LONGEST_DECODING),
+                usize::MAX,
             )
             .ok()
             .flatten()?;
             Some((input.split_off(..job.size)?, regions.cut(job.len), job))
         };
         pool.run(settings.threads, |worker| {
-            let mut content = ContentDecoder::new(settings);
+            let mut content = ContentDecoder::with_kept_output(settings);
             while let Some((input, region, job)) = next_job() {
                 if let Err(error) =
                     region.fill(|out| job.decode(input, &mut content, &mut worker.workspace, out))

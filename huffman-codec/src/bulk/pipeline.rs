@@ -16,6 +16,8 @@ use super::thread_pool::{ThreadPool, Worker, thread_count};
 /// Unless the user names a number of threads, there are only as many as fit in this much memory.
 /// That keeps a whole process under 32 MiB.
 const AUTOMATIC_MEMORY: usize = 24 << 20;
+/// The same for long jobs, whose levels need several threads the most.
+const AUTOMATIC_MEMORY_FOR_LONG_JOBS: usize = 8 * AUTOMATIC_MEMORY;
 
 /// The input side of a pipeline.
 pub(super) trait JobSource: Send {
@@ -30,6 +32,9 @@ pub(super) trait JobSource: Send {
 
     /// About how much memory a thread needs for jobs like those so far.
     fn memory_per_thread(&self) -> usize;
+
+    /// Whether one job takes much longer than starting a thread.
+    fn has_long_jobs(&self) -> bool;
 }
 
 struct Reading<'a, S> {
@@ -68,8 +73,10 @@ pub(super) fn run<S: JobSource, W: Write + Send>(
         stopped: AtomicBool::new(false),
     };
     // Waking other threads would take longer than a small input does.
-    let more = (0..2).all(|_| pipeline.run_one(&mut pool.caller, &code));
-    let affordable = AUTOMATIC_MEMORY / lock(&pipeline.reading).source.memory_per_thread();
+    let has_long_jobs = || lock(&pipeline.reading).source.has_long_jobs();
+    let more = (0..2).all(|_| has_long_jobs() || pipeline.run_one(&mut pool.caller, &code));
+    let memory = if has_long_jobs() { AUTOMATIC_MEMORY_FOR_LONG_JOBS } else { AUTOMATIC_MEMORY };
+    let affordable = memory / lock(&pipeline.reading).source.memory_per_thread();
     pool.run_with_io(if more { thread_count(threads, affordable) } else { 1 }, |worker| {
         let _guard = StopOnPanic(&pipeline);
         while pipeline.run_one(worker, &code) {}

@@ -3,7 +3,7 @@
 #[cfg(feature = "rayon")]
 use std::{panic::resume_unwind, sync::Mutex, thread};
 
-use crate::block::Workspace;
+use crate::{block::Workspace, frame::History};
 
 /// More threads than this would only wait for memory or I/O.
 const MAX_THREADS: usize = 16;
@@ -12,6 +12,7 @@ const MAX_THREADS: usize = 16;
 #[derive(Default)]
 pub(super) struct Worker {
     pub(super) workspace: Workspace,
+    pub(super) history: Option<Box<History>>,
     pub(super) input: Vec<u8>,
     pub(super) output: Vec<u8>,
     /// Buffers for output that is finished before its position in the stream is known.

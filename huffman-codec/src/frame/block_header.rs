@@ -14,9 +14,21 @@ const KIND_MASK: u8 = 15;
 /// The bit of the descriptor that says that the message goes on. The length is above it.
 const MORE_BIT: u32 = 4;
 
-/// The first field of a block header.
+/// In version 3, how a block stands to the history. The value is the byte that goes before a block
+/// which does not simply go on. In a descriptor its low bits would be the kind 0.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Marker {
+    None = 0,
+    /// The block neither uses the history nor enters it.
+    Isolated = 0x10,
+    /// The history starts anew with this block.
+    Restart = 0x20,
+}
+
+/// The first field of a block header, with the marker before it.
 #[derive(Clone, Copy)]
 pub(crate) struct Descriptor {
+    pub(crate) marker: Marker,
     pub(crate) kind: Kind,
     /// Whether the next block belongs to the same message.
     pub(crate) more: bool,
@@ -33,20 +45,30 @@ impl Descriptor {
 
     #[inline]
     pub(super) fn read(cursor: &mut Cursor<'_>, version: Version) -> Result<Self, ReadError> {
+        let marker = match cursor.0.first() {
+            Some(&byte) if version == Version::Three && byte == Marker::Isolated as u8 => {
+                Marker::Isolated
+            }
+            Some(&byte) if version == Version::Three && byte == Marker::Restart as u8 => {
+                Marker::Restart
+            }
+            _ => Marker::None,
+        };
+        cursor.take(usize::from(marker != Marker::None))?;
         let bits = cursor.varint(4)?;
         let number = bits as u8 & KIND_MASK;
         let kind = Kind::from_number(number, version)
             .ok_or_else(|| Fault::new(ErrorKind::UnknownBlockKind(number)))?;
         let (more, len) = (bits >> MORE_BIT & 1 == 1, (bits >> MORE_BIT >> 1) as usize);
-        if len > MAX_LEN && kind != Kind::Extended {
+        if len > MAX_LEN && kind.max_len(version) == MAX_LEN {
             let fault = Fault::corrupt("a block has more than 128 KiB of content");
             return Err(fault.with("length", len).into());
         }
         if len > MAX_EXTENDED_LEN {
-            let fault = Fault::corrupt("an extended block has more than 512 KiB of content");
+            let fault = Fault::corrupt("a block has more than 512 KiB of content");
             return Err(fault.with("length", len).into());
         }
-        Ok(Self { kind, more, len })
+        Ok(Self { marker, kind, more, len })
     }
 
     /// Reads the size field, if this kind has one, and returns the size of the body.
@@ -93,10 +115,11 @@ pub(super) fn implied_size(kind: Kind, len: usize) -> Option<usize> {
 }
 
 /// How far a block moves the index. A long block counts as the ordinary ones that it replaces, so
-/// a thread knows its first index without waiting for the choices of the threads before it.
+/// a thread knows its first index without waiting for the choices of the threads before it. Version 3
+/// counts bytes, so that blocks may end anywhere, and a checksum vouches for the place of its content.
 #[inline]
-pub(super) fn index_step(len: usize) -> u64 {
-    len.div_ceil(MAX_LEN).max(1) as u64
+pub(super) fn index_step(len: usize, version: Version) -> u64 {
+    (if version == Version::Three { len } else { len.div_ceil(MAX_LEN) }).max(1) as u64
 }
 
 /// What the CRC of the content is XORed with, so that a block is valid at one index only.

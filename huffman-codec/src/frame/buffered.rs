@@ -38,21 +38,17 @@ pub(crate) struct StreamEncoder {
     /// The start of the next block.
     pending: Vec<u8>,
     /// Whether the next flush ends with a skippable block.
-    #[cfg(feature = "tokio")]
     heartbeat_due: bool,
     finished: bool,
 }
 
 impl StreamEncoder {
     pub(crate) fn new(settings: &Builder) -> Self {
-        Self {
-            writer: FrameWriter::new(settings).with_history(),
-            workspace: None,
-            pending: Vec::new(),
-            #[cfg(feature = "tokio")]
-            heartbeat_due: false,
-            finished: false,
-        }
+        Self::with_writer(FrameWriter::new(settings).with_history())
+    }
+
+    pub(crate) fn with_writer(writer: FrameWriter) -> Self {
+        Self { writer, workspace: None, pending: Vec::new(), heartbeat_due: false, finished: false }
     }
 
     fn write_pending(&mut self, out: &mut Vec<u8>) {
@@ -69,7 +65,6 @@ impl StreamEncoder {
     }
 
     /// Has the next flush end with a skippable block, and returns whether the version allows that.
-    #[cfg(feature = "tokio")]
     pub(crate) fn request_heartbeat(&mut self) -> bool {
         self.heartbeat_due = self.writer.has_skippable_blocks();
         self.heartbeat_due
@@ -96,7 +91,6 @@ impl Coder for StreamEncoder {
         self.write_pending(out);
         // The stream may now be idle for long, and should then hold nothing.
         self.workspace.iter_mut().for_each(|workspace| workspace.end_group());
-        #[cfg(feature = "tokio")]
         if std::mem::take(&mut self.heartbeat_due) {
             self.writer.write_heartbeat(out);
         }
@@ -121,6 +115,7 @@ impl Coder for StreamEncoder {
     }
 
     fn release_memory(&mut self) {
+        self.writer.release_memory();
         self.workspace.take_if(|workspace| !workspace.shrink_to_group());
         trim(&mut self.pending);
     }

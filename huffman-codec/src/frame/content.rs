@@ -2,52 +2,103 @@
 
 use std::sync::Arc;
 
-use super::{reader::Block, stream_header::StreamHeader};
+use super::{block_header::Marker, reader::Block, stream_header::StreamHeader};
 use crate::{
-    block::{BodyDecoder, CodeLengths, DecodeTable, HistoryDecoder, Workspace},
+    block::{BodyDecoder, CodeLengths, DecodeTable, Primer, WindowDecoder, Workspace},
+    dictionary::Dictionary,
     error::{Error, ErrorKind, Fault},
     kernels::{Kernel, Sink},
     settings::Builder,
     table::Table,
-    wire::{Cursor, Kind, ReadError},
+    wire::{Cursor, MAX_HISTORY, ReadError},
 };
 
-/// Holds what blocks leave for later ones. A new one decodes any block that is not
-/// [sequential](Block::is_sequential), so threads can each have their own.
+/// Holds what blocks leave for later ones. A new one can begin at any block that has no
+/// [dependence](Block::dependence) on earlier ones, so threads can each have their own.
 #[derive(Clone)]
 pub(crate) struct ContentDecoder {
     kernel: Kernel,
-    shared: Option<Table>,
+    shared: Shared,
     max_history: usize,
+    /// Whether each output ends with the content of the blocks before, as far back as their run goes.
+    output_is_kept: bool,
     /// The offset of the stream that the fields below belong to.
-    stream_offset: u64,
+    stream_offset: Option<u64>,
     /// The last table that a block brought.
     sent_table: Option<Arc<DecodeTable>>,
-    /// Made for the first block that uses it.
-    history: Option<Box<HistoryDecoder>>,
+    /// Made for the first stream that has one.
+    history: Option<Box<WindowDecoder>>,
+}
+
+/// What the user gave both sides in advance.
+#[derive(Clone)]
+struct Shared {
+    table: Option<Table>,
+    dictionaries: Option<Arc<[Dictionary]>>,
+}
+
+impl Shared {
+    /// The shared table, if the stream uses it.
+    #[inline]
+    fn table(&self, header: StreamHeader) -> Option<&Table> {
+        self.table.as_ref().filter(|table| header.table_id == Some(table.id()))
+    }
+
+    /// What the history of the stream starts from.
+    #[inline]
+    fn primer(&self, header: StreamHeader) -> Option<&Primer> {
+        match header.dictionary_id {
+            Some(id) => self
+                .dictionaries
+                .as_deref()?
+                .iter()
+                .find(|it| it.id() == id)
+                .map(Dictionary::primer),
+            None => self.table(header).map(Table::primer),
+        }
+    }
 }
 
 impl ContentDecoder {
     pub(crate) fn new(settings: &Builder) -> Self {
         Self {
             kernel: settings.kernel,
-            shared: settings.table.clone(),
-            max_history: settings.max_history,
-            stream_offset: 0,
+            shared: Shared {
+                table: settings.table.clone(),
+                dictionaries: settings.dictionaries.clone(),
+            },
+            max_history: settings.max_history.unwrap_or(MAX_HISTORY),
+            output_is_kept: false,
+            stream_offset: None,
             sent_table: None,
             history: None,
         }
     }
 
+    /// A decoder for a caller that appends all content of a run to one output, which can then serve as
+    /// the history.
+    pub(crate) fn with_kept_output(settings: &Builder) -> Self {
+        Self { output_is_kept: true, ..Self::new(settings) }
+    }
+
     /// Checks that this decoder has what the stream at `offset` needs.
+    #[inline]
     pub(crate) fn check_header(&self, header: StreamHeader, offset: u64) -> Result<(), Error> {
-        let kind = match (header.table_id, self.shared.as_ref().map(Table::id)) {
-            (Some(needed), None) => ErrorKind::MissingTable(needed),
-            (Some(needed), Some(given)) if needed != given => {
+        let limit = self.max_history.min(header.version.max_history());
+        let kind = match (
+            header.table_id,
+            self.shared.table.as_ref().map(Table::id),
+            header.dictionary_id,
+        ) {
+            (Some(needed), None, _) => ErrorKind::MissingTable(needed),
+            (Some(needed), Some(given), _) if needed != given => {
                 ErrorKind::WrongTable { needed, given }
             }
-            _ if header.history() > self.max_history => {
-                ErrorKind::HistoryLimit { needed: header.history(), limit: self.max_history }
+            (.., Some(needed)) if self.shared.primer(header).is_none() => {
+                ErrorKind::MissingDictionary(needed)
+            }
+            _ if header.history() > limit => {
+                ErrorKind::HistoryLimit { needed: header.history(), limit }
             }
             _ => return Ok(()),
         };
@@ -84,39 +135,45 @@ impl ContentDecoder {
         workspace: &mut Workspace,
         out: &mut Sink<'_>,
     ) -> Result<(), Fault> {
-        if self.stream_offset != block.stream_offset {
-            (self.stream_offset, self.sent_table, self.history) = (block.stream_offset, None, None);
+        let (header, start) = (block.header, out.len());
+        if self.stream_offset != Some(block.stream_offset) || block.marker == Marker::Restart {
+            (self.stream_offset, self.sent_table) = (Some(block.stream_offset), None);
+            if header.history() > 0 {
+                let history = self
+                    .history
+                    .get_or_insert_with(|| Box::new(WindowDecoder::new(header.version)));
+                history.restart(header.version, header.history(), self.output_is_kept);
+            }
         }
-        if block.kind.uses_history() {
-            return self.decode_with_history(block, out);
+        let enters = block.enters_history();
+        if let Some(history) = self.history.as_mut().filter(|_| !enters && header.history() > 0) {
+            history.leave_output(out.written());
+        }
+        let mut decoder = BodyDecoder { kernel: self.kernel, workspace };
+        if block.kind.has_sequences() {
+            let mut alone;
+            let history = match &mut self.history {
+                Some(history) if enters => history,
+                _ => {
+                    alone = WindowDecoder::new(header.version);
+                    &mut alone
+                }
+            };
+            return history.decode(
+                (block.kind, block.len, block.body),
+                self.shared.primer(header),
+                decoder,
+                out,
+            );
         }
         let body =
             if block.kind.changes_table() { self.change_table(block.body)? } else { block.body };
         let current =
-            self.sent_table.as_deref().or_else(|| Some(&*self.shared_table(block)?.decoding));
-        BodyDecoder { kernel: self.kernel, workspace }
-            .decode(block.kind, block.len, body, current, out)
-    }
-
-    /// The shared table, if the stream of `block` uses it.
-    #[inline]
-    fn shared_table(&self, block: &Block<'_>) -> Option<&Table> {
-        self.shared.as_ref().filter(|table| block.header.table_id == Some(table.id()))
-    }
-
-    fn decode_with_history(&mut self, block: &Block<'_>, out: &mut Sink<'_>) -> Result<(), Fault> {
-        let history = match &mut self.history {
-            Some(history) => history,
-            None => {
-                let shared = self.shared_table(block).map(|table| table.encoding.code());
-                self.history.insert(HistoryDecoder::new(block.header.history(), shared)?)
-            }
-        };
-        if block.kind == Kind::History {
-            return history.decode(self.kernel, block.len, block.body, out);
+            self.sent_table.as_deref().or_else(|| Some(&*self.shared.table(header)?.decoding));
+        decoder.decode(block.kind, block.len, body, current, out)?;
+        if let Some(history) = self.history.as_mut().filter(|_| enters) {
+            history.store(&out.written()[start..]);
         }
-        history.store(block.body);
-        out.extend(block.body);
         Ok(())
     }
 

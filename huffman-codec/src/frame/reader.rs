@@ -1,14 +1,14 @@
 //! Finds the headers, blocks and end markers in compressed input, and checks their order.
 
 use super::{
-    block_header::{Descriptor, END_LENGTH_MASK, END_MARKER, checksum_mask, index_step},
+    block_header::{Descriptor, END_LENGTH_MASK, END_MARKER, Marker, checksum_mask, index_step},
     limits::Limits,
     stream_header::StreamHeader,
 };
 use crate::{
     error::{Error, ErrorKind, Fault},
     settings::Builder,
-    wire::{Cursor, Kind, ReadError},
+    wire::{Cursor, Kind, ReadError, Version},
 };
 
 /// What [`FrameReader::next`] found at the start of its input.
@@ -32,6 +32,8 @@ pub(crate) enum Step<'a> {
 
 /// A whole block whose content has not been decoded or verified.
 pub(crate) struct Block<'a> {
+    /// The first block of a stream counts as a restart, unless it is isolated.
+    pub(super) marker: Marker,
     pub(crate) kind: Kind,
     /// The length of the content.
     pub(crate) len: usize,
@@ -49,10 +51,42 @@ pub(crate) struct Block<'a> {
     pub(super) stream_offset: u64,
 }
 
+/// Which earlier blocks a decoder must have had, to decode a block and be ready for the next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Dependence {
+    /// None, and no later block needs this one.
+    None,
+    /// None, but later blocks may need this one. It begins a *run*, which ends before the next restart.
+    Restart,
+    /// Those of its run.
+    Run,
+    /// Those of its stream.
+    Stream,
+}
+
 impl Block<'_> {
-    /// Whether the block must be decoded in order, by the decoder that had the ones before it.
-    pub(crate) fn is_sequential(&self) -> bool {
-        self.kind.uses_history() || self.header.messages && self.kind.uses_current_table()
+    pub(crate) fn dependence(&self) -> Dependence {
+        let has_runs = self.header.version == Version::Three && self.header.history() > 0;
+        if self.header.messages && self.kind.uses_current_table()
+            || !has_runs && self.enters_history()
+        {
+            Dependence::Stream
+        } else if !has_runs {
+            Dependence::None
+        } else if self.marker == Marker::Restart {
+            Dependence::Restart
+        } else {
+            Dependence::Run
+        }
+    }
+
+    /// Whether later blocks may refer to this one.
+    #[inline]
+    pub(super) fn enters_history(&self) -> bool {
+        match self.header.version {
+            Version::Three => self.header.history() > 0 && self.marker != Marker::Isolated,
+            _ => self.kind.uses_history(),
+        }
     }
 }
 
@@ -81,13 +115,20 @@ impl Stream {
     /// Checks the rules on which blocks may stand where.
     #[inline]
     fn check(&self, block: Descriptor) -> Result<(), Fault> {
-        let (Descriptor { kind, more, len }, messages) = (block, self.header.messages);
+        let (Descriptor { marker, kind, more, len }, messages) = (block, self.header.messages);
         if len == 0 && !(messages && kind == Kind::Stored && !more && self.unfinished == 0) {
             Err(Fault::corrupt("a block is empty, but is not an empty message"))
         } else if kind == Kind::Skippable && more {
             Err(Fault::corrupt("a skippable block is marked as part of a message"))
-        } else if kind.uses_history() && self.header.history() == 0 {
+        } else if self.header.history() == 0
+            && (marker != Marker::None
+                || kind.uses_history() && self.header.version == Version::Two)
+        {
             Err(Fault::corrupt("a block uses the history, but the stream declares none"))
+        } else if marker != Marker::None && kind == Kind::Skippable {
+            Err(Fault::corrupt("a skippable block has a marker"))
+        } else if marker == Marker::Restart && messages {
+            Err(Fault::corrupt("a message stream has a restart"))
         } else if !messages && (more || kind.changes_table()) {
             Err(Fault::corrupt("a block of a byte stream does not stand alone")
                 .with("kind", kind as u8))
@@ -118,7 +159,7 @@ impl Stream {
         if input.len() < size {
             return Ok(Step::Need(size));
         }
-        let Descriptor { kind, more, len } = descriptor;
+        let Descriptor { marker, kind, more, len } = descriptor;
         let body = cursor.take(body_size)?;
         let checksum = self.header.checksum.then(|| cursor.array()).transpose()?;
         let crc =
@@ -133,11 +174,24 @@ impl Stream {
                 _ => Ok(Step::Skip(size)),
             };
         }
-        self.next_index += index_step(len);
+        let marker =
+            if self.next_index == 0 && marker == Marker::None { Marker::Restart } else { marker };
+        self.next_index += index_step(len, self.header.version);
         self.len = self.len.wrapping_add(len as u64);
         self.unfinished = if more { self.unfinished.saturating_add(len) } else { 0 };
         let (header, stream_offset) = (self.header, self.offset);
-        Ok(Step::Block(Block { kind, len, size, more, body, offset, crc, header, stream_offset }))
+        Ok(Step::Block(Block {
+            marker,
+            kind,
+            len,
+            size,
+            more,
+            body,
+            offset,
+            crc,
+            header,
+            stream_offset,
+        }))
     }
 
     /// Checks the end marker at the start of `input`, and returns its size.

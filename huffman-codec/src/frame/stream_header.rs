@@ -1,6 +1,7 @@
 //! The start of a stream or a datagram.
 
 use crate::{
+    dictionary::Dictionary,
     error::{ErrorKind, Fault},
     kernels::Buffer,
     settings::Builder,
@@ -23,7 +24,8 @@ const FOREIGN: [(&[u8], &str); 6] = [
 const CHECKSUM: u8 = 1;
 const TABLE: u8 = 2;
 const MESSAGES: u8 = 4;
-/// In version 2 the four high bits are the size of the history: 0 for none, 1 for the least, and
+const DICTIONARY: u8 = 8;
+/// From version 2 the four high bits are the size of the history: 0 for none, 1 for the least, and
 /// one more for each doubling.
 const HISTORY_SHIFT: u32 = 4;
 const HISTORY: u8 = 15 << HISTORY_SHIFT;
@@ -32,7 +34,9 @@ const HISTORY: u8 = 15 << HISTORY_SHIFT;
 pub(crate) struct StreamHeader {
     pub(crate) version: Version,
     pub(crate) checksum: bool,
+    /// At most one of these two is there.
     pub(crate) table_id: Option<u32>,
+    pub(crate) dictionary_id: Option<u32>,
     /// A message stream has no end marker, and its blocks may change the table.
     pub(crate) messages: bool,
     history_code: u8,
@@ -41,21 +45,26 @@ pub(crate) struct StreamHeader {
 impl StreamHeader {
     pub(crate) const MAX_SIZE: usize = MAGIC.len() + 3 + 4;
 
-    /// The header of a byte stream or a datagram.
+    /// The header of a byte stream or a datagram, without a history.
+    #[inline]
     pub(crate) fn new(settings: &Builder) -> Self {
+        let dictionary_id = settings.encoding_dictionary().map(Dictionary::id);
         Self {
             version: settings.version(),
             checksum: settings.checksum,
-            table_id: settings.table.as_ref().map(Table::id),
+            table_id: settings.table.as_ref().map(Table::id).filter(|_| dictionary_id.is_none()),
+            dictionary_id,
             messages: false,
             history_code: 0,
         }
     }
 
-    /// The same with a history of this many bytes, a power of two or zero, if the version has one.
+    /// The same with a history of this many bytes, a power of two or zero, as far as the version
+    /// allows.
     pub(super) fn with_history(self, bytes: usize) -> Self {
+        let bytes = bytes.min(self.version.max_history());
         let code = (bytes / MIN_HISTORY).checked_ilog2().map_or(0, |doublings| doublings as u8 + 1);
-        Self { history_code: if self.version == Version::One { 0 } else { code }, ..self }
+        Self { history_code: code, ..self }
     }
 
     /// The same for a message stream.
@@ -73,6 +82,7 @@ impl StreamHeader {
     fn flags(self) -> u8 {
         u8::from(self.checksum) * CHECKSUM
             + u8::from(self.table_id.is_some()) * TABLE
+            + u8::from(self.dictionary_id.is_some()) * DICTIONARY
             + u8::from(self.messages) * MESSAGES
             + (self.history_code << HISTORY_SHIFT)
     }
@@ -82,7 +92,7 @@ impl StreamHeader {
             out.extend(MAGIC);
             // No checksum covers the flag that turns checksums off, so the flags go in twice.
             out.extend(&[self.version as u8, self.flags(), !self.flags()]);
-            self.table_id.inspect(|id| out.extend(&id.to_le_bytes()));
+            self.table_id.or(self.dictionary_id).inspect(|id| out.extend(&id.to_le_bytes()));
         });
     }
 
@@ -92,7 +102,7 @@ impl StreamHeader {
         let version = read_version(cursor.byte()?)?;
         let [flags, complement] = cursor.array()?;
         let history = if version == Version::One { 0 } else { HISTORY };
-        check_flags(flags, CHECKSUM | TABLE | MESSAGES | history)?;
+        check_flags(flags, version, MESSAGES | history)?;
         if flags != !complement {
             let fault = Fault::corrupt("the header's flags do not match their complement");
             return Err(fault.with("flags", flags).with("complement", complement).into());
@@ -124,7 +134,7 @@ impl StreamHeader {
     pub(crate) fn write_short(self, out: &mut impl Buffer) {
         out.append_with(Self::MAX_SIZE, |out| {
             out.push((self.version as u8) << 4 | self.flags());
-            self.table_id.inspect(|id| out.extend(&id.to_le_bytes()));
+            self.table_id.or(self.dictionary_id).inspect(|id| out.extend(&id.to_le_bytes()));
         });
     }
 
@@ -132,7 +142,7 @@ impl StreamHeader {
     pub(super) fn read_short(cursor: &mut Cursor<'_>) -> Result<Self, ReadError> {
         let byte = cursor.byte()?;
         let version = read_version(byte >> 4)?;
-        check_flags(byte & 15, CHECKSUM | TABLE)?;
+        check_flags(byte & 15, version, 0)?;
         Ok(Self::from_flags(version, byte & 15, cursor)?)
     }
 
@@ -141,12 +151,13 @@ impl StreamHeader {
         flags: u8,
         cursor: &mut Cursor<'_>,
     ) -> Result<Self, Incomplete> {
-        let table_id =
-            (flags & TABLE != 0).then(|| cursor.array().map(u32::from_le_bytes)).transpose()?;
+        let mut id =
+            |flag| (flags & flag != 0).then(|| cursor.array().map(u32::from_le_bytes)).transpose();
         Ok(Self {
             version,
             checksum: flags & CHECKSUM != 0,
-            table_id,
+            table_id: id(TABLE)?,
+            dictionary_id: id(DICTIONARY)?,
             messages: flags & MESSAGES != 0,
             history_code: flags >> HISTORY_SHIFT,
         })
@@ -161,12 +172,19 @@ fn read_version(number: u8) -> Result<Version, Fault> {
     match number {
         1 => Ok(Version::One),
         2 => Ok(Version::Two),
+        3 => Ok(Version::Three),
         _ => Err(Fault::new(ErrorKind::UnsupportedVersion(number))),
     }
 }
 
-fn check_flags(flags: u8, known: u8) -> Result<(), Fault> {
-    match flags & !known {
+/// Checks that there are no flags but those of a datagram and these `others`.
+#[inline]
+fn check_flags(flags: u8, version: Version, others: u8) -> Result<(), Fault> {
+    let dictionary = if version == Version::Three { DICTIONARY } else { 0 };
+    match flags & !(CHECKSUM | TABLE | dictionary | others) {
+        0 if flags & TABLE != 0 && flags & DICTIONARY != 0 => {
+            Err(Fault::corrupt("a header names both a table and a dictionary"))
+        }
         0 => Ok(()),
         unknown => Err(Fault::new(ErrorKind::UnknownFlags(unknown))),
     }

@@ -35,6 +35,8 @@ mod avx2;
 mod avx512;
 mod buffer;
 mod checksum;
+mod compare;
+mod copy;
 mod lanes;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
@@ -42,6 +44,7 @@ mod portable;
 mod prefetch;
 pub(crate) mod records;
 mod repeats;
+mod search;
 mod serial;
 #[cfg(any(
     target_arch = "x86_64",
@@ -51,6 +54,7 @@ mod serial;
 mod shuffle_based;
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 mod simd128;
+pub(crate) mod spelling;
 #[cfg(target_arch = "x86_64")]
 mod sse4;
 mod statistics;
@@ -66,16 +70,19 @@ mod vector;
 
 use std::{fmt, str::FromStr};
 
-pub(crate) use self::buffer::{Arena, Buffer, Sink};
+pub(crate) use self::buffer::{Arena, Buffer, Sink, Temporary};
 use self::buffer::{Out, OutSlice};
 #[cfg(feature = "rayon")]
 pub(crate) use self::buffer::{Region, Regions};
+pub(crate) use self::copy::{COPY_PADDING, SequenceError, SequenceReader, Sources, copy_sequences};
 pub(crate) use self::lanes::{MERGE_LEAD, MERGE_SLACK, ZeroSide};
 use self::prefetch::Lines;
 pub(crate) use self::prefetch::Prefetch;
 pub(crate) use self::repeats::{
-    HistorySearch, HistoryTable, MIN_MATCH, Match, MatchFinder, SEARCH_LOOKAHEAD, Sequence,
-    SequenceError, Sequences, count_new_offsets, hash_multiplier, part_rooms,
+    MIN_MATCH, Match, MatchFinder, RepeatsReader, SEARCH_LOOKAHEAD, count_new_offsets, part_rooms,
+};
+pub(crate) use self::search::{
+    Index, IndexedDictionary, Key, Parse, Search, Text, hash_multiplier,
 };
 pub(crate) use self::serial::{VectorCodewords, VectorTable};
 pub(crate) use self::statistics::{
@@ -177,7 +184,6 @@ struct Routines {
     summarize: unsafe fn(counts: &Counts) -> HistogramSummary,
     lag_costs: unsafe fn(windows: [&SampleWindow; 8], costs: &mut LagCosts),
     records: records::Routines,
-    repeats: repeats::Routines,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -210,27 +216,6 @@ const BUILT: &[InstructionSet] = &[
     InstructionSet::Portable,
 ];
 
-/// The whole table of an instruction set. Unlike `routine!`, this links all of its routines.
-impl std::ops::Deref for InstructionSet {
-    type Target = Routines;
-
-    fn deref(&self) -> &Routines {
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => &avx512::ROUTINES,
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => &avx2::ROUTINES,
-            #[cfg(target_arch = "x86_64")]
-            Self::Sse4 => &sse4::ROUTINES,
-            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-            Self::Neon => &neon::ROUTINES,
-            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
-            Self::Simd128 => &simd128::ROUTINES,
-            Self::Portable => &portable::ROUTINES,
-        }
-    }
-}
-
 const NAMES: [&str; 6] = ["avx512", "avx2", "sse4", "neon", "simd128", "portable"];
 
 /// A set of hot loops that this CPU can run.
@@ -261,12 +246,19 @@ impl Kernel {
         routine!(self, name)
     }
 
+    /// Whether this kernel has detected AVX2 and the bit instructions that came with it.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn has_avx2(self) -> bool {
+        matches!(self.0, InstructionSet::Avx512 | InstructionSet::Avx2)
+    }
+
     /// Runs `work`, which must be inlined, compiled for BMI2 if this kernel has it. Scalar bit streams
     /// gain up to a tenth from its shifts, which take their count in any register.
     #[inline(always)]
     pub(crate) fn with_bit_instructions<R>(self, work: impl FnOnce() -> R) -> R {
         #[cfg(target_arch = "x86_64")]
-        if matches!(self.0, InstructionSet::Avx512 | InstructionSet::Avx2) {
+        if self.has_avx2() {
             #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
             fn run<R>(work: impl FnOnce() -> R) -> R {
                 work()

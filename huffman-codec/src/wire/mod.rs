@@ -16,7 +16,11 @@ pub(crate) const MAX_EXTENDED_LEN: usize = 4 * MAX_LEN;
 
 /// The least and the most that a stream may keep of earlier blocks, in bytes.
 pub(crate) const MIN_HISTORY: usize = 1024;
-pub(crate) const MAX_HISTORY: usize = 64 * 1024;
+pub(crate) const MAX_HISTORY: usize = 8 << 20;
+const MAX_VERSION_2_HISTORY: usize = 64 * 1024;
+
+/// The most content in a dictionary. With the largest window and block, an offset has 24 bits.
+pub(crate) const MAX_DICTIONARY_LEN: usize = 4 << 20;
 
 /// The version of the format. The value is the number on the wire.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,6 +28,8 @@ pub(crate) enum Version {
     One = 1,
     /// Adds the kinds from [`Kind::Extended`] on.
     Two = 2,
+    /// Lets every block enter the history, and adds restarts and dictionaries.
+    Three = 3,
 }
 
 impl Version {
@@ -32,7 +38,17 @@ impl Version {
     pub(crate) const fn max_len(self) -> usize {
         match self {
             Self::One => MAX_LEN,
-            Self::Two => MAX_EXTENDED_LEN,
+            Self::Two | Self::Three => MAX_EXTENDED_LEN,
+        }
+    }
+
+    /// The largest history that a stream may declare.
+    #[inline]
+    pub(crate) const fn max_history(self) -> usize {
+        match self {
+            Self::One => 0,
+            Self::Two => MAX_VERSION_2_HISTORY,
+            Self::Three => MAX_HISTORY,
         }
     }
 }
@@ -41,7 +57,7 @@ impl Version {
 /// only later messages repay.
 pub(crate) const MAX_GROWTH: usize = 256;
 
-/// How a block, or a part of one, is coded. The value is the number on the wire.
+/// How a block, or a part of one, is coded. The low four bits of the value are the number on the wire.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Stored = 1,
@@ -59,10 +75,12 @@ pub(crate) enum Kind {
     LanesNew = 11,
     /// A transform of version 2, which the first byte of the body names.
     Extended = 12,
-    /// Literals and matches that may reach into the stream's history.
+    /// Literals and matches that may reach into the stream's history, as a bit stream.
     History = 13,
-    /// Stored, and added to the history.
+    /// In version 2: stored, and added to the history.
     HistoryStored = 14,
+    /// In version 3: as [`Self::History`], but in parts.
+    HistoryParts = 16 + 14,
     /// Holds no content. Decoders pass over it.
     Skippable = 15,
 }
@@ -85,10 +103,32 @@ impl Kind {
             _ if version == Version::One => return None,
             12 => Self::Extended,
             13 => Self::History,
-            14 => Self::HistoryStored,
+            14 if version == Version::Two => Self::HistoryStored,
+            14 => Self::HistoryParts,
             15 => Self::Skippable,
             _ => return None,
         })
+    }
+
+    #[inline]
+    pub(crate) fn number(self) -> u8 {
+        self as u8 & 15
+    }
+
+    /// The most content in a block of this kind.
+    #[inline]
+    pub(crate) fn max_len(self, version: Version) -> usize {
+        let is_long = matches!(self, Self::Stored | Self::History | Self::HistoryParts);
+        if self == Self::Extended || is_long && version == Version::Three {
+            MAX_EXTENDED_LEN
+        } else {
+            MAX_LEN
+        }
+    }
+
+    #[inline]
+    pub(crate) fn has_sequences(self) -> bool {
+        matches!(self, Self::History | Self::HistoryParts)
     }
 
     #[inline]

@@ -113,7 +113,6 @@ fn a_passing_error_of_the_reader_is_reported_and_loses_nothing() -> io::Result<(
     Ok(())
 }
 
-#[cfg(feature = "tokio")]
 #[test]
 fn a_heartbeat_flushes_and_adds_skipped_bytes_except_in_version_1() -> io::Result<()> {
     let pieces = [0, 10, 0, BLOCK + 1, 5 * BLOCK, 10].map(data::text);

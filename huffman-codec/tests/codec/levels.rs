@@ -33,10 +33,10 @@ fn log(lines: usize) -> Vec<u8> {
 #[test]
 fn other_numbers_mean_the_nearest_level() {
     let content = log(300);
-    let [first, second] = [compress(&content), pack(level_2(), &content)];
-    assert_eq!([&first, &second].map(|it| inspect(&it[..]).unwrap().version), [1, 2]);
-    for (level, expected) in [(0, &first), (1, &first), (3, &second), (9, &second), (255, &second)]
-    {
+    let at = |level| pack(Builder::new().level(level), &content);
+    assert_eq!([1, 2, 3, 9].map(|level| inspect(&at(level)[..]).unwrap().version), [1, 2, 3, 3]);
+    let [first, last] = [compress(&content), at(9)];
+    for (level, expected) in [(0, &first), (1, &first), (10, &last), (255, &last)] {
         assert!(pack(Builder::new().level(level), &content) == *expected, "level {level}");
     }
 }

@@ -41,7 +41,7 @@ enum ReadAhead {
 impl<T> Incoming<T> {
     pub(super) fn new(settings: &Builder) -> Self {
         Self {
-            read_loop: ReadLoop::new(StreamDecoder::new(settings)),
+            read_loop: ReadLoop::new(StreamDecoder::new(&settings.for_connection())),
             poll_fill: None,
             read_ahead: ReadAhead::NotStarted,
             deferred_error: None,

@@ -15,7 +15,7 @@ use crate::{
         poll_io::{AsyncIo, PollWrite},
         write_loop::WriteLoop,
     },
-    frame::StreamEncoder,
+    frame::{FrameWriter, StreamEncoder},
     settings::Builder,
 };
 
@@ -47,7 +47,9 @@ impl Outgoing {
     pub(super) fn new(settings: &Builder) -> Self {
         let tasks = Arc::new(Tasks::default());
         Self {
-            write_loop: WriteLoop::new(StreamEncoder::new(&settings.for_connection())),
+            write_loop: WriteLoop::new(StreamEncoder::with_writer(FrameWriter::for_connection(
+                settings,
+            ))),
             waker: Waker::from(Arc::clone(&tasks)),
             tasks,
             was_writable: false,

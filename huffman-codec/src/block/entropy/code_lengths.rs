@@ -112,10 +112,15 @@ impl CodeLengths {
         bits + escaped * u32::from(self.shape.escape + 8)
     }
 
-    /// About how many bytes [`Self::write`] writes: its fixed fields, the bitmap, and three bits for
-    /// each length.
+    /// About how many bytes [`Self::write`] writes.
     pub(in crate::block) fn approximate_size(&self) -> usize {
-        6 + (4 + self.bytes.len() / 5).min(32) + self.bytes.len() * 3 / 8
+        Self::size_for(self.bytes.len())
+    }
+
+    /// About the size of a table that lists so many bytes: its fixed fields, the bitmap, and three
+    /// bits for each length.
+    pub(in crate::block) fn size_for(listed: usize) -> usize {
+        6 + (4 + listed / 5).min(32) + listed * 3 / 8
     }
 
     /// Needs a word of room after the table.

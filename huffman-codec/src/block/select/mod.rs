@@ -7,7 +7,6 @@
 mod chunk;
 mod cost;
 mod encoder;
-mod history;
 mod learner;
 mod pairs;
 mod part;
@@ -20,9 +19,7 @@ mod table;
 
 pub(crate) use self::chunk::ChunkChooser;
 pub(crate) use self::encoder::{BodyEncoder, ENCODING_SLACK, TableMode};
-pub(crate) use self::history::HistoryEncoder;
 pub(crate) use self::learner::Learner;
-#[expect(unused_imports, reason = "for the levels with a window")]
 pub(in crate::block) use self::part::PartEncoder;
 pub(crate) use self::probe::Transforms;
 pub(crate) use self::table::reusable_code;

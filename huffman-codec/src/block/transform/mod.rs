@@ -4,7 +4,6 @@
 //! None of them decides when it is used: that is the job of `select`.
 
 pub(super) mod delta;
-pub(super) mod history;
 mod method;
 pub(super) mod pairs;
 pub(super) mod parts;

@@ -10,7 +10,8 @@ use super::{
 use crate::{
     error::Fault,
     kernels::{
-        Arena, MIN_MATCH, Match, ROW, SequenceError, Sequences, Sink, count_new_offsets, part_rooms,
+        Arena, COPY_PADDING, MIN_MATCH, Match, ROW, RepeatsReader, SequenceError, Sink, Sources,
+        copy_sequences, count_new_offsets, part_rooms, spelling::Extras,
     },
 };
 
@@ -82,18 +83,24 @@ pub(super) fn decode<'body>(
         let low_bytes = read_unless_empty(offset_count, parts, &mut arena)?;
         let middle_bytes = read_unless_empty(offset_count, parts, &mut arena)?;
         parts.kernel().join(&[low_bytes, middle_bytes], 0, &mut offsets);
-        offsets.repeat(0, Sequences::OFFSET_PADDING);
+        offsets.repeat(0, RepeatsReader::OFFSET_PADDING);
     }
     let extras = read_unless_empty(extra_count, parts, &mut arena)?;
-    let mut literals = arena.take(literal_count + Sequences::LITERAL_PADDING);
+    let mut literals = arena.take(literal_count + COPY_PADDING);
     if literal_count > 0 {
         parts.append_part(literal_count, PairLevels::ALL, arena.scope(), &mut literals)?;
     }
-    literals.repeat(0, Sequences::LITERAL_PADDING);
+    literals.repeat(0, COPY_PADDING);
 
-    let sequences =
-        Sequences::new(tokens, match_lengths, offsets.written(), extras, literals.written());
-    parts.kernel().copy_sequences(sequences, len, out).map_err(|error| describe(error, len))
+    let sources = Sources { literals: literals.written(), history: 0, dictionary: &[] };
+    parts.kernel().with_bit_instructions(
+        #[inline(always)]
+        || {
+            let mut reader = RepeatsReader::new(tokens, match_lengths, offsets.written(), extras);
+            let copied = copy_sequences::<_, ROW, false>(&mut reader, sources, len, out);
+            verdict(copied, reader.extras, len, "a match starts before its block")
+        },
+    )
 }
 
 /// An empty part is left out of the body.
@@ -105,12 +112,29 @@ fn read_unless_empty<'a, 'body: 'a>(
     if len == 0 { Ok(&[]) } else { parts.read_part(len, PairLevels::ALL, arena) }
 }
 
-fn describe(error: SequenceError, len: usize) -> Fault {
+/// The outcome of copying sequences, which must also have used up their extras.
+#[inline]
+pub(in crate::block) fn verdict(
+    copied: Result<(), SequenceError>,
+    Extras(left): Extras<'_>,
+    len: usize,
+    too_far: &'static str,
+) -> Result<(), Fault> {
+    match copied {
+        Ok(()) | Err(SequenceError::WrongLength { .. }) if !left.is_empty() => {
+            Err(Fault::corrupt("extras are left over after the sequences")
+                .with("bytes", left.len()))
+        }
+        _ => copied.map_err(|error| describe(error, len, too_far)),
+    }
+}
+
+/// The fault for `error` in a block of `len` bytes. `too_far` is the rule for a match's start.
+#[cold]
+pub(in crate::block) fn describe(error: SequenceError, len: usize, too_far: &'static str) -> Fault {
     match error {
         SequenceError::BeforeStart { offset, position } => {
-            Fault::corrupt("a match starts before its block")
-                .with("offset", offset)
-                .with("position", position)
+            Fault::corrupt(too_far).with("offset", offset).with("position", position)
         }
         SequenceError::PastEnd { length, position } => {
             Fault::corrupt("a sequence ends after its block")
@@ -126,8 +150,10 @@ fn describe(error: SequenceError, len: usize) -> Fault {
             Fault::corrupt("the extra of a long length is missing or too long")
                 .with("position", position)
         }
-        SequenceError::UnusedExtras { left } => {
-            Fault::corrupt("extras are left over after the sequences").with("bytes", left)
+        SequenceError::PastDictionary { offset, length } => {
+            Fault::corrupt("a match starts in the dictionary and ends after it")
+                .with("offset", offset)
+                .with("length", length)
         }
         SequenceError::WrongLength { decoded } => {
             Fault::corrupt("the sequences and literals do not add up to their block")

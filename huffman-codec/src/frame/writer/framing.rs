@@ -6,8 +6,8 @@ use crate::{
     wire::Kind,
 };
 
-/// Writes a block header and the body that `encode` gives, which is of a kind that uses the history.
-/// For a stored block `encode` gives none. `out` is empty at first.
+/// Writes a block header and the bit stream that `encode` gives, or else `data` as the stored kind that
+/// it returns. `out` is empty at first.
 #[inline]
 pub(super) fn write_history_block(
     data: &[u8],
@@ -21,7 +21,7 @@ pub(super) fn write_history_block(
     out.push(0);
     let kind = encode(out);
     let size = out.len() - size_at - 1;
-    if kind == Kind::HistoryStored {
+    if kind != Kind::History {
         out.truncate(size_at);
         out.extend(data);
     } else if size < 0x80 {
@@ -34,7 +34,7 @@ pub(super) fn write_history_block(
         out.written_mut().copy_within(size_at + width + 1.., size_at + width);
         out.truncate(size_at + width + size);
     }
-    out.written_mut()[0] |= kind as u8;
+    out.written_mut()[0] |= kind.number();
     kind
 }
 
@@ -68,6 +68,6 @@ pub(super) fn write_header_and_body(
         }
         out.extend(if kind == Kind::Stored { data } else { &data[..1] });
     }
-    out.written_mut()[0] |= kind as u8;
+    out.written_mut()[0] |= kind.number();
     kind
 }

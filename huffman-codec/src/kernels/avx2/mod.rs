@@ -20,7 +20,7 @@ pub(super) const ROUTINES: Routines = Routines {
     detect: || {
         is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("popcnt")
-            && super::repeats::has_bit_instructions()
+            && super::compare::has_bit_instructions()
     },
     count_ones: shuffled::count_ones,
     merge: merge::merge,
@@ -42,5 +42,4 @@ pub(super) const ROUTINES: Routines = Routines {
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
     records: generic::RECORDS,
-    repeats: super::repeats::routines!("avx2,bmi1,bmi2,lzcnt", avx2),
 };

@@ -26,7 +26,7 @@ pub(super) const ROUTINES: Routines = Routines {
             && is_x86_feature_detected!("vpclmulqdq")
             && is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("popcnt")
-            && super::repeats::has_bit_instructions()
+            && super::compare::has_bit_instructions()
     },
     count_ones: lanes::count_ones,
     merge: lanes::merge,
@@ -48,5 +48,4 @@ pub(super) const ROUTINES: Routines = Routines {
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
     records: generic::RECORDS,
-    repeats: super::repeats::routines!("avx512f,avx512bw,avx512vl,bmi1,bmi2,lzcnt", avx512),
 };

@@ -29,3 +29,29 @@ impl<'a> Arena<'a> {
         Arena(self.0)
     }
 }
+
+/// Memory for one sink, which is on the stack if that is short.
+pub(crate) struct Temporary {
+    stack: [Out; Self::ON_STACK],
+    heap: Vec<u8>,
+}
+
+impl Temporary {
+    /// Enough for the literals of a bit stream of version 3. A frame of 4 KiB would need a stack probe.
+    const ON_STACK: usize = 3 * 1024 + 128;
+
+    #[inline(always)]
+    pub(crate) fn new() -> Self {
+        Self { stack: [Out::uninit(); _], heap: Vec::new() }
+    }
+
+    /// An empty sink of at least `room` bytes.
+    #[inline(always)]
+    pub(crate) fn sink(&mut self, room: usize) -> Sink<'_> {
+        if room <= Self::ON_STACK {
+            return Sink::new(&mut self.stack);
+        }
+        self.heap.reserve_exact(room);
+        Sink::new(self.heap.spare_capacity_mut())
+    }
+}

@@ -10,7 +10,7 @@ mod out;
 mod regions;
 mod sink;
 
-pub(crate) use self::arena::Arena;
+pub(crate) use self::arena::{Arena, Temporary};
 pub(super) use self::out::{Out, OutSlice};
 #[cfg(feature = "rayon")]
 pub(crate) use self::regions::{Region, Regions};

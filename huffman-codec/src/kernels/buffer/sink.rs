@@ -31,6 +31,25 @@ impl<'a> Sink<'a> {
         Self::new(unsafe { &mut *(bytes as *mut [u8] as *mut [Out]) })
     }
 
+    /// Runs `fill` on a sink that holds the content of `bytes` and has its spare capacity as room.
+    #[inline(always)]
+    pub(crate) fn resume<R>(bytes: &mut Vec<u8>, fill: impl FnOnce(&mut Sink<'_>) -> R) -> R {
+        let len = bytes.len();
+        bytes.clear();
+        let (written, result) = Sink::lend(
+            bytes.spare_capacity_mut(),
+            #[inline(always)]
+            |sink| {
+                // Clearing a vector leaves its bytes as they were.
+                sink.len = len;
+                fill(sink)
+            },
+        );
+        // SAFETY: `lend` counted the initialised bytes at the start of the capacity.
+        unsafe { bytes.set_len(written) };
+        result
+    }
+
     #[inline]
     pub(super) fn new(memory: &'a mut [Out]) -> Self {
         Self { memory, len: 0, running_crc: None }
@@ -100,8 +119,20 @@ impl<'a> Sink<'a> {
         self.len += bytes.len();
     }
 
+    /// Appends the first `len` of `padded`. Both that and the room have 32 bytes more, so that a short
+    /// run is one copy of fixed size.
+    #[inline(always)]
+    pub(crate) fn extend_padded(&mut self, padded: &[u8], len: usize) {
+        const SHORT: usize = 32;
+        if len > SHORT {
+            return self.extend(&padded[..len]);
+        }
+        self.spare()[..SHORT].write_bytes(&padded[..SHORT]);
+        self.len += len;
+    }
+
     /// Appends the `N` bytes that `run` gives for each index below `count`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn extend_runs<const N: usize>(
         &mut self,
         count: usize,
@@ -126,6 +157,12 @@ impl<'a> Sink<'a> {
     #[inline]
     pub(in crate::kernels) fn spare(&mut self) -> &mut [Out] {
         &mut self.memory[self.len..]
+    }
+
+    /// The last `count` bytes that were written, which must not be changed, and then the room.
+    #[inline]
+    pub(in crate::kernels) fn with_last(&mut self, count: usize) -> &mut [Out] {
+        &mut self.memory[self.len.checked_sub(count).expect("so much was written")..]
     }
 
     /// # Safety

@@ -31,5 +31,4 @@ pub(super) const ROUTINES: Routines = Routines {
     summarize: statistics::summarize,
     lag_costs: statistics::lag_costs,
     records: super::records::portable::ROUTINES,
-    repeats: super::repeats::PORTABLE,
 };

@@ -10,6 +10,10 @@
 
 #![forbid(unsafe_code)]
 
+use std::{hint::select_unpredictable, iter::Zip, slice::Iter};
+
+use crate::kernels::{SequenceReader, spelling::Extras};
+
 /// The shortest match. A shorter one would seldom cost less than its literals.
 pub(crate) const MIN_MATCH: usize = 4;
 
@@ -24,13 +28,13 @@ pub(super) const MAX_OFFSET: usize = 7 << 16;
 pub(super) const FIRST_OFFSET: usize = 1;
 
 #[inline(always)]
-pub(super) fn has_new_offset(token: u8) -> bool {
+fn has_new_offset(token: u8) -> bool {
     token >> LITERAL_BITS != 0
 }
 
 /// The offset of a token that has a new one. For other tokens the result has no meaning.
 #[inline(always)]
-pub(super) fn new_offset(token: u8, low_bytes: [u8; 2]) -> usize {
+fn new_offset(token: u8, low_bytes: [u8; 2]) -> usize {
     let high = usize::from(token >> LITERAL_BITS).wrapping_sub(1);
     (high << 16).wrapping_add(usize::from(u16::from_le_bytes(low_bytes)) + 1)
 }
@@ -42,16 +46,57 @@ pub(crate) fn count_new_offsets(tokens: &[u8]) -> usize {
     tokens.chunks(192).map(|tokens| usize::from(count(tokens))).sum()
 }
 
-/// Takes the next extra, unless it is cut or too long.
-#[inline(always)]
-pub(super) fn take_extra(extras: &mut &[u8]) -> Option<usize> {
-    let mut value = 0;
-    for shift in [0, 7, 14] {
-        let byte = *extras.split_off_first()?;
-        value |= usize::from(byte & 0x7F) << shift;
-        if byte < 0x80 {
-            return Some(value);
+/// Reads the sequences of a block from its parts.
+pub(crate) struct RepeatsReader<'a> {
+    symbols: Zip<Iter<'a, u8>, Iter<'a, u8>>,
+    /// The low two bytes of each new offset, and one entry of padding.
+    offsets: &'a [[u8; 2]],
+    used_offsets: usize,
+    last_offset: usize,
+    pub(crate) extras: Extras<'a>,
+}
+
+impl<'a> RepeatsReader<'a> {
+    /// How many bytes of padding `offsets` must end with.
+    pub(crate) const OFFSET_PADDING: usize = 2;
+
+    /// `offsets` has two bytes for each token with a new offset.
+    #[inline(always)]
+    pub(crate) fn new(
+        tokens: &'a [u8],
+        lengths: &'a [u8],
+        offsets: &'a [u8],
+        extras: &'a [u8],
+    ) -> Self {
+        Self {
+            symbols: tokens.iter().zip(lengths),
+            offsets: offsets.as_chunks().0,
+            used_offsets: 0,
+            last_offset: FIRST_OFFSET,
+            extras: Extras(extras),
         }
     }
-    None
+}
+
+impl SequenceReader for RepeatsReader<'_> {
+    const LONG_RUN: usize = LONG_LITERALS;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<[usize; 3]> {
+        let (&token, &length) = self.symbols.next()?;
+        let (is_new, new) =
+            (has_new_offset(token), new_offset(token, *self.offsets.get(self.used_offsets)?));
+        self.last_offset = select_unpredictable(is_new, new, self.last_offset);
+        self.used_offsets += usize::from(is_new);
+        Some([
+            usize::from(token) & LONG_LITERALS,
+            usize::from(length) + MIN_MATCH,
+            self.last_offset,
+        ])
+    }
+
+    #[inline(always)]
+    fn complete(&mut self, run: usize, length: usize) -> Option<[usize; 2]> {
+        Some([self.extras.add_to(run, LONG_LITERALS)?, self.extras.add_to(length, LONG_MATCH)?])
+    }
 }

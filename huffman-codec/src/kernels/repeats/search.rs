@@ -11,7 +11,7 @@
 use std::hint::select_unpredictable as select;
 
 use super::fields::{FIRST_OFFSET, MAX_OFFSET, MIN_MATCH};
-use crate::kernels::{ROW, Row};
+use crate::kernels::{ROW, Row, compare::Compare, hash_multiplier};
 
 /// The bytes that a hash covers. Five would find more matches, but ones that hardly pay; seven makes
 /// text 3% larger for 5% more speed.
@@ -19,14 +19,14 @@ const HASHED_BYTES: usize = 6;
 /// The table has at most 2^14 slots. Twice as many give 1% in size, but leave the first-level cache.
 const MAX_TABLE_BITS: u32 = 14;
 /// The positions that one step looks up.
-pub(super) const STEP: usize = 4;
+const STEP: usize = 4;
 /// The last offset is tried this far into a step. A repeat usually resumes after a few bytes that
 /// differ, and growing the match backwards recovers the rest.
-pub(super) const REPEAT_LOOKAHEAD: usize = 3;
+const REPEAT_LOOKAHEAD: usize = 3;
 /// A match at the last offset saves about two bytes of offset, so it may be this much shorter.
 const REPEAT_BONUS: usize = 4;
 /// Steps grow by a byte for each 2^5 bytes since the last match, which crosses noise quickly.
-pub(super) const ACCELERATION_BITS: u32 = 5;
+const ACCELERATION_BITS: u32 = 5;
 /// At this many extra bytes they start small again, so that repeats after long noise are not missed.
 const MAX_ACCELERATION: usize = 128;
 /// Longer input is searched as two halves in turn, so that the CPU works on one while the other
@@ -38,14 +38,6 @@ const MAX_SPAN: usize = 256 * 1024;
 const SEED_GAP: usize = 29;
 /// The bytes that a step may read from its position on.
 pub(crate) const SEARCH_LOOKAHEAD: usize = ROW + STEP;
-
-const _: () = assert!(MAX_SPAN <= MAX_OFFSET);
-
-/// The top bits of a little-endian word times this are a hash of its first `bytes` bytes. The odd
-/// constant is near the golden ratio, which spreads keys evenly, and the shift drops the other bytes.
-pub(crate) const fn hash_multiplier(bytes: usize) -> u64 {
-    0x9E37_79B1_85EB_CA87 << (64 - 8 * bytes)
-}
 
 /// `length` bytes at `position` equal those `offset` before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,48 +85,40 @@ fn table_bits(len: usize) -> u32 {
 /// Finds the matches in the first `len` bytes of `data`, which are at most two spans. None starts
 /// in the last [`SEARCH_LOOKAHEAD`] bytes of `data`.
 #[inline(always)]
-pub(in crate::kernels) fn search(
-    data: &[u8],
-    len: usize,
-    finder: &mut MatchFinder,
-    common_prefix: impl Fn(&Row, &Row) -> usize + Copy,
-) {
+pub(super) fn search(data: &[u8], len: usize, finder: &mut MatchFinder, compare: impl Compare) {
     assert!(len <= data.len().min(2 * MAX_SPAN));
     let MatchFinder { tables: [table, second_table], matches: [matches, second_matches] } = finder;
     let middle = if len <= MAX_SPAN { len } else { len / 2 };
     let mut first = Span::new(data, middle, table, matches);
     if middle == len {
-        return first.finish(common_prefix);
+        return first.finish(compare);
     }
-    // The second half sees only as much of the first as an offset can reach.
-    let origin = len.saturating_sub(MAX_OFFSET);
-    let mut second = Span::new(&data[origin..], len - origin, second_table, second_matches);
-    second.skip_to(middle - origin);
+    let mut second = Span::new(data, len, second_table, second_matches);
+    second.skip_to(middle);
     while first.has_step() && second.has_step() {
         // SAFETY: both have a step.
         unsafe {
-            first.step(common_prefix);
-            second.step(common_prefix);
+            first.step(compare);
+            second.step(compare);
         }
     }
-    first.finish(common_prefix);
-    second.finish(common_prefix);
-    let moved = |&found: &Match| Match { position: found.position + origin as u32, ..found };
-    matches.extend(second_matches.iter().map(moved));
+    first.finish(compare);
+    second.finish(compare);
+    matches.extend_from_slice(second_matches);
 }
 
 /// A possible match, before or after it is measured.
 #[derive(Clone, Copy)]
-pub(super) struct Candidate {
-    pub(super) position: usize,
-    pub(super) offset: usize,
-    pub(super) length: usize,
+struct Candidate {
+    position: usize,
+    offset: usize,
+    length: usize,
 }
 
 impl Candidate {
     /// `self` if `condition` holds and otherwise `other`, without a branch.
     #[inline(always)]
-    pub(super) fn or_else(self, condition: bool, other: Self) -> Self {
+    fn or_else(self, condition: bool, other: Self) -> Self {
         Self {
             position: select(condition, self.position, other.position),
             offset: select(condition, self.offset, other.offset),
@@ -210,10 +194,10 @@ impl<'a> Span<'a> {
     }
 
     #[inline(always)]
-    fn finish(mut self, common_prefix: impl Fn(&Row, &Row) -> usize + Copy) {
+    fn finish(mut self, compare: impl Compare) {
         while self.has_step() {
             // SAFETY: there is a step.
-            unsafe { self.step(common_prefix) };
+            unsafe { self.step(compare) };
         }
         // SAFETY: the steps wrote each match from the start of the vector up to `next_match`.
         unsafe {
@@ -245,8 +229,9 @@ impl<'a> Span<'a> {
     ///
     /// [`Self::has_step`] is true.
     #[inline(always)]
-    unsafe fn step(&mut self, common_prefix: impl Fn(&Row, &Row) -> usize + Copy) {
+    unsafe fn step(&mut self, compare: impl Compare) {
         let (data, at) = (self.data.as_ptr(), self.position);
+        let reach = at.min(MAX_OFFSET);
         let measure = |candidate: Candidate| {
             // SAFETY: a candidate is within the step, so the lookahead has a row after it. Its offset
             // is the last one or a hit, and neither is more than `at`.
@@ -254,7 +239,7 @@ impl<'a> Span<'a> {
                 let here = data.add(candidate.position);
                 (&*here.cast::<Row>(), &*here.sub(candidate.offset).cast::<Row>())
             };
-            Candidate { length: common_prefix(here, there), ..candidate }
+            Candidate { length: compare.common_prefix(here, there), ..candidate }
         };
         // SAFETY: the lookahead has more than eight bytes after each position of the step.
         let offsets: [usize; STEP] = unsafe {
@@ -269,7 +254,7 @@ impl<'a> Span<'a> {
             here.cast::<[u8; MIN_MATCH]>().read()
                 == here.sub(repeat.offset).cast::<[u8; MIN_MATCH]>().read()
         };
-        if select(repeats, 0, offsets.into_iter().fold(usize::MAX, usize::min)) > at {
+        if select(repeats, 0, offsets.into_iter().fold(usize::MAX, usize::min)) > reach {
             self.position += STEP + ((at - self.anchor) >> ACCELERATION_BITS) % MAX_ACCELERATION;
             return;
         }
@@ -282,7 +267,7 @@ impl<'a> Span<'a> {
         // The candidates are the first hit, the last hit and the last offset.
         let hit_or = |index: usize, other: Candidate| {
             Candidate { position: at + index, offset: offsets[index], ..other }
-                .or_else(offsets[index] <= at, other)
+                .or_else(offsets[index] <= reach, other)
         };
         let first = measure(hit_or(0, hit_or(1, hit_or(2, repeat))));
         let last = measure(hit_or(3, hit_or(2, hit_or(1, repeat))));
@@ -294,8 +279,7 @@ impl<'a> Span<'a> {
 
         if length == ROW || position + length >= self.limit {
             // Two different hashes can give an offset of zero, which matches for ever.
-            length =
-                if offset == 0 { 0 } else { self.extend(position, offset, length, common_prefix) };
+            length = if offset == 0 { 0 } else { self.extend(position, offset, length, compare) };
         }
         if length < MIN_MATCH {
             self.position += STEP;
@@ -319,13 +303,13 @@ impl<'a> Span<'a> {
         position: usize,
         offset: usize,
         length: usize,
-        common_prefix: impl Fn(&Row, &Row) -> usize,
+        compare: impl Compare,
     ) -> usize {
         let end = self.len.min(position + length);
         let (mut here, mut there) =
             (&self.data[end..self.len], &self.data[end - offset..self.len - offset]);
         while let (Some(a), Some(b)) = (here.split_first_chunk(), there.split_first_chunk()) {
-            let equal = common_prefix(a.0, b.0);
+            let equal = compare.common_prefix(a.0, b.0);
             if equal < ROW {
                 return self.len - here.len() + equal - position;
             }

@@ -6,13 +6,13 @@ use super::{
     fields::{FIRST_OFFSET, LITERAL_BITS, LONG_LITERALS, LONG_MATCH, MIN_MATCH},
     search::Match,
 };
-use crate::kernels::{Out, OutSlice, ROW, cold_path};
+use crate::kernels::{Out, OutSlice, ROW, cold_path, spelling::write_extra};
 
 /// Something for each part, in this order: tokens, match lengths, the low bytes and the middle bytes
 /// of new offsets, extras, and literals.
 pub(crate) type SequenceParts<T> = [T; 6];
 
-/// The most that a match grows backwards, which is one word.
+/// The most that a match after a short run grows backwards, which is one word.
 const MAX_GROWTH: usize = 8;
 
 /// What is copied for any run that needs no extra.
@@ -28,7 +28,7 @@ pub(crate) fn part_rooms(len: usize, matches: usize) -> SequenceParts<usize> {
 ///
 /// This takes two passes, as the state of one loop for all parts would not fit the registers.
 #[inline(always)]
-pub(in crate::kernels) fn split(
+pub(super) fn split(
     data: &[u8],
     matches: &[Match],
     parts: SequenceParts<&mut [Out]>,
@@ -126,30 +126,20 @@ impl Runs<'_> {
         let (data, position) = (self.data, found.position as usize);
         assert!(position + found.length() <= data.len());
         let (run, source) = (&data[start..position], &data[..position - found.offset as usize]);
-        let growth = match (run.last_chunk(), source.last_chunk()) {
-            (Some(a), Some(b)) => {
-                (u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b)).leading_zeros() as usize / 8
-            }
-            _ => run.iter().rev().zip(source.iter().rev()).take_while(|(a, b)| a == b).count(),
-        };
+        // A search that crosses noise quickly may find a long match well after its start.
+        let words =
+            run.as_rchunks::<8>().1.iter().rev().zip(source.as_rchunks::<8>().1.iter().rev());
+        let whole = 8 * words.take_while(|(a, b)| a == b).count();
+        let bytes = run.iter().rev().zip(source.iter().rev()).skip(whole);
+        let growth = whole + bytes.take_while(|(a, b)| a == b).count();
         let (run, length) = (&run[..run.len() - growth], found.length() + growth);
         self.literals[literal_count..][..run.len()].write_bytes(run);
-        for extra in [run.len().checked_sub(LONG_LITERALS), length.checked_sub(LONG_MATCH)] {
-            let room = &mut self.extras[self.extra_count..];
-            self.extra_count += extra.map_or(0, |it| write_extra(it, room));
+        for (value, long) in [(run.len(), LONG_LITERALS), (length, LONG_MATCH)] {
+            write_extra(value, long, |byte| {
+                self.extras[self.extra_count].write(byte);
+                self.extra_count += 1;
+            });
         }
         (run.len(), length)
     }
-}
-
-/// Writes a varint, and returns its size.
-#[inline(always)]
-fn write_extra(mut value: usize, out: &mut [Out]) -> usize {
-    let mut size = 0;
-    while value >= 0x80 {
-        out[size].write(value as u8 | 0x80);
-        (value, size) = (value >> 7, size + 1);
-    }
-    out[size].write(value as u8);
-    size + 1
 }

@@ -16,7 +16,7 @@ pub(super) mod pairs;
 use std::ops::Range;
 
 use self::controls::{Controls, MERGE_HIGH, MERGE_LOW, PARTITION_HIGH, PARTITION_LOW};
-use super::{ROW, Row, vector::Vector};
+use super::{ROW, vector::Vector};
 
 /// The bytes that one shuffle covers.
 const QUARTER: usize = 16;
@@ -99,24 +99,6 @@ macro_rules! binary_methods {
 }
 
 pub(super) use binary_methods;
-
-/// How many bytes at the start of two rows are equal.
-///
-/// # Safety
-///
-/// Needs a CPU that has `V`.
-#[inline(always)]
-#[cfg_attr(target_arch = "wasm32", allow(dead_code))]
-pub(super) unsafe fn common_prefix<V: Shuffle>(a: &Row, b: &Row) -> usize {
-    // SAFETY: the caller has detected `V`, and both are whole rows.
-    unsafe {
-        let (mut flags, others) = (load_row::<V>(a.as_ptr()), load_row::<V>(b.as_ptr()));
-        for (flags, &other) in flags[..V::PER_ROW].iter_mut().zip(&others) {
-            *flags = flags.equals(other);
-        }
-        V::row_mask(flags).trailing_ones() as usize
-    }
-}
 
 /// One bit for each byte of a row, seen from one of the row's registers.
 #[derive(Clone, Copy)]

@@ -7,7 +7,7 @@ mod register;
 use std::arch::wasm32::v128;
 
 use super::{
-    Routines, repeats,
+    Routines,
     shuffle_based::{checksum, leaves::leaf_routines, merge_routines, shuffle_routines},
     vector::generic_routines,
 };
@@ -40,5 +40,4 @@ pub(super) const ROUTINES: Routines = Routines {
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
     records: generic::RECORDS,
-    repeats: repeats::PORTABLE,
 };

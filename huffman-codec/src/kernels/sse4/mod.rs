@@ -43,5 +43,4 @@ pub(super) const ROUTINES: Routines = Routines {
     summarize: generic::summarize,
     lag_costs: generic::lag_costs,
     records: generic::RECORDS,
-    repeats: super::repeats::routines!("sse4.1,popcnt", sse4),
 };

@@ -5,6 +5,7 @@ mod guarded;
 mod records;
 mod repeats;
 mod routines;
+mod search;
 mod streams;
 
 use std::io::Write;

@@ -2,11 +2,12 @@ use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 use super::guarded::{Edge, Guarded};
 use crate::kernels::{
-    HistorySearch, Kernel, MatchFinder, SequenceError, Sequences, Sink, hash_multiplier, part_rooms,
+    COPY_PADDING, Kernel, MatchFinder, ROW, RepeatsReader, SequenceError, Sink, Sources,
+    copy_sequences, hash_multiplier, part_rooms,
 };
 
 /// Noise and copies of earlier bytes, with lengths and offsets of every magnitude.
-fn repetitive(len: usize, rng: &mut SmallRng) -> Vec<u8> {
+pub(super) fn repetitive(len: usize, rng: &mut SmallRng) -> Vec<u8> {
     let mut up_to_bits = |bits: u32| {
         let bits = rng.random_range(0..=bits);
         rng.random_range(0..1usize << bits)
@@ -42,16 +43,17 @@ fn content_of(
     let [tokens, lengths, low, middle, extras, literals] = parts;
     let mut offsets =
         Vec::from_iter(low.iter().zip(middle).flat_map(|(&low, &middle)| [low, middle]));
-    offsets.extend([0; Sequences::OFFSET_PADDING]);
-    let literals = [&literals[..], &[0; Sequences::LITERAL_PADDING]].concat();
+    offsets.extend([0; RepeatsReader::OFFSET_PADDING]);
+    let literals = [&literals[..], &[0; COPY_PADDING]].concat();
     let [tokens, lengths, offsets, extras, literals] =
         [tokens, lengths, &offsets, extras, &literals].map(|part| Guarded::new(part, edge));
     let mut room = Guarded::new(&vec![0; len], edge);
     let mut out = Sink::over(&mut room);
-    kernel.copy_sequences(
-        Sequences::new(&tokens, &lengths, &offsets, &extras, &literals),
-        len,
-        &mut out,
+    let mut reader = RepeatsReader::new(&tokens, &lengths, &offsets, &extras);
+    let sources = Sources { literals: &literals, history: 0, dictionary: &[] };
+    kernel.with_bit_instructions(
+        #[inline(always)]
+        || copy_sequences::<_, ROW, false>(&mut reader, sources, len, &mut out),
     )?;
     Ok(out.written().to_vec())
 }
@@ -112,54 +114,5 @@ fn every_kernel_gives_the_same_verdict_on_damaged_sequences() {
         assert!(results.iter().all(|result| *result == results[0]), "round {round}");
         verdicts.insert(results[0].as_ref().err().map(std::mem::discriminant));
     }
-    assert_eq!(verdicts.len(), 7, "some error, or success, never came up");
-}
-
-#[test]
-fn the_history_search_stays_within_its_window_whatever_its_table_holds() {
-    let mut rng = SmallRng::seed_from_u64(3);
-    let mut matched = 0;
-    for round in 0..600 {
-        let (start, len) =
-            (rng.random_range(0..3000) * (round % 4).min(1), rng.random_range(1..400));
-        let (reach, origin) = (1024, rng.random::<u32>() as usize);
-        let data = repetitive(start + len + HistorySearch::PADDING, &mut rng);
-        let table = std::array::from_fn(|_| origin.wrapping_add(rng.random_range(0..4000)) as u16);
-        let last_offset = rng.random_range(1..=start.clamp(1, reach));
-
-        let search = |kernel: Kernel| {
-            let edge = [Edge::Start, Edge::End][round % 2];
-            let mut literals = Guarded::new(&vec![0; len + HistorySearch::PADDING], edge);
-            let mut sequences = Vec::new();
-            let count = kernel.search_history(HistorySearch {
-                bytes: &Guarded::new(&data, edge),
-                start,
-                origin,
-                reach,
-                last_offset,
-                min_length: 4,
-                table: &mut { table },
-                sequences: &mut sequences,
-                literals: &mut literals,
-            });
-            (sequences, literals[..count].to_vec())
-        };
-        let (sequences, literals) = search(Kernel::default());
-        assert!(
-            Kernel::available()
-                .all(|kernel| search(kernel) == (sequences.clone(), literals.clone()))
-        );
-
-        let (mut decoded, mut literals) = (data[..start].to_vec(), literals.into_iter());
-        for sequence in sequences {
-            let offset = usize::from(sequence.offset);
-            assert!((1..=reach).contains(&offset) && sequence.length >= 4);
-            decoded.extend(literals.by_ref().take(sequence.run.into()));
-            (0..sequence.length).for_each(|_| decoded.push(decoded[decoded.len() - offset]));
-            matched += usize::from(sequence.length);
-        }
-        decoded.extend(literals);
-        assert!(decoded == data[..start + len], "round {round}");
-    }
-    assert!(matched > 20_000, "{matched}");
+    assert_eq!(verdicts.len(), 6, "some error, or success, never came up");
 }

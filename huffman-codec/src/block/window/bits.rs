@@ -76,6 +76,22 @@ impl<'a> BitReader<'a> {
         self.position += usize::from(count);
     }
 
+    /// Reads eight bits, whatever was left, and refills.
+    #[inline(always)]
+    pub(super) fn read_byte(&mut self) -> u8 {
+        self.refill();
+        let byte = self.peek(8) as u8;
+        self.skip(8);
+        self.refill();
+        byte
+    }
+
+    /// At least as many bits as the input has left.
+    #[inline]
+    pub(super) fn remaining(&self) -> usize {
+        (8 * self.bytes.len()).saturating_sub(self.position)
+    }
+
     #[inline]
     pub(super) fn position(&self) -> usize {
         self.position

@@ -1,0 +1,233 @@
+//! The searches for matches in a window and a dictionary: three parsers over two match finders.
+//!
+//! | Parser | Finder |
+//! |---|---|
+//! | [`greedy`] | One table of single slots |
+//! | [`lazy`], [`cheapest`] | [`buckets`] of eight slots, for keys of several lengths |
+//!
+//! Each is written once, and compiled for each instruction set. All find the same matches on every
+//! CPU, and take time in proportion to the length of their text.
+
+mod buckets;
+mod cheapest;
+mod greedy;
+mod lazy;
+mod prices;
+mod table;
+mod text;
+
+use self::{
+    buckets::{Finder, Found, Tables},
+    cheapest::Graph,
+    prices::Statistics,
+    table::{Table, entry},
+    text::View,
+};
+pub(crate) use self::{
+    table::{Key, hash_multiplier},
+    text::Text,
+};
+use super::{
+    Kernel,
+    compare::{Baseline, Compare, Comparing, WAYS},
+    spelling::{RecentOffsets, Sequence},
+};
+
+/// How to search.
+#[derive(Clone, Copy)]
+pub(crate) enum Search {
+    /// Takes the best match near the first that it finds. The key has at most eight bytes.
+    Greedy(Key),
+    /// Looks up to so many positions past a match for a better one. The keys rise in length.
+    Lazy { lookahead: usize, keys: &'static [Key] },
+    /// Takes the cheapest path by the prices of the parse before, so many times over.
+    Cheapest { passes: usize, keys: &'static [Key] },
+}
+
+/// A greedy table has at least so many slots once there is content for them, and else one for so
+/// many bytes within reach. It then takes half as much memory as the window.
+const MIN_GREEDY_SLOTS: usize = 2048;
+const BYTES_PER_GREEDY_SLOT: usize = 8;
+
+/// What a search remembers of the text so far.
+#[derive(Clone, Default)]
+pub(crate) struct Index {
+    slots: Table<u32>,
+    buckets: Option<Box<Tables>>,
+    statistics: Option<Box<Statistics>>,
+}
+
+impl Index {
+    /// The index of a dictionary, which is followed by [`Text::PADDING`].
+    pub(crate) fn of_dictionary(search: Search, padded: &[u8]) -> Self {
+        // It is shared and never written, so it can afford spare slots, which lose fewer positions.
+        const SLOTS_PER_BYTE: usize = 2;
+        let len = padded.len() - Text::PADDING;
+        let mut index = Self::default();
+        index.grow(search, SLOTS_PER_BYTE * len, usize::MAX);
+        for at in 0..len {
+            let row = padded[at..].first_chunk().expect("the dictionary is padded");
+            let position = (at as u32).wrapping_sub(len as u32);
+            match search {
+                Search::Greedy(key) => {
+                    let hash = key.hash(row);
+                    *index.slots.exclusive().get_mut(hash) = entry(hash, position);
+                }
+                Search::Lazy { keys, .. } | Search::Cheapest { keys, .. } => {
+                    for (key, table) in
+                        keys.iter().zip(&mut **index.buckets.get_or_insert_default())
+                    {
+                        let hash = key.hash(row);
+                        table.exclusive().get_mut(hash).push(entry(hash, position), Baseline);
+                    }
+                }
+            }
+        }
+        index
+    }
+
+    /// Forgets everything, and keeps the memory.
+    pub(crate) fn clear(&mut self) {
+        self.slots.clear();
+        self.buckets.iter_mut().flat_map(|tables| &mut **tables).for_each(Table::clear);
+        self.statistics = None;
+    }
+
+    /// Sizes the tables for `len` bytes of content, of which `reach` can be referred to at a time.
+    #[inline]
+    pub(crate) fn grow(&mut self, search: Search, len: usize, reach: usize) {
+        let bits = |slots: usize, key: &Key| slots.next_power_of_two().ilog2().min(key.slot_bits);
+        match search {
+            Search::Greedy(key) => {
+                let slots = len.min(MIN_GREEDY_SLOTS.max(reach / BYTES_PER_GREEDY_SLOT));
+                self.slots.grow(bits(slots, &key));
+            }
+            Search::Lazy { keys, .. } | Search::Cheapest { keys, .. } => {
+                for (key, table) in keys.iter().zip(&mut **self.buckets.get_or_insert_default()) {
+                    table.grow(bits(len.min(reach / 2), key).saturating_sub(WAYS.ilog2()));
+                }
+            }
+        }
+    }
+}
+
+/// The sequences of a block so far, and the working memory for finding more.
+#[derive(Default)]
+pub(crate) struct Parse {
+    pub(crate) sequences: Vec<Sequence>,
+    /// Where in the text the last of them ends.
+    pub(crate) anchor: usize,
+    /// The offsets that are worth trying. They need not be within reach.
+    pub(crate) recent: RecentOffsets,
+    /// The shortest match at a new offset that the greedy parser takes, which is at least four.
+    pub(crate) min_length: usize,
+    scratch: Option<Box<(Found, Graph)>>,
+}
+
+impl Parse {
+    /// Begins a block at `anchor`.
+    #[inline]
+    pub(crate) fn begin(&mut self, anchor: usize, recent: RecentOffsets, min_length: usize) {
+        self.sequences.clear();
+        (self.anchor, self.recent, self.min_length) = (anchor, recent, min_length);
+    }
+
+    /// Frees all but room for `sequences`.
+    #[inline]
+    pub(crate) fn release_memory(&mut self, sequences: usize) {
+        self.scratch = None;
+        if self.sequences.capacity() > sequences {
+            self.sequences = Vec::new();
+        }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, run: usize, length: usize, offset: usize) {
+        self.sequences.push(Sequence {
+            run: run as u32,
+            length: length as u32,
+            offset: offset as u32,
+        });
+    }
+}
+
+/// A dictionary that is followed by [`Text::PADDING`], and its index for the same search.
+pub(crate) type IndexedDictionary<'a> = (&'a [u8], &'a Index);
+
+impl Kernel {
+    /// Adds the sequences of `text` to `parse`, whose anchor is not after its start. Literals after
+    /// the last match are left for a later call to go on from. `index` has been grown for `search`.
+    #[inline]
+    pub(crate) fn parse(
+        self,
+        search: Search,
+        (text, index): (Text<'_>, &mut Index),
+        dictionary: Option<IndexedDictionary<'_>>,
+        parse: &mut Parse,
+    ) {
+        assert!(parse.anchor <= text.start);
+        match (search, dictionary) {
+            (Search::Greedy(key), None) => {
+                self.with_compare(Greedy::<false>(key, text, index, None, parse))
+            }
+            (Search::Greedy(key), _) => {
+                self.with_compare(Greedy::<true>(key, text, index, dictionary, parse))
+            }
+            (_, None) => self.with_compare(Deep::<false>(search, text, index, None, parse)),
+            (_, _) => self.with_compare(Deep::<true>(search, text, index, dictionary, parse)),
+        }
+    }
+}
+
+/// The arguments of [`Kernel::parse`] for the greedy parser, which is compiled by itself to keep its
+/// set-up short.
+struct Greedy<'a, const DICTIONARY: bool>(
+    Key,
+    Text<'a>,
+    &'a mut Index,
+    Option<IndexedDictionary<'a>>,
+    &'a mut Parse,
+);
+
+impl<const DICTIONARY: bool> Comparing for Greedy<'_, DICTIONARY> {
+    #[inline(always)]
+    fn run(self, compare: impl Compare) {
+        let Self(key, text, index, dictionary, parse) = self;
+        let view = View::<_, DICTIONARY>::new(text, dictionary.map_or(&[], |it| it.0), compare);
+        greedy::parse(view, key, (&mut index.slots, dictionary.map(|it| &it.1.slots)), parse);
+    }
+}
+
+/// The same for the parsers over buckets.
+struct Deep<'a, const DICTIONARY: bool>(
+    Search,
+    Text<'a>,
+    &'a mut Index,
+    Option<IndexedDictionary<'a>>,
+    &'a mut Parse,
+);
+
+impl<const DICTIONARY: bool> Comparing for Deep<'_, DICTIONARY> {
+    #[inline(always)]
+    fn run(self, compare: impl Compare) {
+        let Self(search, text, index, dictionary, parse) = self;
+        let view = View::<_, DICTIONARY>::new(text, dictionary.map_or(&[], |it| it.0), compare);
+        let mut scratch = parse.scratch.take().unwrap_or_default();
+        let (found, graph) = &mut *scratch;
+        let tables = (
+            &mut **index.buckets.get_or_insert_default(),
+            dictionary.and_then(|it| it.1.buckets.as_deref()),
+        );
+        match search {
+            Search::Greedy(_) => unreachable!("the greedy parser has no buckets"),
+            Search::Lazy { lookahead, keys } => {
+                lazy::parse(Finder::new(view, keys, tables, found), lookahead, parse);
+            }
+            Search::Cheapest { passes, keys } => {
+                let finder = Finder::new(view, keys, tables, found);
+                cheapest::parse(finder, passes, &mut index.statistics, graph, parse);
+            }
+        }
+        parse.scratch = Some(scratch);
+    }
+}
