@@ -32,14 +32,11 @@ pub(super) struct Statistics([[u32; 256]; FIELDS]);
 impl Statistics {
     /// A first guess for `bytes`: literals are like all bytes, and small numbers are the commonest.
     pub(super) fn guess(bytes: &[u8]) -> Self {
-        let mut counts = [[0; 256]; FIELDS];
-        bytes.iter().for_each(|&byte| counts[0][usize::from(byte)] += 1);
-        for symbol in 0..256 {
-            let falling = |number: usize| (1024 / (number + 1)) as u32;
-            counts[1][symbol] = falling(symbol & LONG_RUN);
-            counts[2][symbol] = falling(symbol);
-        }
-        Self(counts)
+        let mut literals = [0; 256];
+        bytes.iter().for_each(|&byte| literals[usize::from(byte)] += 1);
+        let falling =
+            |mask: usize| std::array::from_fn(|symbol| (1024 / ((symbol & mask) + 1)) as u32);
+        Self([literals, falling(LONG_RUN), falling(0xFF), [0; 256]])
     }
 
     /// Counts `sequences`, which stand for the start of `bytes`. The rest of that is literals.
