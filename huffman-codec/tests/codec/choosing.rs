@@ -141,7 +141,7 @@ fn a_copy_of_numbers_is_found_although_a_transform_suits_them() {
     for _ in 0..100 {
         let len = rng.random_range(10_000..400_000);
         let mut content = data::floats(len);
-        let copied = rng.random_range(len / 4..len / 2);
+        let copied = rng.random_range(len / 6..len / 2);
         let to = rng.random_range(copied..=len - copied);
         content.copy_within(..copied, to);
         let kind = inspect(&pack(2, "auto", &content)[..]).unwrap().blocks[0].kind;

@@ -11,7 +11,7 @@ use super::{
     encoder::{ENCODING_SLACK, SHARED_TABLE_LIMIT},
     pairs::nested_bits,
     part::PartEncoder,
-    probe::{PAIRS_BEST_SHARE, Probe, Transforms},
+    probe::{Probe, Transforms},
     records::{self, Lags, is_free_text},
     repeats::{bits_with, least_share},
     rng::Rng,
@@ -37,7 +37,9 @@ const MAX_PADDED: usize = 8 * 1024;
 const MAX_SAMPLED_VALUES: u32 = 20;
 /// Level 1 may come below its estimate by this share for each block, as each chooses for itself, and
 /// by these bits a byte, as a sample of sparse data has few bytes to go by.
-const LEVEL_1_HOPE: (f32, f32) = (0.025, 0.08);
+const LEVEL_1_HOPE: (f32, f32) = (0.018, 0.08);
+/// Records are expected to gain no more from pairs than this leaves.
+const MIN_PAIRED_SHARE: f32 = 0.8;
 /// The arena for samples and for aligning parts.
 const SAMPLE_ROOM: usize = 128 * 1024;
 
@@ -160,12 +162,12 @@ impl<'a> ChunkChooser<'a> {
                 (self.level_1_bits, needs_sample) =
                     (self.plain_bits.min(bits / TRANSFORM_PRICE), true);
             }
-            self.paired_share = (self.level_1_bits / unpaired_bits).clamp(PAIRS_BEST_SHARE, 1.0);
+            self.paired_share = (self.level_1_bits / unpaired_bits).clamp(MIN_PAIRED_SHARE, 1.0);
             self.transforms = Some(transforms).filter(|_| data.len() <= MAX_LEN);
             // What a transform suits is numbers, and those may gain much however little a stride shows.
             let doubtful_bits = if transformed.is_some() { 0.0 } else { self.level_1_bits };
             if let Some(bits) =
-                self.lags.insert(Lags::measure(kernel, data)).least_bits(doubtful_bits)
+                self.lags.insert(Lags::measure(kernel, data)).least_bits(doubtful_bits, data.len())
             {
                 self.steps.offer(Step::FindRecords, bits);
                 needs_sample |= bits < self.level_1_bits / 2.0;
@@ -233,9 +235,10 @@ impl<'a> ChunkChooser<'a> {
             Step::WriteLevel1 => {}
             Step::SampleRepeats => {
                 if let Some(share) = least_share(kernel, data, arena) {
-                    // Literals gain from pairs too, which the sample leaves out.
-                    let bits = (share * self.single_bits).min(self.plain_bits / TRANSFORM_PRICE);
-                    self.steps.offer(Step::SearchRepeats, bits);
+                    // The sample leaves out pairs, and where those are best, literals gain from them too.
+                    let is_plain = self.level_1_bits >= self.plain_bits;
+                    let most = if is_plain { self.plain_bits / TRANSFORM_PRICE } else { f32::MAX };
+                    self.steps.offer(Step::SearchRepeats, most.min(share * self.single_bits));
                 }
             }
             Step::SearchRepeats => {

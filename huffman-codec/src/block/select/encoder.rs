@@ -3,7 +3,7 @@
 use super::{
     cost::{TRANSFORM_PRICE, part_bits},
     learner::Learner,
-    part::{Effort, PairPolicy, PartEncoder, repeated_byte, stored},
+    part::{Effort, PartEncoder, repeated_byte, stored},
     probe::{self, Probe, Transforms},
     rng::Rng,
     table::{Purpose, build_table},
@@ -39,11 +39,12 @@ const SAMPLE_DOUBT: (f32, f32) = (1.08, 1.02);
 const SAMPLE_ROOM: usize = 64 * 1024;
 
 impl Workspace {
-    /// Makes room to encode any block that is part of `len` bytes: for a transform, for an earlier
-    /// attempt that is set aside, and for samples.
+    /// Makes room to encode any block that is part of `len` bytes: for a transform, for samples, and
+    /// for an earlier attempt that is set aside.
     pub(crate) fn reserve_for_encoding(&mut self, len: usize) {
         let len = len.min(MAX_LEN);
         self.reserve(len, Method::encoding_room(len) + len + SAMPLE_ROOM);
+
         if len == MAX_LEN {
             self.group.get_or_insert_default();
         }
@@ -101,7 +102,7 @@ impl BodyEncoder<'_> {
         {
             return kind;
         }
-        let start = out.len();
+        let (start, choice) = (out.len(), self.choice);
         let (kind, own_table_may_win) = match table {
             TableMode::Learned(learner) if data.len() < LEARNED_TABLE_LIMIT => {
                 self.with_learner(data, learner, max_size, out)
@@ -113,50 +114,32 @@ impl BodyEncoder<'_> {
                 (kind, data.len() >= serial::LEN_LIMIT || fits_badly)
             }
             _ => {
-                return self.with_parts(data, out.next_address(), |parts, pairs, arena| {
-                    with_own_table(data, parts, pairs, arena, out).unwrap_or(Kind::Stored)
-                });
+                let (mut parts, arena) = self.parts(data, out);
+                return with_own_table(choice, data, &mut parts, arena, out)
+                    .unwrap_or(Kind::Stored);
             }
         };
         if !own_table_may_win {
             return kind;
         }
-        self.with_parts(data, out.next_address(), |parts, pairs, arena| {
-            keep_smaller(start, arena, out, |arena, out| {
-                with_own_table(data, parts, pairs, arena, out)
-            })
-            .unwrap_or(kind)
-        })
+        let (mut parts, arena) = self.parts(data, out);
+        let own = |arena: Arena<'_>, out: &mut Sink<'_>| {
+            with_own_table(choice, data, &mut parts, arena, out)
+        };
+        keep_smaller(start, arena, out, own).unwrap_or(kind)
     }
 
-    fn with_parts<R>(
-        &mut self,
-        data: &[u8],
-        out: *const u8,
-        encode: impl FnOnce(&mut PartEncoder<'_>, PairPolicy, Arena<'_>) -> R,
-    ) -> R {
+    /// The encoder for the parts of `data`, whose body goes to `out`, and its arena.
+    fn parts(&mut self, data: &[u8], out: &Sink<'_>) -> (PartEncoder<'_>, Arena<'_>) {
         self.workspace.reserve_for_encoding(data.len());
-        let pairs = match self.choice {
-            Choice::None => PairPolicy::IfSmaller(PairLevels::NONE),
-            Choice::Forced(Method::Pairs) => PairPolicy::Always,
-            Choice::Auto | Choice::Forced(_) => PairPolicy::IfSmaller(PairLevels::ALL),
-        };
+        let Workspace { lanes: scratch, arena, group, .. } = self.workspace;
         // The output, and what follows the block in memory, which is usually the next one.
-        self.workspace
-            .lanes
+        scratch
             .prefetch
-            .aim([(out, data.len()), (data.as_ptr_range().end, data.len())]);
-        let mut parts = PartEncoder {
-            kernel: self.kernel,
-            rng: Rng(self.seed),
-            effort: Effort::FAST,
-            scratch: &mut self.workspace.lanes,
-            choices: match (self.index, &mut self.workspace.group) {
-                (Some(_), Some(group)) => &mut group.parts,
-                _ => &mut [],
-            },
-        };
-        encode(&mut parts, pairs, Arena::new(&mut self.workspace.arena))
+            .aim([out.next_address(), data.as_ptr_range().end].map(|it| (it, data.len())));
+        let choices = self.index.and(group.as_mut()).map_or(&mut [][..], |group| &mut group.parts);
+        let (kernel, rng) = (self.kernel, Rng(self.seed));
+        (PartEncoder { kernel, rng, effort: Effort::FAST, scratch, choices }, Arena::new(arena))
     }
 
     /// Appends a body if a transform is forced, or if one has the least estimate.
@@ -192,7 +175,7 @@ impl BodyEncoder<'_> {
             return last?.1.map(|method| self.write(Some(method), data, out));
         };
         let written = self.write_least(estimates, data, out);
-        if let (Some(_), Some(group)) = (self.index, &mut self.workspace.group) {
+        if let Some(group) = &mut self.workspace.group {
             // Where there was nothing to estimate, it is as quick to find that out again.
             let method = written.and_then(|(method, _)| method);
             group.transform = estimates.least().map(|_| (costs, method));
@@ -217,31 +200,23 @@ impl BodyEncoder<'_> {
         while let Some((method, estimate)) =
             estimates.take_least(SAMPLE_DOUBT.0 * bits(out) + 2.0 * error)
         {
-            let close = |parts: &mut PartEncoder<'_>, _, arena: Arena<'_>| {
-                parts.estimate_closely(data, arena)
-            };
-            let estimate = match method {
-                None => self.with_parts(data, out.next_address(), close) / SAMPLE_DOUBT.1,
-                Some(_) => estimate,
-            };
-            if estimate > bits(out) || method == first {
-                continue;
+            // The choices of the group stay those for the first body.
+            self.index = None;
+            let (mut parts, mut arena) = self.parts(data, out);
+            let close = || parts.estimate_closely(data, arena.scope()) / SAMPLE_DOUBT.1;
+            if method != first && method.map_or_else(close, |_| estimate) <= bits(out) {
+                let again = |arena: Arena<'_>, out: &mut Sink<'_>| {
+                    Some(with_method(method, data, &mut parts, arena, out))
+                };
+                best = keep_smaller(start, arena, out, again).map_or(best, |kind| (method, kind));
             }
-            let kept = self.with_parts(data, out.next_address(), |parts, _, arena| {
-                parts.choices = &mut [];
-                keep_smaller(start, arena, out, |arena, out| {
-                    Some(with_method(method, data, parts, arena, out))
-                })
-            });
-            best = kept.map_or(best, |kind| (method, kind));
         }
         Some(best)
     }
 
     fn write(&mut self, method: Option<Method>, data: &[u8], out: &mut Sink<'_>) -> Kind {
-        self.with_parts(data, out.next_address(), |parts, _, arena| {
-            with_method(method, data, parts, arena, out)
-        })
+        let (mut parts, arena) = self.parts(data, out);
+        with_method(method, data, &mut parts, arena, out)
     }
 
     /// Also says whether a table of the message's own might be better.
@@ -314,19 +289,21 @@ impl BodyEncoder<'_> {
 
 /// Appends a body that brings its own tables, if one is shorter than `data`.
 fn with_own_table(
+    choice: Choice,
     data: &[u8],
     parts: &mut PartEncoder<'_>,
-    pairs: PairPolicy,
     arena: Arena<'_>,
     out: &mut Sink<'_>,
 ) -> Option<Kind> {
+    let levels = if choice == Choice::None { PairLevels::NONE } else { PairLevels::ALL };
     if data.len() >= serial::LEN_LIMIT {
-        return parts.write_body(data, pairs, arena, out);
+        let forces_pairs = choice == Choice::Forced(Method::Pairs);
+        return parts.write_body(data, levels, forces_pairs, arena, out);
     }
     let (start, counts) = (out.len(), parts.kernel.count(data));
     if part_bits(parts.kernel.summarize(&counts), data.len()) < 8.0 * data.len() as f32 {
         let purpose = Purpose { len: data.len(), sampled: false, lanes: false, serial: true };
-        let table = EncodeTable::new(build_table(&counts, purpose, parts.effort.time_cost));
+        let table = EncodeTable::new(build_table(&counts, purpose, Effort::FAST.time_cost));
         table.code().write(out);
         if table.encode(parts.kernel, data, out, start + data.len() - 1).is_ok() {
             return Some(Kind::Serial);
@@ -346,7 +323,6 @@ fn with_method(
 ) -> Kind {
     let start = out.len();
     let kind = match method {
-        Some(Method::Pairs) => parts.write_body(data, PairPolicy::Always, arena, out),
         Some(Method::Planes(planes)) => {
             planes.encode(data, parts, arena, out);
             Some(Kind::Planes)
@@ -356,7 +332,7 @@ fn with_method(
             Some(Kind::Delta)
         }
         // If a transform of level 2 is forced, it was tried before and did not shrink.
-        _ => parts.write_body(data, PairPolicy::IfSmaller(PairLevels::ALL), arena, out),
+        _ => parts.write_body(data, PairLevels::ALL, method == Some(Method::Pairs), arena, out),
     };
     kind.filter(|_| out.len() - start < data.len()).unwrap_or_else(|| {
         out.truncate(start);

@@ -57,14 +57,6 @@ impl Effort {
     const THOROUGH: Self = Self { time_cost: 0.35, sampling: 40 };
 }
 
-/// Whether to use pairs.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum PairPolicy {
-    Always,
-    /// If a sample says that they pay, and the format allows another level.
-    IfSmaller(PairLevels),
-}
-
 pub(in crate::block) struct PartEncoder<'a> {
     pub(super) kernel: Kernel,
     pub(super) rng: Rng,
@@ -82,7 +74,7 @@ impl PartWriter for PartEncoder<'_> {
     fn write_part(&mut self, data: &[u8], pairs: PairLevels, arena: Arena<'_>, out: &mut Sink<'_>) {
         let kind_at = out.len();
         out.push(0);
-        let kind = self.write_body(data, PairPolicy::IfSmaller(pairs), arena, out);
+        let kind = self.write_body(data, pairs, false, arena, out);
         let kind = kind.unwrap_or_else(|| stored(data, out));
         out.written_mut()[kind_at] = kind as u8;
     }
@@ -108,7 +100,8 @@ impl<'a> PartEncoder<'a> {
     pub(super) fn write_body(
         &mut self,
         data: &[u8],
-        policy: PairPolicy,
+        levels: PairLevels,
+        forces_pairs: bool,
         mut arena: Arena<'_>,
         out: &mut Sink<'_>,
     ) -> Option<Kind> {
@@ -130,25 +123,21 @@ impl<'a> PartEncoder<'a> {
         {
             return None;
         }
-        let nested = match policy {
-            PairPolicy::Always => PairLevels::ALL.nested(),
-            PairPolicy::IfSmaller(levels) => levels.nested(),
-        };
+        let nested = levels.nested();
         let still_fits = match &*choice {
             Some(PartChoice::Pairs { alphabet, coverage: was }) => {
                 nested.is_some() && coverage(&sample, alphabet) > was - MAX_DRIFT
             }
             Some(PartChoice::Lanes { code, efficiency: was }) => {
-                policy != PairPolicy::Always && efficiency(&sample, code) > was - MAX_DRIFT
+                !forces_pairs && efficiency(&sample, code) > was - MAX_DRIFT
             }
             None => false,
         };
         if !still_fits {
-            let alphabet = nested.and_then(|_| match policy {
-                PairPolicy::Always => Some(commonest_bytes(&sample.counts)),
-                _ => {
-                    worthwhile_alphabet(self.kernel, &sample, self.effort.time_cost, arena.scope())
-                }
+            let time_cost = self.effort.time_cost;
+            let alphabet = nested.and_then(|_| match forces_pairs {
+                true => Some(commonest_bytes(&sample.counts)),
+                false => worthwhile_alphabet(self.kernel, &sample, time_cost, arena.scope()),
             });
             *choice = alphabet.map(|alphabet| PartChoice::Pairs {
                 alphabet,

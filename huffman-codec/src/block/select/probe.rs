@@ -49,7 +49,7 @@ const CONTRAST_FOR_DELTA: u32 = 12;
 const MIN_DELTA_SAVING: f32 = 2.5;
 
 /// Unless whole values recur, pairs seldom come below this share of the size without them.
-pub(super) const PAIRS_BEST_SHARE: f32 = 0.7;
+const PAIRS_BEST_SHARE: f32 = 0.7;
 /// Each level of pairs is another pass in both directions, so their price is above a transform's.
 const NESTED_PAIRS_PRICE: f32 = 1.14;
 /// Values from a set that suits nested pairs leave every plane below this many bits a byte.

@@ -43,8 +43,8 @@ pub(super) fn least_share(kernel: Kernel, data: &[u8], mut arena: Arena<'_>) -> 
     let sequences: usize = starts.map(|at| index.parse(at, at + gap, &mut literals)).sum();
     if literals.len() == bytes.len() {
         return None;
-    } else if literals.len() < bytes.len() / 4 {
-        // The search crosses such data quickly, and its sequences may be regular enough to cost little.
+    } else if literals.len() < bytes.len() / 4 && sequences * MIN_LENGTHS.1 < bytes.len() {
+        // The search crosses long matches quickly, and they may be regular enough to cost little.
         return Some(0.0);
     }
     let left = entropy(Sample::of(kernel, literals.written(), data.len()).summary, data.len());

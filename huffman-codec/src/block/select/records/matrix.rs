@@ -21,18 +21,13 @@ const CLEAR_SHARE: f32 = 0.8;
 
 /// The stride of a matrix whose columns differ in magnitude, if `values` are one. `field` is their
 /// type of float.
-pub(super) fn find_matrix(
-    kernel: Kernel,
-    values: &[u8],
-    field: Field,
-    mut rng: Rng,
-) -> Option<usize> {
+pub(super) fn find_matrix(kernel: Kernel, values: &[u8], field: Field) -> Option<usize> {
     // Only the byte with most of the exponent's low bits shows the magnitude.
     let (width, from_top) = (field.width(), usize::from(field.width() == 8));
     let position = if field.big_endian { from_top } else { width - 1 - from_top };
     let first = MAX_STRIDE / width;
     let choices = (values.len() / width).checked_sub(first + PROBE_GROUP)?;
-    let mut costs = [0; MAX_STRIDE];
+    let (mut costs, mut rng) = ([0; MAX_STRIDE], Rng(0));
     for _ in 0..GROUPS {
         let start = first + rng.below(choices);
         let probes = array::from_fn(|index| (start + index) * width + position);

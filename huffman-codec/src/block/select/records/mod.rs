@@ -18,17 +18,17 @@ use self::{
     columns::Chooser,
     fields::{Cutter, Fields},
     matrix::find_matrix,
-    sample::{Integers, MAX_RUNS, Meter, Sample},
+    sample::{Integers, Meter, Sample},
     stride::likely_rows,
 };
 pub(super) use self::{stride::Lags, text::is_free_text};
-use super::{cost::TABLE_BITS, rng::Rng};
+use super::cost::TABLE_BITS;
 use crate::{
     block::transform::{
         MIN_FORCED_LEN,
         records::{Field, Layout, MIN_ROW, Records},
     },
-    kernels::{Arena, Kernel, ROW, records::RUN},
+    kernels::{Arena, Kernel, records::RUN},
     wire::MAX_LEN,
 };
 
@@ -42,10 +42,6 @@ const MIN_GAIN_OVER_PIXEL: f32 = 0.7;
 
 /// Differences of more bits than this often wrap around in a byte.
 const NOISE_BITS: f32 = 7.0;
-
-/// The runs of the small sample, and the bytes that the larger one aims at.
-const SMALL_RUNS: usize = 12;
-const LARGE_SAMPLE_BYTES: usize = 12 * 1024;
 
 /// The arena that the search needs for `len` bytes.
 pub(super) fn search_room(len: usize) -> usize {
@@ -62,12 +58,12 @@ pub(super) fn find(
     layout: &mut Option<Layout>,
     mut arena: Arena<'_>,
 ) -> Option<f32> {
-    let mut search = Search::new(kernel, data, Records::ANY, &mut arena);
+    let mut search = Search { data, forced: Records::ANY, meter: Meter::new(kernel, &mut arena) };
     let mut fields = search.best_fields(lags.strides(), arena.scope())?;
     let first = fields.get(0);
     if fields.count == 1
         && first.places.is_some()
-        && let Some(stride) = find_matrix(kernel, &data[fields.skip..], first, Rng(0))
+        && let Some(stride) = find_matrix(kernel, &data[fields.skip..], first)
     {
         fields = search.best_fields([first.width(), stride].into_iter(), arena.scope())?;
     }
@@ -81,17 +77,17 @@ pub(super) fn find(
         return None;
     }
     let may_have_rows = lags.may_have_rows(stride);
-    let row = search.find_row(&fields, may_have_rows, arena.scope());
+    let row = may_have_rows.then(|| search.find_row(&fields, arena.scope())).flatten().unwrap_or(0);
     let bits = search.finish(&fields, row, layout, arena.scope());
 
     // Two other readings of the same bytes are too close for the small sample to judge.
     let (other, row) = if stride == 2 && fields.count == 1 && data.len() > MAX_LEN {
         // A low byte may belong to the high byte on its other side.
         (Fields::single(1 - fields.skip, 2, !fields.get(0).big_endian), row)
-    } else if stride == 3 && fields.are_colours() {
+    } else if stride == 3 && fields.are_colours() && may_have_rows {
         // A row that is no whole number of pixels has padding, or the pixels are single bytes.
         let bytes = Fields::single(0, 1, false);
-        match search.find_row(&bytes, may_have_rows, arena.scope()) {
+        match search.find_row(&bytes, arena.scope()).unwrap_or(0) {
             row if row.is_multiple_of(stride) => return Some(bits),
             row => (bytes, row),
         }
@@ -120,11 +116,11 @@ pub(super) fn complete(
     let lags = Lags::measure(kernel, data);
     let found = lags.strides().filter(|_| forced.stride.is_none());
     let given = forced.stride.map(usize::from).or(lags.strides().next().is_none().then_some(1));
-    let mut search = Search::new(kernel, data, forced, &mut arena);
+    let mut search = Search { data, forced, meter: Meter::new(kernel, &mut arena) };
     if let Some(fields) = search.best_fields(found.chain(given), arena.scope()) {
         let may_have_rows = forced.rows || lags.may_have_rows(fields.stride);
-        let row = search.find_row(&fields, may_have_rows, arena.scope());
-        search.finish(&fields, row, layout, arena);
+        let row = may_have_rows.then(|| search.find_row(&fields, arena.scope())).flatten();
+        search.finish(&fields, row.unwrap_or(0), layout, arena);
     }
 }
 
@@ -134,11 +130,7 @@ struct Search<'a, 'arena> {
     meter: Meter<'arena>,
 }
 
-impl<'a, 'arena> Search<'a, 'arena> {
-    fn new(kernel: Kernel, data: &'a [u8], forced: Records, arena: &mut Arena<'arena>) -> Self {
-        Self { data, forced, meter: Meter::new(kernel, arena) }
-    }
-
+impl<'a> Search<'a, '_> {
     /// The cheapest fields for any of `strides`, which come shortest first.
     fn best_fields(
         &mut self,
@@ -149,8 +141,7 @@ impl<'a, 'arena> Search<'a, 'arena> {
         let (mut best, mut least) = (None::<Fields>, f32::INFINITY);
         for stride in strides.filter(|stride| data.len() / stride > RUN) {
             let mut arena = arena.scope();
-            let sample =
-                Sample::new(kernel, data, stride, SMALL_RUNS, (0, 0), 4 * SMALL_RUNS, &mut arena);
+            let sample = Sample::small(kernel, data, stride, &mut arena);
             let fields = Cutter::new(&mut self.meter, &sample, arena).cut(self.forced.number);
             let bits_per_byte =
                 fields.bits / stride as f32 + 4.0 * TABLE_BITS * stride as f32 / data.len() as f32;
@@ -164,13 +155,9 @@ impl<'a, 'arena> Search<'a, 'arena> {
         best
     }
 
-    /// The whole records of the block, and the runs of its larger sample.
-    fn records(&self, fields: &Fields) -> (&'a [u8], usize) {
-        let (stride, count) = (fields.stride, (self.data.len() - fields.skip) / fields.stride);
-        let runs = (LARGE_SAMPLE_BYTES / stride).min(count / 2) / RUN;
-        // The kernels are fastest on whole rows.
-        let runs = runs.clamp(SMALL_RUNS, MAX_RUNS) / (ROW / RUN) * (ROW / RUN);
-        (&self.data[fields.skip..][..count * stride], runs)
+    /// The whole records of the block.
+    fn records(&self, fields: &Fields) -> &'a [u8] {
+        &self.data[fields.skip..][..(self.data.len() - fields.skip) / fields.stride * fields.stride]
     }
 
     /// Makes `layout` of `fields` with this `row` and their scales and predictions, and returns its bits.
@@ -181,26 +168,19 @@ impl<'a, 'arena> Search<'a, 'arena> {
         layout: &mut Option<Layout>,
         mut arena: Arena<'_>,
     ) -> f32 {
-        let (kernel, stride, (records, runs)) =
-            (self.meter.kernel, fields.stride, self.records(fields));
+        let (kernel, stride, records) = (self.meter.kernel, fields.stride, self.records(fields));
         let count = records.len() / stride;
-        let mut sample =
-            |back| Sample::new(kernel, records, stride, runs, (row, back), 0, &mut arena);
+        let mut sample = |back| Sample::large(kernel, records, stride, (row, back), &mut arena);
         let (above, sample) = ((row > 0).then(|| sample(row)), sample(0));
         let chooser = Chooser::new(&mut self.meter, &sample, above.as_ref(), count, arena);
         chooser.choose(fields, self.forced, layout.insert(Layout::new(fields.skip, row)))
     }
 
-    /// The number of records in a row, or zero if there are no rows.
-    fn find_row(&mut self, fields: &Fields, may_have_rows: bool, arena: Arena<'_>) -> usize {
-        may_have_rows.then(|| self.best_row(fields, arena)).flatten().unwrap_or(0)
-    }
-
-    fn best_row(&mut self, fields: &Fields, mut arena: Arena<'_>) -> Option<usize> {
-        let (kernel, stride, (records, runs)) =
-            (self.meter.kernel, fields.stride, self.records(fields));
+    /// The number of records in a row, if there are rows.
+    fn find_row(&mut self, fields: &Fields, mut arena: Arena<'_>) -> Option<usize> {
+        let (kernel, stride, records) = (self.meter.kernel, fields.stride, self.records(fields));
         let position = self.busiest_byte(records, stride, arena.scope());
-        let likely = likely_rows(kernel, records, stride, position, Rng(2))?;
+        let likely = likely_rows(kernel, records, stride, position)?;
         let first = likely.clone().max()? + 2;
 
         // Near a row all lags are cheap, so the field of that byte shows which one predicts best.
@@ -212,7 +192,7 @@ impl<'a, 'arena> Search<'a, 'arena> {
         let (mut own, mut above) = (Integers::new(&mut arena), Integers::new(&mut arena));
         let mut load = |meter: &mut Meter<'_>, back: usize, integers: &mut Integers<'_>| {
             let mut arena = arena.scope();
-            let sample = Sample::new(kernel, records, stride, runs, (first, back), 0, &mut arena);
+            let sample = Sample::large(kernel, records, stride, (first, back), &mut arena);
             meter.load(&sample, end - field.width(), field, integers);
         };
         load(&mut self.meter, 0, &mut own);
@@ -228,15 +208,7 @@ impl<'a, 'arena> Search<'a, 'arena> {
 
     /// The position in a record of the byte that changes most without being noise. It shows rows best.
     fn busiest_byte(&mut self, records: &[u8], stride: usize, mut arena: Arena<'_>) -> usize {
-        let sample = Sample::new(
-            self.meter.kernel,
-            records,
-            stride,
-            SMALL_RUNS,
-            (0, 0),
-            4 * SMALL_RUNS,
-            &mut arena,
-        );
+        let sample = Sample::small(self.meter.kernel, records, stride, &mut arena);
         let mut integers = Integers::new(&mut arena);
         let rank = |&position: &usize| {
             self.meter.load(&sample, position, Field::integer(1, false), &mut integers);

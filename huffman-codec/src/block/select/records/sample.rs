@@ -15,8 +15,10 @@ use crate::{
     },
 };
 
-/// The most runs in a sample.
-pub(super) const MAX_RUNS: usize = 48;
+/// The runs of a small sample, and the runs and bytes that a large one aims at.
+const SMALL_RUNS: usize = 12;
+const MAX_RUNS: usize = 48;
+const LARGE_SAMPLE_BYTES: usize = 12 * 1024;
 /// The bytes of the widest integers of a sample.
 const MAX_WORDS: usize = MAX_RUNS * RUN * 8;
 
@@ -36,16 +38,41 @@ pub(super) struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
-    /// Takes `runs` runs from `records`, which has at least one after its first `row` records. Each
-    /// starts `back` records before one of the block's places, and `back` is at most `row`. Up to
-    /// `max_flat` places are passed over where all records are the same.
-    pub(super) fn new(
+    /// A few runs, for a first look. Where it can, it passes over those whose records are all the same.
+    pub(super) fn small(
         kernel: Kernel,
         records: &[u8],
         stride: usize,
+        arena: &mut Arena<'a>,
+    ) -> Self {
+        let mut spare = 4 * SMALL_RUNS;
+        let runs = runs_of(records, stride, (0, 0)).filter(|run| {
+            let is_flat = spare > 0 && run[stride..] == run[..run.len() - stride];
+            spare -= usize::from(is_flat);
+            !is_flat
+        });
+        Self::of(kernel, runs, SMALL_RUNS, stride, arena)
+    }
+
+    /// As many runs as `records` are worth, which start as [`runs_of`] says.
+    pub(super) fn large(
+        kernel: Kernel,
+        records: &[u8],
+        stride: usize,
+        starts: (usize, usize),
+        arena: &mut Arena<'a>,
+    ) -> Self {
+        let runs = LARGE_SAMPLE_BYTES.min(records.len() / 2) / stride / RUN;
+        // The kernels are fastest on whole rows.
+        let runs = runs.clamp(SMALL_RUNS, MAX_RUNS) / (ROW / RUN) * (ROW / RUN);
+        Self::of(kernel, runs_of(records, stride, starts), runs, stride, arena)
+    }
+
+    fn of<'r>(
+        kernel: Kernel,
+        all: impl Iterator<Item = &'r [u8]>,
         runs: usize,
-        (row, back): (usize, usize),
-        mut max_flat: usize,
+        stride: usize,
         arena: &mut Arena<'a>,
     ) -> Self {
         let (len, overhang) = (runs * RUN, stride.min(OVERHANG));
@@ -54,14 +81,7 @@ impl<'a> Sample<'a> {
         let (mut scope, padding) =
             (arena.scope(), ROW.div_ceil(stride) * usize::from(stride < RUN));
         let mut gathered = scope.take((runs * RUN + padding) * stride);
-        let all = places(records.len() / stride - RUN + 1, Rng(0))
-            .map(|place| &records[(place.max(row) - back) * stride..][..RUN * stride]);
-        let is_wanted = |run: &&[u8]| {
-            let is_flat = max_flat > 0 && run[stride..] == run[..run.len() - stride];
-            max_flat -= usize::from(is_flat);
-            !is_flat
-        };
-        all.filter(is_wanted).take(runs).for_each(|run| gathered.extend(run));
+        all.take(runs).for_each(|run| gathered.extend(run));
         gathered.repeat(0, padding * stride);
         // Setting up room for the widest records would take longer than splitting narrow ones.
         let split = if stride <= OVERHANG { split::<OVERHANG> } else { split::<MAX_STRIDE> };
@@ -90,6 +110,17 @@ impl<'a> Sample<'a> {
             if field.big_endian { bytes.fold(0, push) } else { bytes.rfold(0, push) }
         })
     }
+}
+
+/// A run at each of the block's places, or at record `first` if that is later, moved `back` by up to
+/// that many records.
+fn runs_of(
+    records: &[u8],
+    stride: usize,
+    (first, back): (usize, usize),
+) -> impl Iterator<Item = &[u8]> {
+    places(records.len() / stride - RUN + 1, Rng(0))
+        .map(move |place| &records[(place.max(first) - back) * stride..][..RUN * stride])
 }
 
 /// Appends the first `len` bytes of each plane of `records`, whose `stride` is at most `N`.

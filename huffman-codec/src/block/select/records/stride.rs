@@ -11,7 +11,7 @@ use crate::{
         transform::records::{MAX_STRIDE, MIN_ROW},
     },
     kernels::{Kernel, MAX_LAG, ROW, records::PROBE_GROUP},
-    wire::MAX_EXTENDED_LEN,
+    wire::{MAX_EXTENDED_LEN, MAX_LEN},
 };
 
 /// Probes come in windows of consecutive bytes, which share the cache lines that they look back at.
@@ -34,7 +34,7 @@ const MAX_CHANNEL_WIDTH: usize = 4;
 pub(super) const MIN_RECORDS: usize = 96;
 
 /// The cost of each lag up to the longest stride.
-pub(in crate::block::select) struct Lags {
+pub(crate) struct Lags {
     /// By falling lag.
     costs: [u16; MAX_STRIDE],
     /// The share by which costs differ by chance.
@@ -47,7 +47,7 @@ pub(in crate::block::select) struct Lags {
 
 impl Lags {
     /// `data` has at least 1 KiB.
-    pub(in crate::block::select) fn measure(kernel: Kernel, data: &[u8]) -> Self {
+    pub(crate) fn measure(kernel: Kernel, data: &[u8]) -> Self {
         let (windows, mut rng) =
             ((data.len() / BYTES_PER_WINDOW).clamp(MIN_WINDOWS, MAX_WINDOWS), Rng(0));
         let (mut costs, stretch) = ([0; MAX_STRIDE], (data.len() - MAX_STRIDE - WINDOW) / windows);
@@ -68,15 +68,17 @@ impl Lags {
         self.costs[MAX_STRIDE - lag].into()
     }
 
-    /// About the fewest bits that records take, if any stride shows. That is far below the
-    /// `level_1_bits` unless the stride hardly stands out, as in a program, or its columns are so many
-    /// that their tables take most of the gain.
-    pub(in crate::block::select) fn least_bits(&self, level_1_bits: f32) -> Option<f32> {
+    /// About the fewest bits that records take for `len` bytes, if any stride shows. That is far below
+    /// the `level_1_bits` unless the stride hardly stands out, as in a program. In a short block each
+    /// column must also pay for its table, and for a search that takes longer the wider the record is.
+    pub(crate) fn least_bits(&self, level_1_bits: f32, len: usize) -> Option<f32> {
         let bits = |stride: usize| {
-            let share = self.cost(stride) / self.mean;
-            share * share * share * level_1_bits + 2.0 * TABLE_BITS * stride as f32
+            let (share, columns) = (self.cost(stride) / self.mean, stride as f32);
+            let price = if len <= MAX_LEN { 2.0 * columns * TABLE_BITS.max(columns) } else { 0.0 };
+            share * share * share * level_1_bits + price
         };
-        self.strides().map(bits).reduce(f32::min)
+        // Values of one or two bytes are no decimals, so only a prediction could gain on them.
+        self.strides().filter(|&it| it > 2 || self.is_smooth(it)).map(bits).reduce(f32::min)
     }
 
     /// Whether neighbouring records of this stride are more alike than distant ones.
@@ -162,7 +164,7 @@ const ROW_PROBE_GAP: usize = 23;
 const MAX_PROBE_SHIFT: usize = 16;
 const MAX_DRAWS: usize = 4 * ROW_GROUPS;
 /// The lags that are then compared as predictors.
-const ROW_CANDIDATES: usize = 3;
+const ROW_CANDIDATES: usize = 4;
 
 /// The likeliest numbers of records in a row, going by byte `position` of each record.
 pub(super) fn likely_rows(
@@ -170,7 +172,6 @@ pub(super) fn likely_rows(
     records: &[u8],
     stride: usize,
     position: usize,
-    mut rng: Rng,
 ) -> Option<impl Iterator<Item = usize> + Clone + use<>> {
     let share = records.len() as f32 / MAX_EXTENDED_LEN as f32;
     let reach = ((share * share * MAX_ROW_BYTES as f32) as usize)
@@ -183,7 +184,7 @@ pub(super) fn likely_rows(
         (records.len() / stride).checked_sub(first + span).filter(|_| max_row > MIN_ROW)?;
     let byte = |record: usize| records[record * stride + position];
 
-    let (mut costs, mut groups) = ([0; MAX_ROW_BYTES], 0);
+    let (mut costs, mut groups, mut rng) = ([0; MAX_ROW_BYTES], 0, Rng(2));
     let costs = &mut costs[..lags];
     for _ in 0..MAX_DRAWS {
         let (start, mut changes) = (first + rng.below(choices), 0);

@@ -17,7 +17,7 @@ const DIGIT_RARITY: usize = 3;
 const CHECKED_LINES: usize = 8;
 
 /// Whether `data` looks like ASCII text without columns. That has patterns at short lags all the same.
-pub(in crate::block::select) fn is_free_text(data: &[u8]) -> bool {
+pub(crate) fn is_free_text(data: &[u8]) -> bool {
     let (mut steps, mut digits) = (0, 0);
     for start in places(data.len() - WINDOW, Rng(0)).take(WINDOWS) {
         let window: &[u8; WINDOW + 1] = data[start..].first_chunk().expect("a window fits");

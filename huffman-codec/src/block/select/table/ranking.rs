@@ -15,7 +15,7 @@ fn step(count: f32) -> usize {
 }
 
 /// Sorted by [`step`]: close enough for a code whose lengths are whole bits, and linear in time.
-pub(in crate::block::select) struct Ranking {
+pub(crate) struct Ranking {
     bytes: [u8; 256],
     present: usize,
     /// For each step, how many bytes reach it.
@@ -24,7 +24,7 @@ pub(in crate::block::select) struct Ranking {
 
 impl Ranking {
     #[inline(always)]
-    pub(in crate::block::select) fn new(counts: &Counts) -> Self {
+    pub(crate) fn new(counts: &Counts) -> Self {
         let mut ranking = Self { bytes: [0; 256], present: 0, ends: [0; STEPS] };
         ranking.sort(counts);
         ranking
@@ -42,8 +42,8 @@ impl Ranking {
         let found = ByteSet::of_nonzero(&keys).members();
         self.present = found.len();
 
-        // Some CPUs start no load before they know the addresses of all earlier stores. So a loop that
-        // stores at computed places first loads eight of them as one word.
+        // Each byte notes its place within its step while that is being counted. Short loops that
+        // load eight keys as one word are faster than one that follows each byte through.
         let (words, mut places) = (found.len().div_ceil(8), [0u8; 256]);
         places.iter_mut().zip(&*found).for_each(|(key, &byte)| *key = keys[usize::from(byte)]);
         let (found_keys, mut sizes) = (places, [0u8; 256]);
@@ -75,13 +75,13 @@ impl Ranking {
     }
 
     /// The bytes that occur.
-    pub(in crate::block::select) fn bytes(&self) -> &[u8] {
+    pub(crate) fn bytes(&self) -> &[u8] {
         &self.bytes[..self.present]
     }
 
     /// About how many bytes occur at least `count` times.
     #[inline]
-    pub(in crate::block::select) fn reaching(&self, count: f32) -> usize {
+    pub(crate) fn reaching(&self, count: f32) -> usize {
         self.ends[step(count)].into()
     }
 }

@@ -11,15 +11,15 @@ const MAX_UNSEEN_WEIGHT: f32 = 0.7;
 
 /// What a table is for.
 #[derive(Clone, Copy)]
-pub(in crate::block::select) struct Purpose {
+pub(crate) struct Purpose {
     /// How many bytes it will code.
-    pub(in crate::block::select) len: usize,
+    pub(crate) len: usize,
     /// Whether the counts are only a sample, so that any byte must be codable.
-    pub(in crate::block::select) sampled: bool,
+    pub(crate) sampled: bool,
     /// Whether it will mostly be used for lanes.
-    pub(in crate::block::select) lanes: bool,
+    pub(crate) lanes: bool,
     /// Whether it may be used for serial payloads.
-    pub(in crate::block::select) serial: bool,
+    pub(crate) serial: bool,
 }
 
 /// Running sums over the bytes in order of falling count. Costs are in bits of the counted data.
