@@ -80,10 +80,13 @@ pub(super) fn find(
     let row = may_have_rows.then(|| search.find_row(&fields, arena.scope())).flatten().unwrap_or(0);
     let bits = search.finish(&fields, row, layout, arena.scope());
 
-    // Two other readings of the same bytes are too close for the small sample to judge.
+    // Some other readings of the same bytes are too close for the small sample to judge.
     let (other, row) = if stride == 2 && fields.count == 1 && data.len() > MAX_LEN {
         // A low byte may belong to the high byte on its other side.
         (Fields::single(1 - fields.skip, 2, !fields.get(0).big_endian), row)
+    } else if stride == 4 && fields.count == 2 && fields.get(0).width == 2 && row > 0 {
+        // Two channels with rows may be neighbouring pixels of one.
+        (Fields::single(fields.skip % 2, 2, fields.get(0).big_endian), 2 * row)
     } else if stride == 3 && fields.are_colours() && may_have_rows {
         // A row that is no whole number of pixels has padding, or the pixels are single bytes.
         let bytes = Fields::single(0, 1, false);
@@ -96,10 +99,12 @@ pub(super) fn find(
     };
     let mut other_layout = None;
     let other_bits = search.finish(&other, row, &mut other_layout, arena);
-    if other_bits < bits {
-        *layout = other_layout;
+    let share = if stride == 4 { MIN_GAIN_OVER_SHORTER } else { 1.0 };
+    if bits <= share * other_bits {
+        return Some(bits);
     }
-    Some(bits.min(other_bits))
+    *layout = other_layout;
+    Some(other_bits)
 }
 
 /// Finds the best `layout` that agrees with `forced`, unless `data` has too few records to sample.
@@ -202,8 +207,12 @@ impl<'a> Search<'a, '_> {
             self.meter.best_order(&above, 1, 0.0).1.to_bits()
         };
         let best = likely.min_by_key(&mut rank)?;
-        let near = [best / 2, best, best - 1, best + 1, best - 2, best + 2];
-        near.into_iter().filter(|&row| row >= MIN_ROW).min_by_key(rank)
+        let mut least = |rows: &[usize]| {
+            rows.iter().copied().filter(|&row| row >= MIN_ROW).min_by_key(&mut rank)
+        };
+        // It may be near a multiple of the row, or near the row.
+        let best = least(&[best, best / 2, best / 3])?;
+        least(&[best, best - 1, best + 1, best - 2, best + 2])
     }
 
     /// The position in a record of the byte that changes most without being noise. It shows rows best.
