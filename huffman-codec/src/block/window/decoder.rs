@@ -86,7 +86,7 @@ impl WindowDecoder {
             tables: KeptTables { sent: &self.sent, first: primer.map(|primer| &primer.tables) },
             recent: &mut self.recent,
             history: self.in_output.unwrap_or(self.window.len()),
-            dictionary: primer.map_or(&[], |primer| &primer.padded),
+            dictionary: primer.map_or(&[], Primer::copy_source),
             len,
         };
         let decode = |out: &mut Sink<'_>| {

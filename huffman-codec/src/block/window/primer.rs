@@ -11,14 +11,14 @@ use super::{
 use crate::{
     block::entropy::CodeLengths,
     error::Fault,
-    kernels::{Index, IndexedDictionary, Text},
+    kernels::{COPY_PADDING, Index, IndexedDictionary, Text},
     wire::Version,
 };
 
 /// It never changes, so any number of coders can share one.
 pub(crate) struct Primer {
     /// The content and [`Text::PADDING`], or nothing if there is no content.
-    pub(super) padded: Vec<u8>,
+    padded: Vec<u8>,
     pub(super) codewords: Codewords,
     pub(super) tables: PerField<KeptTable>,
     /// For each level, made when it is first used.
@@ -51,6 +51,12 @@ impl Primer {
 
     pub(crate) fn content(&self) -> &[u8] {
         &self.padded[..self.padded.len().saturating_sub(Text::PADDING)]
+    }
+
+    /// The content and [`COPY_PADDING`], or nothing if there is no content.
+    #[inline]
+    pub(super) fn copy_source(&self) -> &[u8] {
+        &self.padded[..self.padded.len().saturating_sub(Text::PADDING - COPY_PADDING)]
     }
 
     /// The table of each field.
