@@ -19,5 +19,7 @@ pub(crate) use self::select::{
 };
 pub(crate) use self::transform::Method;
 pub use self::transform::Transform;
-pub(crate) use self::window::{Context, FIELDS, MAX_LEVEL, Primer, WindowDecoder, WindowEncoder};
+pub(crate) use self::window::{
+    Context, FIELDS, MAX_LEVEL, Primer, WindowDecoder, WindowEncoder, fit_tables,
+};
 pub(crate) use self::workspace::{GROUP_LEN, Workspace};

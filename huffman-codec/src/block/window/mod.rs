@@ -4,7 +4,7 @@
 //! hundred bytes has far too little for parts. Many are [`parts`], which lanes decode. Both can use
 //! the tables that the stream keeps for its [`fields`], so a message costs about the same in either.
 //!
-//! [`encoder`], [`learner`] and [`levels`] are what the encoder guesses. The rest follows from the
+//! [`encoder`], [`learner`], [`fit`] and [`levels`] are what the encoder guesses. The rest follows from the
 //! format.
 
 mod bit_stream;
@@ -14,6 +14,7 @@ mod codewords;
 mod decoder;
 mod encoder;
 mod fields;
+mod fit;
 mod learner;
 mod levels;
 mod lookup;
@@ -24,6 +25,7 @@ pub(crate) use self::{
     decoder::WindowDecoder,
     encoder::{Context, WindowEncoder},
     fields::FIELDS,
+    fit::fit_tables,
     levels::MAX_LEVEL,
     primer::Primer,
 };
