@@ -164,7 +164,7 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
 
         while at < batch.end {
             // SAFETY: `at` is in the block, and `last` is valid there.
-            let equal = unsafe { view.equal_bytes(at, last) };
+            let equal = unsafe { view.equal_bytes(at, last) } & view.same_side(at, last);
             let twos = equal & equal >> 1;
             let (hits, repeats) = (batch.hits_from(at), twos & twos >> 2);
             if (hits | repeats) % (1 << STEP) == 0 {

@@ -108,6 +108,14 @@ impl<'a, C: Compare, const DICTIONARY: bool> View<'a, C, DICTIONARY> {
         }
     }
 
+    /// A bit for each of 32 bytes from `at`, but for those whose source would be the padding of the
+    /// dictionary.
+    #[inline(always)]
+    pub(super) fn same_side(&self, at: usize, offset: usize) -> u32 {
+        let last = if DICTIONARY { offset.wrapping_sub(at + 1) } else { usize::MAX };
+        u32::MAX >> (HALF_ROW - 1).saturating_sub(last)
+    }
+
     /// A bit for each of 32 bytes from `at` that equals the byte `offset` before it. This and
     /// [`Self::measure`] take no notice of [`Self::max_length`].
     ///
