@@ -83,8 +83,9 @@ fn run(recipe: &mut Unstructured<'_>) -> Result<()> {
         }
     };
     if content.len() <= MAX_REFERENCE_CONTENT {
-        let shared = table.map(|table| reference::SharedTable::read(&table.to_bytes()).unwrap());
-        assert!(reference::streams(&stream, shared.as_ref()).unwrap().content == content);
+        let table = table.map(|table| reference::SharedTable::read(&table.to_bytes()).unwrap());
+        let shared = reference::Shared { table, dictionary: None };
+        assert!(reference::streams(&stream, &shared).unwrap().content == content);
     }
     reads_back(&settings, stream, &content, rng);
     Ok(())

@@ -71,7 +71,7 @@ pub(crate) fn records() -> Vec<Feature> {
 pub(crate) fn histories() -> Vec<Feature> {
     let mut all = vec![
         Feature::FieldEscape,
-        Feature::LastOffset,
+        Feature::RecentOffset { rank: 0 },
         Feature::MatchInEarlierBlock,
         Feature::FullWindow,
     ];

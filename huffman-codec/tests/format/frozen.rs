@@ -5,8 +5,8 @@ use std::{collections::BTreeSet, fs, path::PathBuf};
 use huffman_codec::Table;
 
 use crate::coverage::{self, assert_met};
-use crate::reference::{self, Decoded, Feature, SharedTable, crc};
-use crate::verdict;
+use crate::reference::{self, Decoded, Feature, crc};
+use crate::verdict::{self, Given};
 
 /// A line of `contents.txt`.
 struct Entry {
@@ -56,7 +56,7 @@ impl Folder {
         }
         #[cfg(feature = "tokio")]
         verdict::on_datagram(&input, Some(&table)).unwrap();
-        reference::datagram(&input, Some(&SharedTable::read(&table.to_bytes()).unwrap())).unwrap()
+        reference::datagram(&input, &Given::from(Some(&table)).for_reference()).unwrap()
     }
 
     /// Checks the content of every file, and returns the features that they have.

@@ -75,7 +75,7 @@ fn a_header_must_have_the_magic_the_version_and_known_flags_twice() {
     refused(&[b"\xF0HUG\x01\x00\xFF"], UnknownFormat);
     refused(&[b"\x1F\x8B\x08\x00"], ForeignFormat("gzip"));
     refused(&[b"\xF0HUF\x00\x00\xFF"], UnsupportedVersion(0));
-    refused(&[b"\xF0HUF\x03\x00\xFF"], UnsupportedVersion(3));
+    refused(&[b"\xF0HUF\x04\x00\xFF"], UnsupportedVersion(4));
     refused(&[b"\xF0HUF\x01\x00\xFE"], Corrupt("complement"));
     for flag in [8, 16, 32, 64, 128] {
         refused(&[&header(0), &end(0), &header(flag | CHECKSUMS)], UnknownFlags(flag));
@@ -275,7 +275,7 @@ fn a_datagram_must_be_one_block_that_stands_alone() {
         assert_error(verdict::on_datagram(&[first, block].concat(), None), kind, offset);
     };
     let a = &block(1, 1, b"a");
-    check(&[0x30], a, UnsupportedVersion(3), 0);
+    check(&[0x40], a, UnsupportedVersion(4), 0);
     check(&[0x14], a, UnknownFlags(4), 0);
     check(&[0x18], a, UnknownFlags(8), 0);
     check(&[0x12, 9, 0, 0, 0], a, MissingTable(9), 0);

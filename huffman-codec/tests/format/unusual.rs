@@ -24,16 +24,28 @@ fn the_examples_of_the_document_decode() {
     let page =
         std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/format.md")).unwrap();
     let examples = page.split_once("## Examples").unwrap().1.split("```text\n").skip(1);
-    let mut contents = Vec::new();
+    let (mut contents, mut dictionary) = (Vec::new(), None);
     for example in examples {
         // Each line is bytes in hexadecimal, two spaces and a remark.
         let lines = example.split_once("```").unwrap().0.lines();
         let words = lines.flat_map(|line| line.split_once("  ").unwrap().0.split(' '));
         let input: Vec<u8> = words.map(|word| u8::from_str_radix(word, 16).unwrap()).collect();
-        contents.push(verdict::on_streams(&input, None).unwrap().content);
+        if input.starts_with(b"\xF0HUD") {
+            dictionary = Some(verdict::on_dictionary_file(&input).unwrap());
+        } else {
+            let given = verdict::Given { table: None, dictionary: dictionary.as_ref() };
+            contents.push(verdict::on_streams(&input, given).unwrap().content);
+        }
     }
     let numbers = [1000, 1010, 1030, 1020].map(u16::to_be_bytes).concat();
-    let expected = [&b"abacabad"[..], b"abacabad", b"abcabcabcabc!", &numbers, b"ping 1ping 2"];
+    let expected = [
+        &b"abacabad"[..],
+        b"abacabad",
+        b"abcabcabcabc!",
+        &numbers,
+        b"ping 1ping 2",
+        b"ping 1ping 2ping 3",
+    ];
     assert_eq!(contents, expected);
 }
 

@@ -1,7 +1,7 @@
 //! Spells out the items of the format, valid or not. The fuzz targets include this file.
 
 use crate::reference::crc;
-use crate::reference::history::{LENGTH, LITERAL, LITERAL_COUNT, OFFSET, RUN};
+use crate::reference::history::{LENGTH, LITERAL, LITERAL_COUNT, OFFSET, TOKEN};
 
 pub(crate) const CHECKSUMS: u8 = 1;
 pub(crate) const SHARED_TABLE: u8 = 2;
@@ -153,7 +153,7 @@ pub(crate) fn history_symbols(literals: &[u8], sequences: &[Sequence]) -> Vec<Sy
     let mut symbols = vec![number(LITERAL_COUNT, literals.len())];
     symbols.extend(literals.iter().map(|&value| Symbol { field: LITERAL, value, extra: (0, 0) }));
     for &(run, length, offset) in sequences {
-        symbols.extend([number(RUN, run), number(LENGTH, length - 4), number(OFFSET, offset)]);
+        symbols.extend([number(TOKEN, run), number(LENGTH, length - 4), number(OFFSET, offset)]);
     }
     symbols
 }

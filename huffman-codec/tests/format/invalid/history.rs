@@ -1,4 +1,4 @@
-//! The rules of the section "History blocks".
+//! The rules of the section "History", in version 2.
 
 use huffman_codec::ErrorKind::Corrupt;
 

@@ -1,93 +1,120 @@
-//! Section "History blocks".
+//! Section "History", with "Markers", "Fields" and "Sequences".
 
 use super::block::Body;
+use super::dictionary::Dictionary;
 use super::repeats::copy_match;
-use super::serial::{Bits, Code};
 use super::tables::Table;
 use super::{Feature, Rule, must};
 
 pub(crate) const FIELDS: usize = 5;
 pub(crate) const LITERAL: usize = 0;
 pub(crate) const LITERAL_COUNT: usize = 1;
-pub(crate) const RUN: usize = 2;
+pub(crate) const TOKEN: usize = 2;
 pub(crate) const LENGTH: usize = 3;
 pub(crate) const OFFSET: usize = 4;
 
-/// What a stream with a history carries from one history block to the next.
-pub(crate) struct History {
-    window: usize,
-    content: Vec<u8>,
-    last_offset: usize,
-    codes: [Option<Code>; FIELDS],
+/// Where a match starts.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Offset {
+    /// The recent offset of this rank.
+    Recent(usize),
+    New(usize),
 }
 
-impl History {
-    pub(crate) fn new(window: usize, shared: Option<&Table>) -> Self {
-        let codes = [shared.map(Code::new), None, None, None, None];
-        Self { window, content: Vec::new(), last_offset: 1, codes }
+/// The run, the length and the offset.
+pub(crate) type Sequence = (usize, usize, Offset);
+
+/// What a block of sequences is decoded with, and leaves for the next one.
+#[derive(Clone)]
+pub(crate) struct State {
+    pub(crate) version: u8,
+    /// Zero without a history.
+    pub(crate) window: usize,
+    pub(crate) dictionary: Vec<u8>,
+    pub(crate) history: Vec<u8>,
+    pub(crate) recent: [usize; 3],
+    pub(crate) tables: [Option<Table>; FIELDS],
+}
+
+impl State {
+    pub(crate) fn first(
+        version: u8,
+        window: usize,
+        shared: Option<&Table>,
+        dictionary: Option<&Dictionary>,
+    ) -> Self {
+        let (dictionary, tables) = match dictionary {
+            Some(dictionary) => (dictionary.content.clone(), dictionary.tables.clone()),
+            None => (Vec::new(), [shared.cloned(), None, None, None, None]),
+        };
+        Self { version, window, dictionary, history: Vec::new(), recent: [1, 4, 8], tables }
     }
 
-    /// Decodes a block of kind 14.
-    pub(crate) fn stored(&mut self, body: &mut Body<'_>, len: usize) -> Result<Vec<u8>, Rule> {
-        let content = body.input.take(len)?;
-        self.content.extend(content);
-        Ok(content.to_vec())
-    }
-
-    /// Decodes a block of kind 13.
-    pub(crate) fn coded(&mut self, body: &mut Body<'_>, len: usize) -> Result<Vec<u8>, Rule> {
-        let has_table = body.input.rest().first().is_some_and(|&first| first >= 0x80);
-        if has_table {
-            let field = usize::from(body.input.u8()? & 0x7F);
+    /// Reads the tables of the fields that `named` names.
+    pub(super) fn new_tables(&mut self, body: &mut Body<'_>, named: u8) -> Result<(), Rule> {
+        let fields = match self.version {
+            2 => vec![usize::from(named)],
+            _ => (0..8).filter(|field| named >> field & 1 == 1).collect(),
+        };
+        body.features.extend((fields.len() > 1).then_some(Feature::SeveralFieldTables));
+        for field in fields {
             must(field < FIELDS, "a table must be for one of the five fields")?;
-            let table = Table::read(&mut body.input, if field == LITERAL { 11 } else { 9 })?;
-            self.codes[field] = Some(Code::new(&table));
+            let longest = if self.version == 2 && field != LITERAL { 9 } else { 11 };
+            self.tables[field] = Some(Table::read(&mut body.input, longest)?);
             body.features.insert(Feature::FieldTable { field });
         }
-        let mut bits = Bits::new(body.input.take(body.input.rest().len())?.to_vec());
-        bits.read(usize::from(!has_table))?;
+        Ok(())
+    }
 
-        let count = self.number(body, &mut bits, LITERAL_COUNT)?;
-        must(count <= len, "the literal count must be at most len")?;
-        let literals = (0..count).map(|_| self.symbol(body, &mut bits, LITERAL));
-        let literals = literals.collect::<Result<Vec<u8>, Rule>>()?;
-
-        let (start, mut left, mut total) = (self.content.len(), &literals[..], count);
-        while total < len {
-            let run = self.number(body, &mut bits, RUN)?;
-            let length = self.number(body, &mut bits, LENGTH)? + 4;
-            match self.number(body, &mut bits, OFFSET)? {
-                0 => _ = body.features.insert(Feature::LastOffset),
-                offset => self.last_offset = offset,
-            }
-            total += length;
-            must(total <= len, "literals and lengths must not add up to more than len")?;
-            must(run <= left.len(), "there must be enough literals for each run")?;
-            self.content.extend(left.split_off(..run).expect("there are enough"));
-
-            let offset = self.last_offset;
-            must(offset <= self.window, "an offset must be at most the window")?;
-            must(offset <= self.content.len(), "an offset must not reach before the history")?;
-            let is_earlier = offset > self.content.len() - start;
-            body.features.extend(is_earlier.then_some(Feature::MatchInEarlierBlock));
-            copy_match(&mut self.content, offset, length);
+    /// Makes `offset` the recent offset of rank 0, and returns it.
+    pub(crate) fn take(&mut self, offset: Offset) -> usize {
+        match offset {
+            Offset::Recent(rank) => self.recent[..=rank].rotate_right(1),
+            Offset::New(offset) => self.recent = [offset, self.recent[0], self.recent[1]],
         }
-        self.content.extend(left);
-        must(bits.bytes_read() == bits.size(), "the bit stream must end with the body")?;
-        body.features.extend((start > self.window).then_some(Feature::FullWindow));
-        Ok(self.content[start..].to_vec())
+        self.recent[0]
     }
 
-    fn symbol(&self, body: &mut Body<'_>, bits: &mut Bits, field: usize) -> Result<u8, Rule> {
-        let Some(code) = &self.codes[field] else { return Ok(bits.read(8)? as u8) };
-        let (symbol, escaped) = code.read(bits)?;
-        body.features.extend(escaped.then_some(Feature::FieldEscape));
-        Ok(symbol)
+    /// The part of the history that the next block may refer to.
+    pub(crate) fn last_window(&self) -> &[u8] {
+        &self.history[self.history.len().saturating_sub(self.window)..]
     }
 
-    fn number(&self, body: &mut Body<'_>, bits: &mut Bits, field: usize) -> Result<usize, Rule> {
-        let s = usize::from(self.symbol(body, bits, field)?);
-        let e = if s < 32 { 0 } else { s / 16 - 1 };
-        Ok(((s - 16 * e) << e) + bits.read(e)? as usize)
+    /// The content that `literals` and `sequences` stand for. It has not entered the history yet.
+    pub(super) fn content(
+        &mut self,
+        body: &mut Body<'_>,
+        mut literals: &[u8],
+        sequences: &[Sequence],
+        len: usize,
+    ) -> Result<Vec<u8>, Rule> {
+        let mut bytes = [&self.dictionary, self.last_window()].concat();
+        let (boundary, start) = (self.dictionary.len(), bytes.len());
+        let is_full = self.history.len() > self.window;
+        for &(run, length, spelled) in sequences {
+            let offset = self.take(spelled);
+            bytes.extend(literals.split_off(..run).ok_or("there must be enough literals")?);
+            must(bytes.len() + length <= start + len, "the content must have len bytes")?;
+            must(self.version == 3 || offset <= self.window, "an offset must fit the window")?;
+            let source = bytes.len().checked_sub(offset).ok_or("a match must start in reach")?;
+            let in_dictionary = source < boundary;
+            must(!in_dictionary || source + length <= boundary, "a match must end there too")?;
+            copy_match(&mut bytes, offset, length);
+
+            let met = [
+                ((boundary..start).contains(&source), Feature::MatchInEarlierBlock),
+                (in_dictionary, Feature::MatchInDictionary),
+                (in_dictionary && is_full, Feature::DictionaryBehindFullWindow),
+                (!in_dictionary && is_full && offset > self.window, Feature::OffsetOverWindow),
+            ];
+            body.features.extend(met.into_iter().filter(|it| it.0).map(|it| it.1));
+            if let Offset::Recent(rank) = spelled {
+                body.features.insert(Feature::RecentOffset { rank });
+            }
+        }
+        bytes.extend(literals);
+        must(bytes.len() == start + len, "the content must have len bytes")?;
+        body.features.extend(is_full.then_some(Feature::FullWindow));
+        Ok(bytes.split_off(start))
     }
 }

@@ -5,10 +5,12 @@
 
 mod block;
 mod conventions;
+mod dictionary;
 pub(crate) mod history;
 mod lanes;
 mod records;
 mod repeats;
+mod sequences;
 mod serial;
 mod streams;
 mod tables;
@@ -18,6 +20,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 pub(crate) use conventions::crc;
+pub(crate) use dictionary::Dictionary;
 pub(crate) use lanes::Tree;
 pub(crate) use serial::Code;
 pub(crate) use streams::{datagram, streams};
@@ -34,6 +37,13 @@ pub(crate) const CUT: Rule = "the input must not end inside an item";
 pub(crate) struct Refusal {
     pub(crate) rule: Rule,
     pub(crate) offset: usize,
+}
+
+/// What a decoder has in advance.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Shared {
+    pub(crate) table: Option<SharedTable>,
+    pub(crate) dictionary: Option<Dictionary>,
 }
 
 /// All that valid input holds.
@@ -124,10 +134,28 @@ pub(crate) enum Feature {
         field: usize,
     },
     FieldEscape,
-    LastOffset,
+    RecentOffset {
+        rank: usize,
+    },
     MatchInEarlierBlock,
-    /// A history block that follows more history than the window holds.
+    /// A block of sequences that follows more history than the window holds.
     FullWindow,
+    /// A block of this kind with the marker that isolates it.
+    Isolated {
+        kind: u8,
+    },
+    Restart,
+    /// A block of sequences in a stream without a history, or in a datagram.
+    SequencesWithoutHistory,
+    SeveralFieldTables,
+    PartWithKeptTable {
+        field: usize,
+    },
+    /// A match that starts further back than the window is long, but not in a dictionary.
+    OffsetOverWindow,
+    Dictionary,
+    MatchInDictionary,
+    DictionaryBehindFullWindow,
 }
 
 /// What a part is a part of.
@@ -139,6 +167,7 @@ pub(crate) enum Parent {
     Delta,
     Repeats,
     Records,
+    Sequences,
 }
 
 impl Decoded {

@@ -60,6 +60,15 @@ impl Table {
         Ok(Self { listed: values.into_iter().zip(lengths).collect(), escape, shortest_form })
     }
 
+    /// Reads a table of a shared table file or a dictionary file.
+    pub(crate) fn read_shared(input: &mut Input<'_>) -> Result<Self, Rule> {
+        let table = Self::read(input, 11)?;
+        let total = table.escape.is_some() || table.listed.len() == 256;
+        must(total, "a shared table must code every byte")?;
+        must(table.shortest_form, "a shared table must be in its shortest form")?;
+        Ok(table)
+    }
+
     /// The listed values of one length, in rising order.
     pub(crate) fn values_of(&self, length: usize) -> Vec<u8> {
         self.listed.iter().filter(|entry| entry.1 == length).map(|entry| entry.0).collect()
@@ -93,10 +102,7 @@ impl SharedTable {
         let mut input = Input::new(file);
         must(input.take(4)? == [0xF0, 0x48, 0x55, 0x54], "a table must begin with its magic")?;
         must(input.u8()? == 1, "the version must be 1")?;
-        let table = Table::read(&mut input, 11)?;
-        let total = table.escape.is_some() || table.listed.len() == 256;
-        must(total, "a shared table must code every byte")?;
-        must(table.shortest_form, "a shared table must be in its shortest form")?;
+        let table = Table::read_shared(&mut input)?;
         let id = crc(&file[..input.position()]);
         must(input.u32()? == id, "the id must be the CRC of the file")?;
         must(input.rest().is_empty(), "nothing may follow a table")?;
