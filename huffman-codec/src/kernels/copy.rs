@@ -4,7 +4,10 @@
 //! their lengths, so that there is no branch to mispredict. The next sequence overwrites what was
 //! copied in excess. Any other sequence takes a path that checks each rule in turn.
 
-use std::hint::select_unpredictable as select;
+use std::{
+    hint::select_unpredictable as select,
+    sync::atomic::{Ordering, compiler_fence},
+};
 
 use super::{Out, ROW, Sink, cold_path};
 
@@ -13,6 +16,14 @@ const LITERAL_COPY: usize = 32;
 
 /// What a copy may read past the literals or the dictionary, and write past a sequence.
 pub(crate) const COPY_PADDING: usize = ROW;
+
+/// Whether so many sequences, which match so many bytes in all, are best copied with a whole row each.
+/// Half a row is too short for many of them then. Otherwise it saves reading a second cache line.
+#[inline]
+pub(crate) fn has_long_matches(sequences: usize, matched: usize) -> bool {
+    const LONG_MEAN_LENGTH: usize = 24;
+    matched > LONG_MEAN_LENGTH * sequences
+}
 
 /// Gives the sequences of a block.
 pub(crate) trait SequenceReader {
@@ -67,79 +78,164 @@ pub(crate) fn copy_sequences<R: SequenceReader, const WIDTH: usize, const DICTIO
     let dictionary_len = dictionary.len().saturating_sub(COPY_PADDING);
     let dictionary_end = dictionary[dictionary_len..].as_ptr().cast::<Out>();
     let memory = out.with_last(history);
-    let end = history + len;
-    assert!(end <= memory.len());
+    assert!(history + len <= memory.len());
     // A sequence that ends before this is in the block, and has room for copies in excess.
-    let limit = (end + 1).min(memory.len().saturating_sub(COPY_PADDING - 1));
-    let (base, literals) = (memory.as_mut_ptr(), literals.as_ptr().cast::<Out>());
+    let limit = (history + len + 1).min(memory.len().saturating_sub(COPY_PADDING - 1));
+    let (base, mut literal) = (memory.as_mut_ptr(), literals.as_ptr().cast::<Out>());
+    let bounds = Bounds {
+        base,
+        history,
+        len,
+        limit,
+        literal_end: literal.wrapping_add(literal_count),
+        dictionary_end,
+        dictionary_len,
+    };
+    let (literal_end, reach) =
+        (bounds.literal_end.addr(), if DICTIONARY { dictionary_len } else { 0 });
 
-    // Throughout, the first `at` bytes from `base` are initialised, `at <= end`, and
-    // `literal <= literal_count`.
-    let (mut at, mut literal) = (history, 0);
+    // Throughout, the first `at` bytes from `base` are initialised, they end in the block, and
+    // `literal` is not past the literals.
+    let mut at = history;
     while let Some([mut run, mut length, offset]) = reader.next() {
-        let in_dictionary = DICTIONARY && offset > at + run;
-        // The bytes from the source on that are initialised, and on its side of the dictionary's end.
-        let available =
-            if DICTIONARY { offset - select(in_dictionary, at + run, 0) } else { offset };
-        if run < R::LONG_RUN.min(LITERAL_COPY + 1)
-            && length <= WIDTH
-            && length <= available
-            && at + run + length < limit
-            && literal + run <= literal_count
-            && offset <= at + run + if DICTIONARY { dictionary_len } else { 0 }
-        {
-            let zero = if DICTIONARY { select(in_dictionary, dictionary_end, base) } else { base };
-            // SAFETY: the conditions above put the run, the match and its source in their slices,
-            // each of which has a row more. The bytes that count are initialised.
-            unsafe {
-                copy_bytes::<LITERAL_COPY>(literals.add(literal), base.add(at));
-                let source = zero.wrapping_add(at + run).wrapping_sub(offset);
-                copy_bytes::<WIDTH>(source, base.add(at + run));
+        let mut start = at.wrapping_add(run);
+        // Where the source would be at offset zero, and how many bytes from it on may be copied.
+        let source_of = |start: usize| {
+            if DICTIONARY {
+                let in_dictionary = offset > start;
+                (
+                    select(in_dictionary, dictionary_end, base),
+                    offset - select(in_dictionary, start, 0),
+                )
+            } else {
+                (base.cast_const(), offset)
             }
-        } else {
-            cold_path();
-            let position = at - history;
-            [run, length] =
-                reader.complete(run, length).ok_or(SequenceError::BadExtra { position })?;
-            let (left, start) = (literal_count - literal, at.wrapping_add(run));
-            if run > left {
-                return Err(SequenceError::MissingLiterals { wanted: run, left });
-            } else if length > end - at || run > end - at - length {
-                return Err(SequenceError::PastEnd {
-                    length: run.saturating_add(length),
-                    position,
-                });
-            } else if offset > start + dictionary_len || offset == 0 {
-                return Err(SequenceError::BeforeStart { offset, position: position + run });
-            } else if offset > start && length > offset - start {
-                return Err(SequenceError::PastDictionary { offset, length });
-            }
-            // SAFETY: the checks above put the run, the match and its source in their slices. There
-            // is a row after the literals, and after the match if it ends within the limit.
-            unsafe {
-                let (to, has_room) = (base.add(start), start + length < limit);
-                copy_apart(literals.add(literal), base.add(at), run, has_room);
-                if offset > start {
-                    copy_apart(dictionary_end.sub(offset - start), to, length, has_room);
-                } else if has_room && offset >= ROW {
-                    copy_apart(to.sub(offset), to, length, true);
-                } else {
-                    copy_overlapping(to, offset, length, has_room);
+        };
+        let (zero, available) = source_of(start);
+        'copied: {
+            if likely(run < R::LONG_RUN.min(LITERAL_COPY + 1))
+                && likely(length <= WIDTH)
+                && likely(length <= available)
+                && likely(start + length < limit)
+                && likely(literal.addr() + run <= literal_end)
+                && likely(offset <= start + reach)
+            {
+                // SAFETY: the conditions put the run, the match and its source in their slices, each of
+                // which has a row more. The bytes that count are initialised.
+                unsafe {
+                    copy_bytes::<LITERAL_COPY>(literal, base.add(at));
+                    copy_bytes::<WIDTH>(
+                        zero.wrapping_add(start).wrapping_sub(offset),
+                        base.add(start),
+                    );
                 }
+                break 'copied;
+            }
+            cold_path();
+            let Some(whole) = reader.complete(run, length) else {
+                return Err(SequenceError::BadExtra { position: at - history });
+            };
+            [run, length] = whole;
+            start = at.wrapping_add(run);
+            let (zero, available) = source_of(start);
+            if run <= literal_end - literal.addr()
+                && length <= available
+                && offset <= start + reach
+                && start + length < limit
+            {
+                // SAFETY: as above, for a long run or match.
+                unsafe {
+                    copy_apart(literal, base.add(at), run, true);
+                    copy_apart(
+                        zero.wrapping_add(start).wrapping_sub(offset),
+                        base.add(start),
+                        length,
+                        true,
+                    );
+                }
+            } else {
+                // SAFETY: `at` and `literal` are as the loop keeps them.
+                unsafe { bounds.copy_with_care(at, literal, run, length, offset)? };
             }
         }
-        (at, literal) = (at + run + length, literal + run);
+        (at, literal) = (start + length, literal.wrapping_add(run));
     }
-    let rest = literal_count - literal;
-    if at + rest != end {
+    let rest = literal_end - literal.addr();
+    if at + rest != history + len {
         return Err(SequenceError::WrongLength { decoded: at + rest - history });
     }
     // SAFETY: the rest of the literals fills the block exactly, and then all of it is initialised.
     unsafe {
-        copy_apart(literals.add(literal), base.add(at), rest, end < limit);
+        copy_apart(literal, base.add(at), rest, at + rest < limit);
         out.advance(len);
     }
     Ok(())
+}
+
+/// Keeps a test of `condition` as a branch of its own, which is one instruction. The compiler would
+/// otherwise combine the tests of the copy loop by arithmetic, in three times as many. The fence
+/// itself is no instruction.
+#[inline(always)]
+fn likely(condition: bool) -> bool {
+    if !condition {
+        cold_path();
+        return false;
+    }
+    compiler_fence(Ordering::Release);
+    true
+}
+
+/// The memory of a block, as [`copy_sequences`] has found it.
+struct Bounds {
+    base: *mut Out,
+    history: usize,
+    len: usize,
+    limit: usize,
+    literal_end: *const Out,
+    dictionary_end: *const Out,
+    dictionary_len: usize,
+}
+
+impl Bounds {
+    /// Checks each rule in turn, and copies any valid sequence. It is not inlined, which leaves the
+    /// registers to the usual ones.
+    ///
+    /// # Safety
+    ///
+    /// The first `at` bytes are initialised and end in the block, and `literal` is in the literals.
+    #[inline(never)]
+    unsafe fn copy_with_care(
+        &self,
+        at: usize,
+        literal: *const Out,
+        run: usize,
+        length: usize,
+        offset: usize,
+    ) -> Result<(), SequenceError> {
+        let (position, left) = (at - self.history, self.literal_end.addr() - literal.addr());
+        let (room, start) = (self.len - position, at.wrapping_add(run));
+        if run > left {
+            return Err(SequenceError::MissingLiterals { wanted: run, left });
+        } else if length > room || run > room - length {
+            return Err(SequenceError::PastEnd { length: run.saturating_add(length), position });
+        } else if offset > start + self.dictionary_len || offset == 0 {
+            return Err(SequenceError::BeforeStart { offset, position: position + run });
+        } else if offset > start && length > offset - start {
+            return Err(SequenceError::PastDictionary { offset, length });
+        }
+        // SAFETY: the checks above put the run, the match and its source in their slices. There is a
+        // row after the literals, and after the match if it ends before the limit.
+        unsafe {
+            let (to, has_room) = (self.base.add(start), start + length < self.limit);
+            copy_apart(literal, self.base.add(at), run, has_room);
+            if offset > start {
+                copy_apart(self.dictionary_end.sub(offset - start), to, length, has_room);
+            } else {
+                copy_overlapping(to, offset, length, has_room);
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Reads `N` bytes and then writes them. They need not be initialised, and may overlap.

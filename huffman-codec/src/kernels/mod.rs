@@ -40,6 +40,7 @@ mod copy;
 mod lanes;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
+mod parts;
 mod portable;
 mod prefetch;
 pub(crate) mod records;
@@ -74,8 +75,11 @@ pub(crate) use self::buffer::{Arena, Buffer, Sink, Temporary};
 use self::buffer::{Out, OutSlice};
 #[cfg(feature = "rayon")]
 pub(crate) use self::buffer::{Region, Regions};
-pub(crate) use self::copy::{COPY_PADDING, SequenceError, SequenceReader, Sources, copy_sequences};
+pub(crate) use self::copy::{
+    COPY_PADDING, SequenceError, SequenceReader, Sources, copy_sequences, has_long_matches,
+};
 pub(crate) use self::lanes::{MERGE_LEAD, MERGE_SLACK, ZeroSide};
+pub(crate) use self::parts::{SequenceSymbols, count_new_ranks};
 use self::prefetch::Lines;
 pub(crate) use self::prefetch::Prefetch;
 pub(crate) use self::repeats::{

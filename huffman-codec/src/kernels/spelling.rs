@@ -81,7 +81,7 @@ impl RecentOffsets {
 
 /// The bits after an offset's leading one that its symbol holds. With two, tables of records and
 /// logs are 0.4% larger.
-const MANTISSA_BITS: u32 = 3;
+pub(super) const MANTISSA_BITS: u32 = 3;
 
 /// A symbol of a number stands for `base` plus the value of so many extra bits.
 #[derive(Clone, Copy)]
@@ -122,7 +122,7 @@ pub(crate) fn split_number(number: u32, mantissa_bits: u32) -> (u8, u32, u32) {
 pub(crate) static OFFSET_BUCKETS: [Bucket; 256] = Bucket::table(MANTISSA_BITS, 1, MAX_OFFSET_BITS);
 
 /// The most extra bits of an offset.
-pub(crate) const MAX_OFFSET_BITS: u32 = 23 - MANTISSA_BITS;
+pub(super) const MAX_OFFSET_BITS: u32 = 23 - MANTISSA_BITS;
 
 /// The symbol, the extra bits and their number, for a new offset.
 #[inline(always)]

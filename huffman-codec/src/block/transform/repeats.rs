@@ -11,7 +11,7 @@ use crate::{
     error::Fault,
     kernels::{
         Arena, COPY_PADDING, MIN_MATCH, Match, ROW, RepeatsReader, SequenceError, Sink, Sources,
-        copy_sequences, count_new_offsets, part_rooms, spelling::Extras,
+        copy_sequences, count_new_offsets, has_long_matches, part_rooms, spelling::Extras,
     },
 };
 
@@ -93,14 +93,30 @@ pub(super) fn decode<'body>(
     literals.repeat(0, COPY_PADDING);
 
     let sources = Sources { literals: literals.written(), history: 0, dictionary: &[] };
-    parts.kernel().with_bit_instructions(
-        #[inline(always)]
-        || {
-            let mut reader = RepeatsReader::new(tokens, match_lengths, offsets.written(), extras);
-            let copied = copy_sequences::<_, ROW, false>(&mut reader, sources, len, out);
-            verdict(copied, reader.extras, len, "a match starts before its block")
-        },
-    )
+    let (kernel, reader) =
+        (parts.kernel(), RepeatsReader::new(tokens, match_lengths, offsets.written(), extras));
+    if has_long_matches(count, len - literal_count) {
+        kernel.with_bit_instructions(
+            #[inline(always)]
+            || copy::<ROW>(reader, sources, len, out),
+        )
+    } else {
+        kernel.with_bit_instructions(
+            #[inline(always)]
+            || copy::<{ ROW / 2 }>(reader, sources, len, out),
+        )
+    }
+}
+
+#[inline(always)]
+fn copy<const WIDTH: usize>(
+    mut reader: RepeatsReader<'_>,
+    sources: Sources<'_>,
+    len: usize,
+    out: &mut Sink<'_>,
+) -> Result<(), Fault> {
+    let copied = copy_sequences::<_, WIDTH, false>(&mut reader, sources, len, out);
+    verdict(copied, reader.extras, len, "a match starts before its block")
 }
 
 /// An empty part is left out of the body.

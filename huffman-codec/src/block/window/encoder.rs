@@ -226,11 +226,13 @@ impl WindowEncoder {
         let symbols = literals.len() + 3 * sequences.len();
         if may_learn && (!is_primed_alone || symbols >= MIN_SYMBOLS_TO_LEARN_ALONE) {
             let learner = self.learner.get_or_insert_with(|| Learner::new(version, first));
-            kernel.with_bit_instructions(
-                #[inline(always)]
-                || parsed.walk(&mut **learner),
-            );
-            learner.advance(kernel, symbols);
+            if learner.wants_block() {
+                kernel.with_bit_instructions(
+                    #[inline(always)]
+                    || parsed.walk(&mut **learner),
+                );
+                learner.advance(kernel, symbols);
+            }
         }
         let (start, learner) = (out.len(), self.learner.as_deref());
         if let Some(changes) = learner.map(Learner::changes).filter(|changes| changes.len() > 0) {

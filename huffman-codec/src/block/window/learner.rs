@@ -22,7 +22,9 @@ const FIRST_INTERVAL: usize = 64;
 /// The interval grows by one part in this many after each review.
 const GROWTH_RARITY: usize = 5;
 /// It grows up to this. Building a table takes about as long as coding ten short messages.
-const STEADY_INTERVAL: usize = 4096;
+const STEADY_INTERVAL: usize = 3072;
+/// From then on, one block in this many is counted. Counting takes half as long as writing.
+const STEADY_RARITY: u32 = 3;
 
 /// A new table that saves one part in this many shows that the traffic has changed. All fields are
 /// then reviewed at this short interval again, and their old counts are divided by `CHANGE_FADE`.
@@ -31,6 +33,10 @@ const RESTART_INTERVAL: usize = 256;
 const CHANGE_FADE: u16 = 8;
 /// Otherwise the counts of a field lose one part in this many at each of its reviews.
 const FADE_RARITY: u16 = 4;
+
+/// A new code is expected to have this share of the last one's redundancy. At 1, a field that has
+/// become less skewed might never get another.
+const EXPECTED_REDUNDANCY: f32 = 0.85;
 
 /// About what a sequence with a new offset costs. A match must replace literals that cost as much.
 const SEQUENCE_BITS: u32 = 19;
@@ -51,7 +57,11 @@ pub(super) struct Learner {
     counts: [[u16; 256]; FIELDS],
     /// In the order of their fields.
     changes: Vec<Change>,
+    /// For each field, the bits for each symbol by which its last Huffman code exceeded the entropy.
+    redundancy: [f32; FIELDS],
     next_field: usize,
+    /// Picks blocks at irregular gaps, which periodic traffic cannot line up with.
+    turn: u32,
     interval: usize,
     /// The symbols since the last review.
     seen: usize,
@@ -74,7 +84,9 @@ impl Learner {
             codewords: first.clone(),
             counts: [[0; 256]; FIELDS],
             changes: Vec::new(),
+            redundancy: [0.0; FIELDS],
             next_field: 0,
+            turn: 0,
             interval: FIRST_INTERVAL,
             seen: 0,
             min_length: MIN_MATCH,
@@ -85,6 +97,14 @@ impl Learner {
         for (sum, &count) in self.counts[field as usize].iter_mut().zip(counts) {
             *sum = sum.saturating_add(count.min(u16::MAX.into()) as u16);
         }
+    }
+
+    /// Whether to count the next block. Once the tables have settled, a sample is enough.
+    #[inline]
+    pub(super) fn wants_block(&mut self) -> bool {
+        const GOLDEN_RATIO: u32 = 0x9E37_79B9;
+        self.turn = self.turn.wrapping_add(GOLDEN_RATIO);
+        self.interval < STEADY_INTERVAL || self.turn < u32::MAX / STEADY_RARITY
     }
 
     /// Takes note that a block of so many symbols was counted, and reviews fields if that is due.
@@ -133,12 +153,19 @@ impl Learner {
         let (summary, old_cost) = (kernel.summarize(&counts), self.codewords.cost(field, &counts));
         let table_bits = 8 * CodeLengths::size_for(summary.present as usize) as u32;
         let mut cost = old_cost;
-        // No code beats the entropy, which is far quicker to find.
-        if summary.bits as u32 + table_bits < old_cost
-            && let Some(code) = table_for(&counts, field.max_codeword(self.version))
-            && code.cost(&counts, summary.total) + table_bits < old_cost
-        {
-            cost = code.cost(&counts, summary.total) + table_bits;
+        // The entropy is far quicker to find than a code.
+        let (total, redundancy) = (summary.total as f32, &mut self.redundancy[field as usize]);
+        let is_promising = (summary.bits + EXPECTED_REDUNDANCY * *redundancy * total) as u32
+            + table_bits
+            < old_cost;
+        let code =
+            is_promising.then(|| table_for(&counts, field.max_codeword(self.version))).flatten();
+        if let Some(code) = &code {
+            let bits = code.cost(&counts, summary.total);
+            (*redundancy, cost) =
+                ((bits as f32 - summary.bits) / total, cost.min(bits + table_bits));
+        }
+        if let Some(code) = code.filter(|_| cost < old_cost) {
             let kept = (self.version == Version::Three).then(|| Box::new(code.clone()));
             let replaced = (
                 std::mem::replace(&mut self.codewords.entries[field as usize], entries_of(&code)),

@@ -14,7 +14,7 @@ const fn key(bytes: usize, slot_bits: u32) -> Key {
 /// A short key finds short matches nearby, and needs few slots. A long key finds long matches far
 /// back, if it has slots for the whole window. Each key costs about the same time.
 const SEARCHES: [Search; MAX_LEVEL as usize - 1] = [
-    Search::Greedy(key(5, 11)),
+    Search::Greedy(key(6, 11)),
     Search::Greedy(key(6, 16)),
     Search::Lazy { lookahead: 0, keys: &[key(6, 18)] },
     Search::Lazy { lookahead: 1, keys: &[key(6, 19)] },

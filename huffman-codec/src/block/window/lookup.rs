@@ -129,7 +129,7 @@ impl Lookup<'_> {
         bits: &mut BitReader<'_>,
     ) -> u32 {
         let Entry { mut length, mut symbol } = self.entries[bits.peek(self.bits)];
-        if length == 0 && is_there {
+        if length | u8::from(!is_there) == 0 {
             symbol = self.read_escaped(bits);
             length = buckets[usize::from(symbol)].extra_bits;
         }

@@ -7,7 +7,7 @@
 //! | new tables | counts | tokens | lengths | offset symbols | offset bits | extras | literals |
 //! ```
 
-use std::{hint::select_unpredictable as select, iter::Zip, slice::Iter};
+use std::hint::select_unpredictable as select;
 
 use super::{bit_stream::Decoding, fields::Field, lookup::KeptTables};
 use crate::{
@@ -21,22 +21,19 @@ use crate::{
     },
     error::Fault,
     kernels::{
-        Arena, COPY_PADDING, ROW, SequenceReader, Sink, Sources, cold_path, copy_sequences,
+        Arena, COPY_PADDING, ROW, SequenceSymbols, Sink, Sources, cold_path, count_new_ranks,
         spelling::{
-            Extras, LONG_LENGTH, LONG_RUN, MIN_LENGTH, NEW_OFFSET, OFFSET_BUCKETS, RUN_BITS,
-            RecentOffsets, Sequence, length_symbol, split_offset, token, write_extra,
+            Extras, LONG_LENGTH, LONG_RUN, MIN_LENGTH, NEW_OFFSET, RecentOffsets, Sequence,
+            length_symbol, split_offset, token, write_extra,
         },
     },
-    wire::{Cursor, Kind},
+    wire::Kind,
 };
 
 /// The most bytes that the extra bits of an offset take.
 const MAX_OFFSET_SIZE: usize = 3;
 /// An extra of `n` bytes stands for more than `n` times this much content.
 const CONTENT_PER_EXTRA: usize = 32;
-/// Matches that are longer than this on average are often longer than half a row, which is then too
-/// short for the usual copy. A whole row reads a second cache line for each match.
-const LONG_MEAN_LENGTH: usize = 12;
 
 /// The arena for the parts of `len` bytes in `sequences`, and for the pairs in one of them.
 pub(super) fn encoding_room(len: usize, sequences: usize) -> usize {
@@ -189,46 +186,30 @@ impl Decoding<'_> {
             read_part(parts, tables, Some(Field::Token), count, &mut arena)?.into_written();
         let lengths =
             read_part(parts, tables, Some(Field::Length), count, &mut arena)?.into_written();
-        let offset_count = count_new_offsets(tokens);
-        let mut offsets = arena.take(4 * (offset_count + 2));
-        {
+        let offset_count = count_new_ranks(tokens);
+        let mut offsets = arena.take(4 * (offset_count + 1));
+        let size = {
             let symbols =
                 read_part(parts, tables, Some(Field::Offset), offset_count, &mut arena.scope())?;
-            kernel.with_bit_instructions(
-                #[inline(always)]
-                || read_offsets(symbols, parts.cursor(), &mut offsets),
-            )?;
-        }
+            kernel.read_offsets(symbols.written(), parts.cursor().0, &mut offsets)
+        };
+        parts.cursor().take(size)?;
         let extras = read_part(parts, tables, None, extra_count, &mut arena)?.into_written();
         let mut literals =
             read_part(parts, tables, Some(Field::Literal), literal_count, &mut arena)?;
         literals.repeat(0, COPY_PADDING);
 
-        let reader = Reader {
-            symbols: tokens.iter().zip(lengths),
-            offsets: offsets.written().as_chunks().0,
-            used_offsets: 0,
-            recent: *recent,
+        let mut symbols = SequenceSymbols {
+            tokens,
+            lengths,
+            offsets: offsets.written(),
             extras: Extras(extras),
+            recent: *recent,
         };
         let sources = Sources { literals: literals.written(), history, dictionary };
-        *recent = if !dictionary.is_empty() {
-            kernel.with_bit_instructions(
-                #[inline(always)]
-                || reader.copy::<ROW, true>(sources, len, out),
-            )
-        } else if len - literal_count > LONG_MEAN_LENGTH * count {
-            kernel.with_bit_instructions(
-                #[inline(always)]
-                || reader.copy::<ROW, false>(sources, len, out),
-            )
-        } else {
-            kernel.with_bit_instructions(
-                #[inline(always)]
-                || reader.copy::<{ ROW / 2 }, false>(sources, len, out),
-            )
-        }?;
-        Ok(())
+        let copied = kernel.copy_parts(&mut symbols, sources, len, out);
+        *recent = symbols.recent;
+        verdict(copied, symbols.extras, len, "a match starts before the history")
     }
 }
 
@@ -254,88 +235,4 @@ fn read_part<'a>(
         _ => parts.append_part(len, PairLevels::ALL, arena.scope(), &mut part)?,
     }
     Ok(part)
-}
-
-fn count_new_offsets(tokens: &[u8]) -> usize {
-    // Sums that fit a byte let the compiler count a whole vector at a time.
-    let count =
-        |tokens: &[u8]| tokens.iter().map(|&it| u8::from(it >> RUN_BITS == NEW_OFFSET)).sum::<u8>();
-    tokens.chunks(192).map(|tokens| usize::from(count(tokens))).sum()
-}
-
-/// Appends each offset in four bytes, and at least one entry of padding.
-#[inline(always)]
-fn read_offsets(
-    mut symbols: Sink<'_>,
-    cursor: &mut Cursor<'_>,
-    out: &mut Sink<'_>,
-) -> Result<(), Fault> {
-    // The symbol zero has no extra bits.
-    symbols.extend(&[0; 2]);
-    let (twos, bytes, mut position) = (symbols.written().as_chunks::<2>().0, cursor.0, 0);
-    out.extend_runs(
-        twos.len(),
-        #[inline(always)]
-        |index| {
-            let word = match bytes.get(position / 8..position / 8 + 8) {
-                Some(word) => u64::from_le_bytes(word.try_into().expect("a word")),
-                None => last_word(bytes, position / 8),
-            } >> (position % 8);
-            let [first, second] = twos[index].map(|symbol| OFFSET_BUCKETS[usize::from(symbol)]);
-            position += usize::from(first.extra_bits + second.extra_bits);
-            let low = first.base + (word as u32 & ((1 << first.extra_bits) - 1));
-            let high =
-                second.base + ((word >> first.extra_bits) as u32 & ((1 << second.extra_bits) - 1));
-            (u64::from(high) << 32 | u64::from(low)).to_le_bytes()
-        },
-    );
-    cursor.take(position.div_ceil(8))?;
-    Ok(())
-}
-
-/// The fewer than eight bytes from `start`, followed by zeros.
-#[cold]
-fn last_word(bytes: &[u8], start: usize) -> u64 {
-    bytes.iter().skip(start).rfold(0, |word, &byte| word << 8 | u64::from(byte))
-}
-
-struct Reader<'a> {
-    symbols: Zip<Iter<'a, u8>, Iter<'a, u8>>,
-    offsets: &'a [[u8; 4]],
-    used_offsets: usize,
-    recent: RecentOffsets,
-    extras: Extras<'a>,
-}
-
-impl Reader<'_> {
-    /// Appends the content, and returns the recent offsets after it.
-    #[inline(always)]
-    fn copy<const WIDTH: usize, const DICTIONARY: bool>(
-        mut self,
-        sources: Sources<'_>,
-        len: usize,
-        out: &mut Sink<'_>,
-    ) -> Result<RecentOffsets, Fault> {
-        let copied = copy_sequences::<_, WIDTH, DICTIONARY>(&mut self, sources, len, out);
-        verdict(copied, self.extras, len, "a match starts before the history").map(|()| self.recent)
-    }
-}
-
-impl SequenceReader for Reader<'_> {
-    const LONG_RUN: usize = LONG_RUN;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<[usize; 3]> {
-        let (&token, &length) = self.symbols.next()?;
-        let (rank, new) =
-            (token >> RUN_BITS, u32::from_le_bytes(*self.offsets.get(self.used_offsets)?));
-        self.used_offsets += usize::from(rank == NEW_OFFSET);
-        let offset = self.recent.take(rank, new) as usize;
-        Some([usize::from(token) & LONG_RUN, usize::from(length) + MIN_LENGTH, offset])
-    }
-
-    #[inline(always)]
-    fn complete(&mut self, run: usize, length: usize) -> Option<[usize; 2]> {
-        Some([self.extras.add_to(run, LONG_RUN)?, self.extras.add_to(length, LONG_LENGTH)?])
-    }
 }

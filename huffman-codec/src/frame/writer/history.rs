@@ -65,9 +65,9 @@ impl Failures {
     /// Fewer chunks or bytes than these would give up before the first tables are learned.
     const PATIENCE: (u32, usize) = (8, 4 * 1024);
     /// Long chunks show sooner what they are like.
-    const MAX_BYTES: usize = 32 * 1024;
-    /// Then about one chunk in 2^3 is tried, at irregular gaps that periodic traffic cannot line up with.
-    const RARITY_BITS: u32 = 3;
+    const MAX_BYTES: usize = 16 * 1024;
+    /// Then about one chunk in 2^4 is tried, at irregular gaps that periodic traffic cannot line up with.
+    const RARITY_BITS: u32 = 4;
 
     #[inline]
     fn is_worth_trying(self) -> bool {
@@ -160,7 +160,7 @@ impl FrameWriter {
                 history.encoder.close(false, true);
             }
         });
-        history.follows_short_chunk = data.len() < MAX_LEN;
+        history.follows_short_chunk = data.len() < MAX_EXTENDED_LEN;
         self.history = Some(history);
     }
 
@@ -186,15 +186,17 @@ impl FrameWriter {
             });
         }
         let is_version_3 = self.header.version == Version::Three;
-        let is_whole = data.len() == MAX_EXTENDED_LEN;
-        let tries_alone = (!is_version_3 || is_whole || history.failures.is_worth_trying())
-            && self.may_be_smaller_alone(data, out.len());
-        let is_alone =
-            tries_alone && self.replace_if_smaller_alone(start, data, more, workspace, out);
-        if !is_version_3 {
-            history.failures.record(shrank, data.len());
-        } else if !is_whole {
-            history.failures.record(is_alone, data.len());
+        // In traffic the attempt would often take as long as all the rest, so it must look promising.
+        let is_traffic =
+            is_version_3 && history.follows_short_chunk && data.len() < MAX_EXTENDED_LEN;
+        let is_promising =
+            !is_traffic || out.len() > data.len() / POOR_RATIO && data.len() >= MIN_TRIED_ALONE;
+        let is_alone = is_promising
+            && (!is_traffic || history.failures.is_worth_trying())
+            && self.may_be_smaller_alone(data, out.len())
+            && self.replace_if_smaller_alone(start, data, more, workspace, out);
+        if !is_version_3 || is_traffic && is_promising {
+            history.failures.record(if is_version_3 { is_alone } else { shrank }, data.len());
         }
         let is_stored = self.store_if_smaller(start, data, more, out);
         history.encoder.close(!is_alone && !is_stored, is_version_3 || !is_alone);

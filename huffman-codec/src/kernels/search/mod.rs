@@ -2,17 +2,18 @@
 //!
 //! | Parser | Finder |
 //! |---|---|
-//! | [`greedy`] | One table of single slots |
+//! | Greedy: [`stepwise`] or [`batched`], as suits the text | One table of single slots |
 //! | [`lazy`], [`cheapest`] | [`buckets`] of eight slots, for keys of several lengths |
 //!
 //! Each is written once, and compiled for each instruction set. All find the same matches on every
 //! CPU, and take time in proportion to the length of their text.
 
+mod batched;
 mod buckets;
 mod cheapest;
-mod greedy;
 mod lazy;
 mod prices;
+mod stepwise;
 mod table;
 mod text;
 
@@ -49,10 +50,18 @@ pub(crate) enum Search {
 const MIN_GREEDY_SLOTS: usize = 2048;
 const BYTES_PER_GREEDY_SLOT: usize = 8;
 
+/// A lookup in a window of up to this size seldom waits for memory.
+const MAX_CACHED_WINDOW: usize = 1 << 20;
+/// If sequences are longer than this on average, entering every position takes more time than it saves.
+const LONG_SEQUENCE: usize = 20;
+
 /// What a search remembers of the text so far.
 #[derive(Clone, Default)]
 pub(crate) struct Index {
     slots: Table<u32>,
+    /// Whether the window is large, and whether the last text had long sequences.
+    is_large: bool,
+    has_long_sequences: bool,
     buckets: Option<Box<Tables>>,
     statistics: Option<Box<Statistics>>,
 }
@@ -90,7 +99,7 @@ impl Index {
     pub(crate) fn clear(&mut self) {
         self.slots.clear();
         self.buckets.iter_mut().flat_map(|tables| &mut **tables).for_each(Table::clear);
-        self.statistics = None;
+        (self.statistics, self.has_long_sequences) = (None, false);
     }
 
     /// Sizes the tables for `len` bytes of content, of which `reach` can be referred to at a time.
@@ -101,6 +110,7 @@ impl Index {
             Search::Greedy(key) => {
                 let slots = len.min(MIN_GREEDY_SLOTS.max(reach / BYTES_PER_GREEDY_SLOT));
                 self.slots.grow(bits(slots, &key));
+                self.is_large = reach > MAX_CACHED_WINDOW;
             }
             Search::Lazy { keys, .. } | Search::Cheapest { keys, .. } => {
                 for (key, table) in keys.iter().zip(&mut **self.buckets.get_or_insert_default()) {
@@ -194,7 +204,15 @@ impl<const DICTIONARY: bool> Comparing for Greedy<'_, DICTIONARY> {
     fn run(self, compare: impl Compare) {
         let Self(key, text, index, dictionary, parse) = self;
         let view = View::<_, DICTIONARY>::new(text, dictionary.map_or(&[], |it| it.0), compare);
-        greedy::parse(view, key, (&mut index.slots, dictionary.map(|it| &it.1.slots)), parse);
+        let (tables, count) =
+            ((&mut index.slots, dictionary.map(|it| &it.1.slots)), parse.sequences.len());
+        if !index.is_large && !DICTIONARY || index.has_long_sequences {
+            stepwise::parse(view, key, tables, parse);
+        } else {
+            batched::parse(view, key, tables, parse);
+        }
+        index.has_long_sequences =
+            !DICTIONARY && text.end - text.start > LONG_SEQUENCE * (parse.sequences.len() - count);
     }
 }
 

@@ -20,6 +20,11 @@ pub(crate) const fn hash_multiplier(bytes: usize) -> u64 {
     MULTIPLIER << (64 - 8 * bytes)
 }
 
+/// Of the positions that a greedy parser passes over, it enters one in this many, so that a long match
+/// can be found again after its source has left the window. It is prime, to meet every field of a
+/// record.
+pub(super) const SPARSE_GAP: usize = 61;
+
 /// What a table is keyed by, and how large it may grow.
 #[derive(Clone, Copy)]
 pub(crate) struct Key {

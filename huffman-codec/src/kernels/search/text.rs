@@ -89,7 +89,7 @@ impl<'a, C: Compare, const DICTIONARY: bool> View<'a, C, DICTIONARY> {
     ///
     /// `at` and `offset` are valid.
     #[inline(always)]
-    unsafe fn source(&self, at: usize, offset: usize) -> &'a [u8; ROW] {
+    pub(super) unsafe fn source(&self, at: usize, offset: usize) -> &'a [u8; ROW] {
         debug_assert!((1..=at + self.dictionary_len()).contains(&offset));
         let bytes = self.text.bytes.as_ptr();
         let zero = if DICTIONARY { select(offset > at, self.dictionary_end, bytes) } else { bytes };

@@ -9,7 +9,7 @@ use crate::kernels::{
     Sources, Text,
     compare::{Baseline, Compare},
     copy_sequences,
-    spelling::{RecentOffsets, Sequence},
+    spelling::{OFFSET_BUCKETS, RecentOffsets, Sequence},
 };
 
 const KEYS: &[Key] = &[
@@ -40,7 +40,7 @@ impl Case {
     fn new(round: usize, rng: &mut SmallRng) -> Self {
         let dictionary = rng.random_range(0..2000) * (round % 3).min(1);
         let start = dictionary + rng.random_range(0..3000) * (round % 4).min(1);
-        let end = start + rng.random_range(1..if round % 5 == 0 { 20 } else { 1500 });
+        let end = start + rng.random_range(1..if round.is_multiple_of(5) { 20 } else { 1500 });
         Self {
             data: repetitive(end, rng),
             ends: [dictionary, start, end],
@@ -68,7 +68,8 @@ impl Case {
         let shared = Index::of_dictionary(search, &content);
         let (mut index, mut parse) = (Index::default(), Parse::default());
         for (range, origin) in [(0..start - first, wrong), (start - first..end - first, 0)] {
-            index.grow(search, range.end, 1 << 20);
+            // The greedy search goes by steps in a small window, and by batches in a large one.
+            index.grow(search, range.end, if end.is_multiple_of(2) { 1 << 16 } else { 1 << 23 });
             parse.begin(range.start, recent, 4);
             let text = Text {
                 bytes: &bytes,
@@ -197,5 +198,31 @@ fn comparing_by_words_finds_the_equal_bytes() {
         });
         let expected = (0..32).map(|at| u32::from(a[at] == b[at]) << at).sum::<u32>();
         assert_eq!((Words.equal_bytes(&a, &b), Baseline.equal_bytes(&a, &b)), (expected, expected));
+    }
+}
+
+#[test]
+fn every_kernel_reads_offsets_by_their_buckets_even_past_the_end_of_their_bits() {
+    let mut rng = SmallRng::seed_from_u64(6);
+    for round in 0..500 {
+        let limit = if round % 4 == 0 { 256 } else { 176 };
+        let symbols =
+            Vec::from_iter((0..rng.random_range(0..100)).map(|_| rng.random_range(0..limit) as u8));
+        let bytes = Vec::from_iter((0..rng.random_range(0..250)).map(|_| rng.random::<u8>()));
+        let bit = |at: usize| bytes.get(at / 8).map_or(0, |byte| u32::from(byte >> (at % 8) & 1));
+        let (mut expected, mut position) = (Vec::new(), 0);
+        for bucket in symbols.iter().map(|&symbol| OFFSET_BUCKETS[usize::from(symbol)]) {
+            let extra: u32 =
+                (0..usize::from(bucket.extra_bits)).map(|at| bit(position + at) << at).sum();
+            expected.extend((bucket.base + extra).to_le_bytes());
+            position += usize::from(bucket.extra_bits);
+        }
+        expected.extend([0; 4]);
+        for kernel in Kernel::available() {
+            let mut room = Guarded::new(&vec![0; expected.len()], Edge::End);
+            let mut out = Sink::over(&mut room);
+            let size = kernel.read_offsets(&symbols, &Guarded::new(&bytes, Edge::End), &mut out);
+            assert_eq!((size, out.written()), (position.div_ceil(8), &expected[..]), "{kernel}");
+        }
     }
 }

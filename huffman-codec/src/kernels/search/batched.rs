@@ -1,4 +1,4 @@
-//! The greedy parser, over one hash table of single slots.
+//! The greedy parser for text with short matches in a large window.
 //!
 //! A search that looks up a position only when it gets there waits for two cache misses in a row at
 //! every match. This one first enters a batch of positions, in a loop without a branch whose misses
@@ -9,7 +9,7 @@ use std::hint::select_unpredictable as select;
 
 use super::{
     Parse,
-    table::{Buckets, Key, Table, entry, hash_multiplier},
+    table::{Buckets, Key, SPARSE_GAP, Table, entry, hash_multiplier},
     text::{View, word},
 };
 use crate::kernels::compare::{Compare, HALF_ROW, WAYS};
@@ -20,9 +20,6 @@ const BATCH: usize = 256;
 /// A batch starts this far before the end of a match that went past the last one. What follows a
 /// match is likely to follow its last bytes again.
 const MATCH_TAIL: usize = 16;
-/// Of the positions between two batches, one in this many is entered, so that a long match can be
-/// found again after its source has left the window. It is prime, to meet every field of a record.
-const SPARSE_GAP: usize = 61;
 /// After a run of literals, the next batch is ahead by a byte for each 2^4 of them, which crosses
 /// noise quickly. A match that is found late grows backwards.
 const ACCELERATION_BITS: u32 = 4;
@@ -51,6 +48,8 @@ struct Batch {
     end: usize,
     /// Minus the offset of each hit. The entries after the batch are for a step to read in vain.
     found: [u32; BATCH + 2 * STEP],
+    /// What each position has put in the table. Subtracting these takes one instruction for eight.
+    entries: [[u32; WAYS]; BATCH / WAYS],
     /// A bit for each position that hit, and then zeros.
     hits: [u8; BATCH / WAYS + 4],
 }
@@ -69,24 +68,26 @@ impl Batch {
         (self.start, self.end) = (start, view.text.end.min(start + BATCH));
         let groups = (self.end - start).div_ceil(WAYS);
         let found = &mut self.found.as_chunks_mut::<WAYS>().0[..groups];
-        for (group, found) in found.iter_mut().enumerate() {
+        for (group, (found, entries)) in found.iter_mut().zip(&mut self.entries).enumerate() {
             let at = start + WAYS * group;
             // SAFETY: a group starts in the block.
-            let row = unsafe { view.row(at) };
-            for (index, found) in found.iter_mut().enumerate() {
+            let (row, position) =
+                (unsafe { view.row(at) }, view.text.origin.wrapping_add(at as u32));
+            for index in 0..WAYS {
                 let hash = word(row, index).wrapping_mul(multiplier);
-                let own = entry(hash, view.text.origin.wrapping_add((at + index) as u32));
-                *found = std::mem::replace(table.get_mut(hash), own).wrapping_sub(own);
+                entries[index] = entry(hash, position.wrapping_add(index as u32));
+                found[index] = std::mem::replace(table.get_mut(hash), entries[index]);
                 if let Some(dictionary) = dictionary.filter(|_| DICTIONARY) {
-                    let slot = *dictionary.get(hash);
-                    let is_hit = !*found < view.reach(at + index) as u32;
-                    *found =
-                        select(is_hit, *found, slot.wrapping_sub(entry(hash, (at + index) as u32)));
+                    let is_hit =
+                        !found[index].wrapping_sub(entries[index]) < view.reach(at + index) as u32;
+                    let shared = dictionary.get(hash).wrapping_add(view.text.origin);
+                    found[index] = select(is_hit, found[index], shared);
                 }
             }
         }
         let reach = (view.reach(self.end) + view.dictionary_len()) as u32;
-        for (found, hits) in found.iter().zip(&mut self.hits) {
+        for ((found, entries), hits) in found.iter_mut().zip(&self.entries).zip(&mut self.hits) {
+            *found = std::array::from_fn(|index| found[index].wrapping_sub(entries[index]));
             *hits = view.compare.slots_below(found, 0, reach) as u8;
         }
         self.hits[groups..][..4].fill(0);
@@ -149,7 +150,8 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
     let (mut at, mut anchor) = (start.max(usize::from(view.dictionary_len() == 0)), parse.anchor);
     let last = parse.recent.0[0] as usize;
     let mut last = if view.is_valid(at, last) { last } else { 1 };
-    let mut batch = Batch { start, end: start, found: [0; _], hits: [0; _] };
+    let mut batch =
+        Batch { start, end: start, found: [0; _], entries: [[0; WAYS]; _], hits: [0; _] };
     loop {
         let next = batch.end.max(at.min(end).saturating_sub(MATCH_TAIL));
         for at in (batch.end..next).step_by(SPARSE_GAP) {
