@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use huffman_core::Source;
 
-use super::inspect::{Inspector, Summary};
+use super::inspect::{BlockKind, Inspector, Summary};
 use crate::{
     block::{Transform, Workspace},
     frame::{FrameReader, FrameWriter, Limits},
@@ -12,7 +12,7 @@ use crate::{
     wire::{MAX_EXTENDED_LEN, Version},
 };
 
-/// The input that is read at a time: a whole number of blocks at either level, so that the sizes
+/// The input that is read at a time: a whole number of blocks at every level, so that the sizes
 /// are those of compressing it in one piece.
 const CHUNK_LEN: usize = MAX_EXTENDED_LEN;
 
@@ -20,9 +20,13 @@ const CHUNK_LEN: usize = MAX_EXTENDED_LEN;
 /// does not adapt when the data changes.
 const MIN_SAVING_FORCED: u64 = 100;
 
-/// Level 2 is recommended only if it saves one byte in this many of what level 1 writes, since it
-/// is slower, and older releases do not read it.
-const MIN_SAVING_LEVEL_2: u64 = 20;
+/// A higher level is recommended only if it saves one byte in this many of what a lower one writes,
+/// since it is slower, and older releases do not read it.
+const MIN_SAVING_LEVEL: u64 = 20;
+
+/// For content of repeated strings, level 3 may be larger than level 2 by one byte in this many and
+/// still be preferred. Its window gains on more input than a sample has.
+const MAX_LOSS_LEVEL_3: u64 = 50;
 
 /// What [`Builder::analyze`] measured.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,13 +37,16 @@ pub struct Analysis {
     /// The trials of level 1, and then those of level 2. Each level begins with
     /// [`Transform::AUTO`]. A forced transform is tried at the lowest level that has it.
     pub trials: Vec<Trial>,
+    /// The trial of level 3, with [`Transform::AUTO`]. Levels 4 to 9 suit the same data, and are too
+    /// slow to try in passing.
+    pub level_3: Trial,
 }
 
 /// The outcome of compressing the input in one way.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Trial {
-    /// The [level](Builder::level): 1 or 2.
+    /// The [level](Builder::level): 1, 2 or 3.
     pub level: u8,
     /// The [transform](Builder::transform).
     pub transform: Transform,
@@ -48,18 +55,18 @@ pub struct Trial {
 }
 
 impl Builder {
-    /// Measures all of `input` at both levels, and under each of the usual transforms.
+    /// Measures all of `input` at levels 1 to 3, and under each of the usual transforms.
     ///
     /// The transform of these settings is tried too, and their checksum, table and kernel apply to
-    /// every trial. It takes one thread and bounded memory, and is as slow as all trials together.
+    /// every trial. A dictionary applies to level 3. It takes one thread and bounded memory, and is as slow as all trials together.
     ///
     /// ```
     /// use huffman_codec::Builder;
     ///
     /// let log = String::from_iter((0..2000).map(|n| format!("GET /item/{n} 200 OK\n")));
     /// let analysis = Builder::new().analyze(log.as_bytes())?;
-    /// let best = analysis.recommended();
-    /// assert_eq!(best.level, 2);
+    /// let best = analysis.recommended_up_to(9);
+    /// assert!(best.level > 1);
     ///
     /// let mut packed = Vec::new();
     /// let settings = Builder::new().level(best.level).transform(best.transform);
@@ -82,6 +89,7 @@ impl Builder {
         let level_2 = [Transform::AUTO].into_iter().chain(level_2);
         let mut trials =
             Vec::from_iter(level_1.chain(level_2.map(|it| RunningTrial::new(self, 2, it))));
+        let mut level_3 = RunningTrial::new(self, 3, Transform::AUTO);
 
         let (mut histogram, mut workspace) = ([0; 256], Workspace::default());
         let (mut chunk, mut packed) = (Vec::with_capacity(CHUNK_LEN), Vec::new());
@@ -90,7 +98,7 @@ impl Builder {
             let is_last =
                 input.by_ref().take(CHUNK_LEN as u64).read_to_end(&mut chunk)? < CHUNK_LEN;
             chunk.iter().for_each(|&byte| histogram[usize::from(byte)] += 1);
-            for trial in &mut trials {
+            for trial in trials.iter_mut().chain([&mut level_3]) {
                 packed.clear();
                 trial.writer.write(&chunk, &mut workspace, &mut packed);
                 if is_last {
@@ -100,7 +108,7 @@ impl Builder {
             }
             if is_last {
                 let trials = trials.into_iter().map(RunningTrial::finish).collect();
-                return Ok(Analysis { histogram, trials });
+                return Ok(Analysis { histogram, trials, level_3: level_3.finish() });
             }
         }
     }
@@ -114,16 +122,30 @@ impl Analysis {
         Source::from_counts(counts).map_or(0.0, |source| source.entropy())
     }
 
-    /// The settings to use for such data: the defaults, unless a forced transform or level 2 is
-    /// clearly smaller.
+    /// The best of [`Self::trials`]: [`Self::recommended_up_to`] level 2.
     ///
     /// # Panics
     ///
     /// If every trial of a level has been removed from [`Self::trials`].
     pub fn recommended(&self) -> &Trial {
-        let [fast, small] = [1, 2].map(|level| self.best_at(level));
-        let saving = fast.size().saturating_sub(small.size());
-        if saving > fast.size() / MIN_SAVING_LEVEL_2 { small } else { fast }
+        self.recommended_up_to(2)
+    }
+
+    /// The settings to use for such data, at no more than `max_level`: the defaults, unless a forced
+    /// transform or a higher level is clearly smaller. Text and the like then get level 3, and
+    /// numbers and records level 2, as [`Builder::level`] advises.
+    ///
+    /// # Panics
+    ///
+    /// If every trial of a level has been removed from [`Self::trials`].
+    pub fn recommended_up_to(&self, max_level: u8) -> &Trial {
+        let ([level_1, level_2], level_3) =
+            ([1, 2].map(|level| self.best_at(level)), &self.level_3);
+        let prefers_3 = level_3.clearly_beats(level_2)
+            || level_3.is_mostly_matches()
+                && level_3.size() <= level_2.size() + level_2.size() / MAX_LOSS_LEVEL_3;
+        let small = if max_level >= 3 && prefers_3 { level_3 } else { level_2 };
+        if max_level >= 2 && small.clearly_beats(level_1) { small } else { level_1 }
     }
 
     fn best_at(&self, level: u8) -> &Trial {
@@ -138,6 +160,17 @@ impl Trial {
     fn size(&self) -> u64 {
         self.summary.compressed_size
     }
+
+    fn clearly_beats(&self, lower: &Self) -> bool {
+        lower.size().saturating_sub(self.size()) > lower.size() / MIN_SAVING_LEVEL
+    }
+
+    fn is_mostly_matches(&self) -> bool {
+        let Summary { blocks, original_size, .. } = &self.summary;
+        blocks
+            .iter()
+            .any(|it| it.kind == BlockKind::History && it.original_size > original_size / 2)
+    }
 }
 
 /// A stream that is written, tallied and discarded, a chunk at a time.
@@ -151,7 +184,10 @@ struct RunningTrial {
 
 impl RunningTrial {
     fn new(settings: &Builder, level: u8, transform: Transform) -> Self {
-        let writer = FrameWriter::new(&settings.clone().level(level).transform(transform));
+        let mut settings = settings.clone().level(level).transform(transform);
+        // A dictionary would raise the level.
+        settings.dictionaries.take_if(|_| level < 3);
+        let writer = FrameWriter::new(&settings);
         let reader = FrameReader::new(Limits::NONE);
         Self { level, transform, writer, reader, inspector: Inspector::new() }
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use huffman_codec::{Builder, Table, Transform, inspect};
+use huffman_codec::{Builder, Dictionary, Table, Transform, inspect};
 
 use crate::data::{audio, floats, geometric, log_lines, noise};
 
@@ -17,7 +17,8 @@ fn each_trial_is_what_compressing_in_that_way_gives() {
         (512 << 10, Builder::new()),
         (mix.len(), Builder::new()),
     ] {
-        for trial in settings.analyze(&mix[..len]).unwrap().trials {
+        let analysis = settings.analyze(&mix[..len]).unwrap();
+        for trial in analysis.trials.into_iter().chain([analysis.level_3]) {
             let (settings, mut packed) = (settings.clone().level(trial.level), Vec::new());
             settings
                 .transform(trial.transform)
@@ -55,6 +56,28 @@ fn the_defaults_are_recommended_unless_something_is_clearly_smaller() {
         let best = analysis.recommended();
         assert_eq!((best.level, best.transform), (level, Transform::AUTO));
     }
+}
+
+#[test]
+fn level_3_is_recommended_for_repeats_to_those_who_allow_it() {
+    for (data, levels) in [
+        (noise(50_000), [1, 1, 1]),
+        (crate::data::readings(200_000), [1, 2, 2]),
+        (log_lines(9000).concat(), [1, 2, 3]),
+        (noise(600_000).repeat(2), [1, 1, 3]),
+    ] {
+        let analysis = Builder::new().analyze(&data[..]).unwrap();
+        assert_eq!([1, 2, 9].map(|max| analysis.recommended_up_to(max).level), levels);
+    }
+}
+
+#[test]
+fn a_dictionary_applies_to_level_3_alone() {
+    let data = noise(500);
+    let settings = Builder::new().dictionary(Dictionary::from_content(&data));
+    let [with, without] = [settings, Builder::new()].map(|it| it.analyze(&data[..]).unwrap());
+    assert_eq!(with.trials, without.trials);
+    assert!(with.level_3.summary.compressed_size < 50);
 }
 
 #[test]
