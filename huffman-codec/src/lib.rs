@@ -21,6 +21,7 @@
 //! | Many slices, or a whole file on several threads | [`Compressor`] | [`Decompressor`] |
 //! | A `Write` or `AsyncWrite` | [`CompressWriter`] | [`DecompressWriter`] |
 //! | A `Read` or `AsyncRead` | [`CompressReader`] | [`DecompressReader`] |
+//! | A file, to read any part of it | Any of these | [`SeekableReader`] |
 #![cfg_attr(
     feature = "tokio",
     doc = "| A `Stream` of `Bytes` | [`CompressStream`] | [`DecompressStream`] |
@@ -65,7 +66,9 @@ mod settings;
 mod table;
 mod wire;
 
-pub use self::adapters::{CompressReader, CompressWriter, DecompressReader, DecompressWriter};
+pub use self::adapters::{
+    CompressReader, CompressWriter, DecompressReader, DecompressWriter, SeekableReader,
+};
 #[cfg(feature = "tokio")]
 pub use self::adapters::{CompressStream, DecompressStream, Duplex};
 pub use self::block::Transform;

@@ -13,6 +13,7 @@ mod poll_io;
 mod read_buffer;
 mod read_loop;
 mod readers;
+mod seekable;
 #[cfg(feature = "tokio")]
 mod streams;
 mod write_loop;
@@ -21,6 +22,7 @@ mod writers;
 #[cfg(feature = "tokio")]
 pub use self::duplex::Duplex;
 pub use self::readers::{CompressReader, DecompressReader};
+pub use self::seekable::SeekableReader;
 #[cfg(feature = "tokio")]
 pub use self::streams::{CompressStream, DecompressStream};
 pub use self::writers::{CompressWriter, DecompressWriter};

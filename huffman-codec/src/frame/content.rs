@@ -81,6 +81,11 @@ impl ContentDecoder {
         Self { output_is_kept: true, ..Self::new(settings) }
     }
 
+    /// Makes the next block the first of its stream, even if this decoder has been in that stream.
+    pub(crate) fn begin_stream(&mut self) {
+        self.stream_offset = None;
+    }
+
     /// Checks that this decoder has what the stream at `offset` needs.
     #[inline]
     pub(crate) fn check_header(&self, header: StreamHeader, offset: u64) -> Result<(), Error> {

@@ -26,5 +26,5 @@ pub(crate) use self::content::ContentDecoder;
 #[cfg(feature = "tokio")]
 pub(crate) use self::datagram::read_datagram;
 pub(crate) use self::limits::Limits;
-pub(crate) use self::reader::{Block, Dependence, FrameReader, Step};
+pub(crate) use self::reader::{Block, Dependence, FrameReader, Outline, Place, Step};
 pub(crate) use self::writer::{FrameWriter, History, RUN_LEN, max_stream_size};

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     error::{Error, ErrorKind, Fault},
     settings::Builder,
-    wire::{Cursor, Kind, ReadError, Version},
+    wire::{Cursor, Kind, MAX_LEN, ReadError, Version},
 };
 
 /// What [`FrameReader::next`] found at the start of its input.
@@ -48,7 +48,7 @@ pub(crate) struct Block<'a> {
     pub(super) crc: Option<u32>,
     pub(crate) header: StreamHeader,
     /// Where that header starts, which tells the streams of one input apart.
-    pub(super) stream_offset: u64,
+    pub(crate) stream_offset: u64,
 }
 
 /// Which earlier blocks a decoder must have had, to decode a block and be ready for the next.
@@ -88,6 +88,19 @@ impl Block<'_> {
             _ => self.kind.uses_history(),
         }
     }
+}
+
+/// What the framing of a block tells, without its body.
+pub(crate) struct Outline {
+    /// The size of the whole block on the wire.
+    pub(crate) size: usize,
+    /// Whether neither this block nor a later one needs an earlier one.
+    pub(crate) is_entry: bool,
+    /// Whether a flipped bit that led to this length would also have changed the index, and so
+    /// fails the checksums of the later blocks.
+    pub(crate) index_shows_len: bool,
+    /// Whether its stream ends with the total of its lengths.
+    pub(crate) has_end_marker: bool,
 }
 
 /// How far a stream has been read.
@@ -137,6 +150,29 @@ impl Stream {
         }
     }
 
+    /// Reads and checks the fields before a body. Returns them, and the size of the body.
+    #[inline(always)]
+    fn read_framing(
+        &self,
+        cursor: &mut Cursor<'_>,
+        output: u64,
+        limits: &Limits,
+    ) -> Result<(Descriptor, usize), ReadError> {
+        let descriptor = Descriptor::read(cursor, self.header.version)?;
+        self.check(descriptor)?;
+        if descriptor.kind != Kind::Skippable {
+            limits.check(descriptor, output, self.unfinished)?;
+        }
+        Ok((descriptor, descriptor.read_body_size(cursor)?))
+    }
+
+    #[inline]
+    fn count_block(&mut self, len: usize, more: bool) {
+        self.next_index += index_step(len, self.header.version);
+        self.len = self.len.wrapping_add(len as u64);
+        self.unfinished = if more { self.unfinished.saturating_add(len) } else { 0 };
+    }
+
     /// Reads the block at the start of `input`, which is at `offset` and follows `output` bytes of
     /// content. Moves past it only if it is whole and valid.
     #[inline]
@@ -148,13 +184,7 @@ impl Stream {
         limits: &Limits,
     ) -> Result<Step<'a>, ReadError> {
         let mut cursor = Cursor(input);
-        let descriptor = Descriptor::read(&mut cursor, self.header.version)?;
-        self.check(descriptor)?;
-        if descriptor.kind != Kind::Skippable {
-            limits.check(descriptor, output, self.unfinished)?;
-        }
-
-        let body_size = descriptor.read_body_size(&mut cursor)?;
+        let (descriptor, body_size) = self.read_framing(&mut cursor, output, limits)?;
         let size = input.len() - cursor.0.len() + body_size + 4 * usize::from(self.header.checksum);
         if input.len() < size {
             return Ok(Step::Need(size));
@@ -176,9 +206,7 @@ impl Stream {
         }
         let marker =
             if self.next_index == 0 && marker == Marker::None { Marker::Restart } else { marker };
-        self.next_index += index_step(len, self.header.version);
-        self.len = self.len.wrapping_add(len as u64);
-        self.unfinished = if more { self.unfinished.saturating_add(len) } else { 0 };
+        self.count_block(len, more);
         let (header, stream_offset) = (self.header, self.offset);
         Ok(Step::Block(Block {
             marker,
@@ -216,6 +244,14 @@ enum State {
     InStream(Stream),
     /// After the single stream that was asked for.
     Finished,
+}
+
+/// Where a [`FrameReader`] stands, without its settings.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    state: State,
+    pub(crate) offset: u64,
+    pub(crate) output: u64,
 }
 
 /// A position in a sequence of streams. It holds no input, and a clone carries on by itself.
@@ -256,6 +292,36 @@ impl FrameReader {
 
     pub(crate) fn is_finished(&self) -> bool {
         matches!(self.state, State::Finished)
+    }
+
+    pub(crate) fn place(&self) -> Place {
+        Place { state: self.state, offset: self.offset, output: self.output }
+    }
+
+    pub(crate) fn go_to(&mut self, place: Place) {
+        Place { state: self.state, offset: self.offset, output: self.output } = place;
+    }
+
+    /// Moves past a block of content, if `input` begins with its whole and valid framing. Anything
+    /// else is left to [`Self::next`].
+    pub(crate) fn pass_block(&mut self, input: &[u8]) -> Option<Outline> {
+        let State::InStream(stream) = &mut self.state else { return None };
+        let (mut cursor, header) = (Cursor(input), stream.header);
+        let framing = stream.read_framing(&mut cursor, self.output, &self.limits).ok();
+        let (block, body_size) = framing.filter(|(block, _)| block.kind != Kind::Skippable)?;
+        let size = input.len() - cursor.0.len() + body_size + 4 * usize::from(header.checksum);
+        stream.count_block(block.len, block.more);
+        self.offset += size as u64;
+        self.output = self.output.wrapping_add(block.len as u64);
+        Some(Outline {
+            size,
+            is_entry: !header.messages
+                && (header.history() == 0 || block.marker == Marker::Restart),
+            // Before version 3 the index rounds lengths up to multiples of `MAX_LEN`. A length that is
+            // one bit away from such a multiple is larger, or another multiple.
+            index_shows_len: header.version == Version::Three || block.len % MAX_LEN == 0,
+            has_end_marker: !header.messages,
+        })
     }
 
     /// Reads one item from the start of `input`, and moves past it. After [`Step::Need`] or an error
