@@ -15,14 +15,14 @@ const fn key(bytes: usize, slot_bits: u32) -> Key {
 /// back, if it has slots for the whole window. Each key costs about the same time.
 const SEARCHES: [Search; MAX_LEVEL as usize - 1] = [
     Search::Greedy(key(6, 11)),
-    Search::Greedy(key(6, 16)),
-    Search::Lazy { lookahead: 0, keys: &[key(6, 18)] },
-    Search::Lazy { lookahead: 1, keys: &[key(6, 19)] },
+    Search::Greedy(key(6, 17)),
+    Search::Lazy { lookahead: 1, keys: &[key(6, 18)] },
+    Search::Lazy { lookahead: 2, keys: &[key(6, 20)] },
     Search::Lazy { lookahead: 2, keys: &[key(5, 18), key(8, 20)] },
     Search::Lazy { lookahead: 3, keys: &[key(4, 17), key(6, 20), key(10, 21)] },
     Search::Cheapest { passes: 1, keys: &[key(4, 19), key(8, 21)] },
     Search::Cheapest {
-        passes: 1,
+        passes: 2,
         keys: &[key(3, 16), key(4, 20), key(6, 21), key(10, 22), key(20, 22)],
     },
 ];

@@ -147,9 +147,8 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
     let dictionary = dictionary.map(Table::shared);
     let (start, end) = (view.text.start, view.text.end);
     // From here on, `last` is valid at `at`.
-    let (mut at, mut anchor) = (start.max(usize::from(view.dictionary_len() == 0)), parse.anchor);
-    let last = parse.recent.0[0] as usize;
-    let mut last = if view.is_valid(at, last) { last } else { 1 };
+    let (mut at, mut anchor) = (view.first_position(), parse.anchor);
+    let mut last = view.valid_offsets(parse.recent).0[0] as usize;
     let mut batch =
         Batch { start, end: start, found: [0; _], entries: [[0; WAYS]; _], hits: [0; _] };
     loop {

@@ -123,7 +123,8 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
     let passes = passes + if statistics.is_none() { FIRST_PASSES } else { 0 };
     let guess = || Box::new(Statistics::guess(&text.bytes[text.start..text.end]));
     let statistics = statistics.get_or_insert_with(guess);
-    let (count, anchor, recent) = (parse.sequences.len(), parse.anchor, parse.recent);
+    let (count, anchor, recent) =
+        (parse.sequences.len(), parse.anchor, view.valid_offsets(parse.recent));
     for _ in 0..passes {
         parse.sequences.truncate(count);
         (parse.anchor, parse.recent) = (anchor, recent);
@@ -287,14 +288,16 @@ impl<C: Compare, const DICTIONARY: bool> Edges<'_, C, DICTIONARY> {
     #[inline(always)]
     fn add_recent(&mut self, matched: Path, literal: Path) {
         for (path, other, after_literal) in [(matched, literal, false), (literal, matched, true)] {
-            if path.price > other.price + Prices::SLACK {
+            if path.price > other.price + Prices::SLACK
+                || self.at < self.view.first_position()
+                // SAFETY: the position is in the block. The recent offsets of a path were valid at the
+                // first position, or are those of its matches.
+                || !unsafe { self.view.may_repeat(self.at, path.recent) }
+            {
                 continue;
             }
             for (rank, offset) in (0..).zip(path.recent.0) {
-                if !self.view.is_valid(self.at, offset as usize) {
-                    continue;
-                }
-                // SAFETY: the position is in the block, and the offset was just checked.
+                // SAFETY: as above.
                 let length = unsafe { self.view.length(self.at, offset as usize, LONG_ENOUGH) };
                 if length >= MIN_LENGTH {
                     let price = path.price + self.prices.token(path.run, rank);

@@ -17,10 +17,10 @@ const NEW_COST: usize = 8;
 /// A later match must be worth so much more, for each literal that it leaves.
 const LITERAL_COST: usize = 3;
 /// A match of this length is taken without looking further.
-const LONG_ENOUGH: usize = 64;
-/// Steps grow by a byte for each 2^8 bytes since the last match, and then start small again. Every
+const LONG_ENOUGH: usize = 32;
+/// Steps grow by a byte for each 2^6 bytes since the last match, and then start small again. Every
 /// position is still entered, and a match that is found late grows backwards.
-const ACCELERATION_BITS: u32 = 8;
+const ACCELERATION_BITS: u32 = 6;
 const MAX_ACCELERATION: usize = 16;
 
 #[derive(Clone, Copy)]
@@ -53,7 +53,9 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
     parse: &mut Parse,
 ) {
     let view = finder.view;
-    let (mut at, mut recent) = (view.text.start, parse.recent);
+    // From here on, the recent offsets are valid at `at`.
+    let mut at = view.first_position();
+    let mut recent = view.valid_offsets(parse.recent);
     while at < view.text.end {
         let mut best = best_match(&mut finder, at, recent, 0);
         if best.worth == 0 {
@@ -81,7 +83,7 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
 }
 
 /// The match at `at` that is worth the most. Once it or an earlier one of `to_beat` bytes is as long
-/// as a key, shorter keys are not asked.
+/// as a key, shorter keys are not asked. The `recent` offsets are valid there.
 #[inline(always)]
 fn best_match<C: Compare, const DICTIONARY: bool>(
     finder: &mut Finder<'_, C, DICTIONARY>,
@@ -91,9 +93,10 @@ fn best_match<C: Compare, const DICTIONARY: bool>(
 ) -> Match {
     finder.advance(at);
     let (view, mut best) = (finder.view, Match::NONE);
-    for offset in recent.0 {
-        if view.is_valid(at, offset as usize) {
-            // SAFETY: `advance` has checked that the position is in the block.
+    // SAFETY: `advance` has checked that the position is in the block, and the offsets are valid.
+    if unsafe { view.may_repeat(at, recent) } {
+        for offset in recent.0 {
+            // SAFETY: as above.
             let length = unsafe { view.length(at, offset as usize, usize::MAX) };
             best.consider(offset as usize, length, RECENT_COST);
         }

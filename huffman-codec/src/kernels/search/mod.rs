@@ -55,6 +55,9 @@ const MAX_CACHED_WINDOW: usize = 1 << 20;
 /// If sequences are longer than this on average, entering every position takes more time than it saves.
 const LONG_SEQUENCE: usize = 20;
 
+/// Text has many keys if its matches cover less than one byte in this many.
+const MAX_MATCH_RARITY: usize = 4;
+
 /// What a search remembers of the text so far.
 #[derive(Clone, Default)]
 pub(crate) struct Index {
@@ -62,6 +65,8 @@ pub(crate) struct Index {
     /// Whether the window is large, and whether the last text had long sequences.
     is_large: bool,
     has_long_sequences: bool,
+    /// Whether any text was mostly literals, and so had a new key at most of its positions.
+    has_many_keys: bool,
     buckets: Option<Box<Tables>>,
     statistics: Option<Box<Statistics>>,
 }
@@ -72,7 +77,7 @@ impl Index {
         // It is shared and never written, so it can afford spare slots, which lose fewer positions.
         const SLOTS_PER_BYTE: usize = 2;
         let len = padded.len() - Text::PADDING;
-        let mut index = Self::default();
+        let mut index = Self { has_many_keys: true, ..Self::default() };
         index.grow(search, SLOTS_PER_BYTE * len, usize::MAX);
         for at in 0..len {
             let row = padded[at..].first_chunk().expect("the dictionary is padded");
@@ -99,7 +104,7 @@ impl Index {
     pub(crate) fn clear(&mut self) {
         self.slots.clear();
         self.buckets.iter_mut().flat_map(|tables| &mut **tables).for_each(Table::clear);
-        (self.statistics, self.has_long_sequences) = (None, false);
+        (self.statistics, self.has_long_sequences, self.has_many_keys) = (None, false, false);
     }
 
     /// Sizes the tables for `len` bytes of content, of which `reach` can be referred to at a time.
@@ -109,7 +114,11 @@ impl Index {
         match search {
             Search::Greedy(key) => {
                 let slots = len.min(MIN_GREEDY_SLOTS.max(reach / BYTES_PER_GREEDY_SLOT));
-                self.slots.grow(bits(slots, &key));
+                // Only text with many keys gains enough from the last doubling, which costs a tenth
+                // more time.
+                let most =
+                    key.slot_bits - u32::from(reach > MAX_CACHED_WINDOW && !self.has_many_keys);
+                self.slots.grow(bits(slots, &key).min(most));
                 self.is_large = reach > MAX_CACHED_WINDOW;
             }
             Search::Lazy { keys, .. } | Search::Cheapest { keys, .. } => {
@@ -211,8 +220,12 @@ impl<const DICTIONARY: bool> Comparing for Greedy<'_, DICTIONARY> {
         } else {
             batched::parse(view, key, tables, parse);
         }
-        index.has_long_sequences =
-            !DICTIONARY && text.end - text.start > LONG_SEQUENCE * (parse.sequences.len() - count);
+        if index.is_large {
+            let (sequences, len) = (&parse.sequences[count..], text.end - text.start);
+            let matched: u32 = sequences.iter().map(|sequence| sequence.length).sum();
+            index.has_long_sequences = len > LONG_SEQUENCE * sequences.len();
+            index.has_many_keys |= (matched as usize) < len / MAX_MATCH_RARITY;
+        }
     }
 }
 

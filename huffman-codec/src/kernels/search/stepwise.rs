@@ -21,10 +21,10 @@ const REPEAT_LOOKAHEAD: usize = 4;
 /// A match at the last offset saves about two bytes, and starts later, so it may be this much shorter.
 const REPEAT_BONUS: usize = 5;
 const MIN_REPEAT: usize = 4;
-/// Steps grow by a byte for each 2^5 bytes since the last match, which crosses noise quickly.
-const ACCELERATION_BITS: u32 = 5;
+/// Steps grow by a byte for each 2^6 bytes since the last match, which crosses noise quickly.
+const ACCELERATION_BITS: u32 = 6;
 /// At this many extra bytes they start small again, so that repeats after long noise are not missed.
-const MAX_ACCELERATION: usize = 128;
+const MAX_ACCELERATION: usize = 64;
 /// A longer match has some of its positions entered.
 const LONG_MATCH: usize = 256;
 
@@ -57,10 +57,8 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
     let (mut table, multiplier) = (table.exclusive(), hash_multiplier(key.bytes));
     let dictionary = dictionary.filter(|_| DICTIONARY).map(Table::shared);
     // From here on, `last` is valid at `at`.
-    let (mut at, mut anchor) =
-        (view.text.start.max(usize::from(view.dictionary_len() == 0)), parse.anchor);
-    let last = parse.recent.0[0] as usize;
-    let (mut last, min_length) = (if view.is_valid(at, last) { last } else { 1 }, parse.min_length);
+    let (mut at, mut anchor) = (view.first_position(), parse.anchor);
+    let (mut last, min_length) = (view.valid_offsets(parse.recent).0[0] as usize, parse.min_length);
     // Enters a position, and returns one less than the offset that the tables have for it.
     let mut insert = |at: usize| {
         // SAFETY: every position below is in the block, or less than a step past it.

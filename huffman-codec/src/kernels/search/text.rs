@@ -5,6 +5,7 @@ use std::hint::select_unpredictable as select;
 use crate::kernels::{
     ROW,
     compare::{Compare, HALF_ROW},
+    spelling::{MIN_LENGTH, RecentOffsets},
 };
 
 /// A block, with everything that its matches may refer to.
@@ -71,6 +72,43 @@ impl<'a, C: Compare, const DICTIONARY: bool> View<'a, C, DICTIONARY> {
     #[inline(always)]
     pub(super) fn is_valid(&self, at: usize, offset: usize) -> bool {
         offset.wrapping_sub(1) < self.reach(at) + self.dictionary_len()
+    }
+
+    /// The first position of the block that has a byte before it.
+    #[inline(always)]
+    pub(super) fn first_position(&self) -> usize {
+        self.text.start.max(usize::from(self.dictionary_len() == 0))
+    }
+
+    /// `recent`, with 1 for each that is not valid from [`Self::first_position`] on.
+    #[inline(always)]
+    pub(super) fn valid_offsets(
+        &self,
+        RecentOffsets([first, second, third]): RecentOffsets,
+    ) -> RecentOffsets {
+        let valid = |offset: u32| {
+            if self.is_valid(self.first_position(), offset as usize) { offset } else { 1 }
+        };
+        RecentOffsets([valid(first), valid(second), valid(third)])
+    }
+
+    /// Whether any of the `recent` offsets has the shortest match at `at`.
+    ///
+    /// # Safety
+    ///
+    /// `at` and the offsets are valid.
+    #[inline(always)]
+    pub(super) unsafe fn may_repeat(
+        &self,
+        at: usize,
+        RecentOffsets([first, second, third]): RecentOffsets,
+    ) -> bool {
+        // SAFETY: the caller's promise.
+        let difference = |offset: u32| unsafe {
+            (word(self.row(at), 0) ^ word(self.source(at, offset as usize), 0))
+                << (64 - 8 * MIN_LENGTH)
+        };
+        difference(first).min(difference(second)).min(difference(third)) == 0
     }
 
     /// # Safety
