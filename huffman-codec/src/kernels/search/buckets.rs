@@ -22,7 +22,7 @@ const BATCH: usize = 64;
 
 /// When a parser has moved further than this past the last batch, the positions before these are
 /// left out.
-const MAX_CATCH_UP: usize = 192;
+const MAX_CATCH_UP: usize = 48;
 
 /// The latest positions with one index, the latest first. It never straddles a cache line.
 #[derive(Clone, Copy, Default)]

@@ -16,8 +16,9 @@ const RECENT_COST: usize = 6;
 const NEW_COST: usize = 8;
 /// A later match must be worth so much more, for each literal that it leaves.
 const LITERAL_COST: usize = 3;
-/// A match of this length is taken without looking further.
+/// A match of this length is taken without looking further, and one of this length after one look.
 const LONG_ENOUGH: usize = 32;
+const LONG_ENOUGH_LATER: usize = 12;
 /// Steps grow by a byte for each 2^6 bytes since the last match, and then start small again. Every
 /// position is still entered, and a match that is found late grows backwards.
 const ACCELERATION_BITS: u32 = 6;
@@ -63,7 +64,8 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
             continue;
         }
         let mut ahead = 1;
-        while ahead <= lookahead && ahead + 1 < best.length && best.length < LONG_ENOUGH {
+        let enough = |ahead: usize| if ahead == 1 { LONG_ENOUGH } else { LONG_ENOUGH_LATER };
+        while ahead <= lookahead && ahead + 1 < best.length && best.length < enough(ahead) {
             let next = best_match(&mut finder, at + ahead, recent, best.length);
             if next.worth > best.worth + LITERAL_COST * ahead {
                 (at, best, ahead) = (at + ahead, next, 1);

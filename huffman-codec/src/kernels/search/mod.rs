@@ -5,12 +5,15 @@
 //! | Greedy: [`stepwise`] or [`batched`], as suits the text | One table of single slots |
 //! | [`lazy`], [`cheapest`] | [`buckets`] of eight slots, for keys of several lengths |
 //!
+//! The first two leave long copies to [`distant`].
+//!
 //! Each is written once, and compiled for each instruction set. All find the same matches on every
 //! CPU, and take time in proportion to the length of their text.
 
 mod batched;
 mod buckets;
 mod cheapest;
+mod distant;
 mod lazy;
 mod prices;
 mod stepwise;
@@ -20,6 +23,7 @@ mod text;
 use self::{
     buckets::{Finder, Found, Tables},
     cheapest::Graph,
+    distant::Copies,
     prices::Statistics,
     table::{Table, entry},
     text::View,
@@ -58,6 +62,9 @@ const LONG_SEQUENCE: usize = 20;
 /// Text has many keys if its matches cover less than one byte in this many.
 const MAX_MATCH_RARITY: usize = 4;
 
+/// No parser forgets a copy within this many bytes.
+const MAX_REMEMBERED: usize = 16 * 1024;
+
 /// What a search remembers of the text so far.
 #[derive(Clone, Default)]
 pub(crate) struct Index {
@@ -68,6 +75,7 @@ pub(crate) struct Index {
     /// Whether any text was mostly literals, and so had a new key at most of its positions.
     has_many_keys: bool,
     buckets: Option<Box<Tables>>,
+    distant: Table<u32>,
     statistics: Option<Box<Statistics>>,
 }
 
@@ -103,6 +111,7 @@ impl Index {
     /// Forgets everything, and keeps the memory.
     pub(crate) fn clear(&mut self) {
         self.slots.clear();
+        self.distant.clear();
         self.buckets.iter_mut().flat_map(|tables| &mut **tables).for_each(Table::clear);
         (self.statistics, self.has_long_sequences, self.has_many_keys) = (None, false, false);
     }
@@ -111,6 +120,10 @@ impl Index {
     #[inline]
     pub(crate) fn grow(&mut self, search: Search, len: usize, reach: usize) {
         let bits = |slots: usize, key: &Key| slots.next_power_of_two().ilog2().min(key.slot_bits);
+        // The cheapest path has long keys of its own.
+        if len.min(reach) > MAX_REMEMBERED && !matches!(search, Search::Cheapest { .. }) {
+            self.distant.grow((len.min(reach) / distant::ENTRY_GAP).next_power_of_two().ilog2());
+        }
         match search {
             Search::Greedy(key) => {
                 let slots = len.min(MIN_GREEDY_SLOTS.max(reach / BYTES_PER_GREEDY_SLOT));
@@ -185,6 +198,33 @@ impl Kernel {
         parse: &mut Parse,
     ) {
         assert!(parse.anchor <= text.start);
+        let mut rest = text;
+        if text.end - text.start >= distant::MIN_LENGTH && !index.distant.is_empty() {
+            let mut copies = Copies::new(text);
+            while let Some((place, offset)) = copies.next(&index.distant) {
+                self.run_parser(
+                    search,
+                    (Text { end: place.start, ..rest }, index),
+                    dictionary,
+                    parse,
+                );
+                parse.push(place.start - parse.anchor, place.len(), offset);
+                parse.recent.enter(offset as u32);
+                (parse.anchor, rest.start) = (place.end, place.end);
+            }
+            copies.finish(&mut index.distant);
+        }
+        self.run_parser(search, (rest, index), dictionary, parse);
+    }
+
+    #[inline]
+    fn run_parser(
+        self,
+        search: Search,
+        (text, index): (Text<'_>, &mut Index),
+        dictionary: Option<IndexedDictionary<'_>>,
+        parse: &mut Parse,
+    ) {
         match (search, dictionary) {
             (Search::Greedy(key), None) => {
                 self.with_compare(Greedy::<false>(key, text, index, None, parse))
@@ -220,7 +260,7 @@ impl<const DICTIONARY: bool> Comparing for Greedy<'_, DICTIONARY> {
         } else {
             batched::parse(view, key, tables, parse);
         }
-        if index.is_large {
+        if index.is_large && text.end - text.start >= distant::MIN_LENGTH {
             let (sequences, len) = (&parse.sequences[count..], text.end - text.start);
             let matched: u32 = sequences.iter().map(|sequence| sequence.length).sum();
             index.has_long_sequences = len > LONG_SEQUENCE * sequences.len();

@@ -61,6 +61,11 @@ pub(super) struct Table<B> {
 }
 
 impl<B: Copy + Default> Table<B> {
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.buckets.is_empty()
+    }
+
     /// Forgets all positions, and keeps the memory.
     pub(super) fn clear(&mut self) {
         self.buckets.clear();

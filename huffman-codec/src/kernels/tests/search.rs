@@ -69,7 +69,7 @@ impl Case {
         let (mut index, mut parse) = (Index::default(), Parse::default());
         for (range, origin) in [(0..start - first, wrong), (start - first..end - first, 0)] {
             // The greedy search goes by steps in a small window, and by batches in a large one.
-            index.grow(search, range.end, if end.is_multiple_of(2) { 1 << 16 } else { 1 << 23 });
+            index.grow(search, range.end, if end.is_multiple_of(2) { 1 << 18 } else { 1 << 23 });
             parse.begin(range.start, recent, 4);
             let text = Text {
                 bytes: &bytes,
@@ -160,6 +160,22 @@ fn every_parser_finds_the_same_true_matches_on_every_kernel_whatever_its_index_h
             (total, unmatched) = (total + block.len(), unmatched + literals.len());
         }
         assert!(unmatched < total / 3, "{unmatched} literals in {total} bytes");
+    }
+}
+
+#[test]
+fn a_long_copy_is_found_from_its_start_after_short_matches_have_overrun_the_tables() {
+    let mut rng = SmallRng::seed_from_u64(7);
+    let frame = Vec::from_iter((0..100_000).map(|_| rng.random_range(0..4u8)));
+    let data = [&frame[..], &[9; 77], &frame[..50_000], &[8; 100], &frame[50_100..]].concat();
+    let case = Case { ends: [0, frame.len(), data.len()], data, edge: Edge::End };
+    for search in &SEARCHES[..2] {
+        let sequences = case.parse(Kernel::default(), *search, 0, RecentOffsets::default());
+        assert!(sequences.len() <= 6, "{} sequences", sequences.len());
+        assert!(
+            case.expand((&sequences, &case.literals(&sequences)))
+                .is_some_and(|it| it == case.data[frame.len()..])
+        );
     }
 }
 
