@@ -113,8 +113,15 @@ impl Bucket {
 /// The symbol, the extra bits and their number, for a number below 2^24.
 #[inline(always)]
 pub(crate) fn split_number(number: u32, mantissa_bits: u32) -> (u8, u32, u32) {
-    let count = (number >> mantissa_bits | 1).ilog2();
-    (((count << mantissa_bits) + (number >> count)) as u8, number & ((1 << count) - 1), count)
+    // The symbol is the exponent of the number's float and the start of its mantissa. Unlike counting
+    // leading zeros, that is quick on every CPU, and on vectors.
+    let leading = |number: u32| {
+        (number as i32 as f32).to_bits() >> (f32::MANTISSA_DIGITS - 1 - mantissa_bits)
+    };
+    let large = leading(number).wrapping_sub(leading(1 << (mantissa_bits - 1)));
+    let symbol = select(number < 1 << mantissa_bits, number, large);
+    let count = (symbol >> mantissa_bits).saturating_sub(1);
+    (symbol as u8, number & ((1 << count) - 1), count)
 }
 
 /// What each symbol of an offset stands for. Those above 2^24 stand for an offset that is out of

@@ -18,7 +18,7 @@ const SEARCHES: [Search; MAX_LEVEL as usize - 1] = [
     Search::Greedy(key(6, 17)),
     Search::Lazy { lookahead: 1, keys: &[key(6, 18)] },
     Search::Lazy { lookahead: 2, keys: &[key(6, 20)] },
-    Search::Lazy { lookahead: 2, keys: &[key(5, 18), key(8, 20)] },
+    Search::Lazy { lookahead: 2, keys: &[key(5, 17), key(8, 20)] },
     Search::Lazy { lookahead: 3, keys: &[key(4, 17), key(6, 20), key(10, 21)] },
     Search::Cheapest { passes: 1, keys: &[key(4, 19), key(8, 21)] },
     Search::Cheapest {

@@ -7,8 +7,6 @@
 //! | new tables | counts | tokens | lengths | offset symbols | offset bits | extras | literals |
 //! ```
 
-use std::hint::select_unpredictable as select;
-
 use super::{bit_stream::Decoding, fields::Field, lookup::KeptTables};
 use crate::{
     block::{
@@ -23,8 +21,8 @@ use crate::{
     kernels::{
         Arena, COPY_PADDING, ROW, SequenceSymbols, Sink, Sources, cold_path, count_new_ranks,
         spelling::{
-            Extras, LONG_LENGTH, LONG_RUN, MIN_LENGTH, NEW_OFFSET, RecentOffsets, Sequence,
-            length_symbol, split_offset, token, write_extra,
+            Extras, LONG_LENGTH, LONG_RUN, MIN_LENGTH, NEW_OFFSET, RUN_BITS, RecentOffsets,
+            Sequence, split_offset, write_extra,
         },
     },
     wire::Kind,
@@ -37,7 +35,10 @@ const CONTENT_PER_EXTRA: usize = 32;
 
 /// The arena for the parts of `len` bytes in `sequences`, and for the pairs in one of them.
 pub(super) fn encoding_room(len: usize, sequences: usize) -> usize {
-    (3 + MAX_OFFSET_SIZE) * sequences + len + len / CONTENT_PER_EXTRA + pairs::encoding_room(len)
+    (3 + 4 + MAX_OFFSET_SIZE) * sequences
+        + len
+        + len / CONTENT_PER_EXTRA
+        + pairs::encoding_room(len)
 }
 
 /// The literals and the three symbols of each sequence are no more than the content. Each offset
@@ -82,48 +83,44 @@ impl<'a> Parts<'a> {
         arena: &mut Arena<'a>,
     ) -> Self {
         let count = sequences.len();
-        let [mut tokens, mut lengths, mut offsets, mut offset_bits, mut extras, mut literals] = [
-            count,
-            count,
-            count + 1,
-            MAX_OFFSET_SIZE * count + 8,
-            len / CONTENT_PER_EXTRA,
-            len + ROW,
-        ]
-        .map(|room| arena.take(room));
+        let (mut literals, mut extras) =
+            (arena.take(len + ROW), arena.take(len / CONTENT_PER_EXTRA));
         gather_literals(padded, len, sequences, &mut literals);
 
-        let (symbols, bytes) =
-            (offsets.repeat(0, count + 1), offset_bits.repeat(0, MAX_OFFSET_SIZE * count + 8));
-        let (mut offset_count, mut size, mut pending, mut pending_bits) = (0, 0, 0u64, 0);
+        // Each of these passes has little enough state for the registers.
+        let (mut tokens, mut lengths, mut new) =
+            (arena.take(count), arena.take(count), arena.take(4 * count));
         let fields = tokens.repeat(0, count).iter_mut().zip(lengths.repeat(0, count));
-        let mut ranks = *recent;
-        for (sequence, (token_symbol, length)) in sequences.iter().zip(fields) {
-            let (run, whole) = (sequence.run as usize, sequence.length as usize);
-            let rank = ranks.enter(sequence.offset);
-            (*token_symbol, *length) = (token(run, rank), length_symbol(whole));
-            if run >= LONG_RUN || whole >= LONG_LENGTH {
+        let (new, mut new_count, mut ranks) =
+            (new.repeat(0, 4 * count).as_chunks_mut::<4>().0, 0, *recent);
+        for (sequence, (token_symbol, length_byte)) in sequences.iter().zip(fields) {
+            let (mut run, mut length) = (sequence.run as usize, sequence.length as usize);
+            if run >= LONG_RUN || length >= LONG_LENGTH {
                 cold_path();
                 write_extra(run, LONG_RUN, |byte| extras.push(byte));
-                write_extra(whole, LONG_LENGTH, |byte| extras.push(byte));
+                write_extra(length, LONG_LENGTH, |byte| extras.push(byte));
+                (run, length) = (run.min(LONG_RUN), length.min(LONG_LENGTH));
             }
-            // The next new offset overwrites these if this one is not new.
-            let (is_new, (symbol, bits, width)) =
-                (rank == NEW_OFFSET, split_offset(sequence.offset));
-            symbols[offset_count] = symbol;
-            pending |= u64::from(select(is_new, bits, 0)) << pending_bits;
-            bytes[size..size + 8].copy_from_slice(&pending.to_le_bytes());
-            pending_bits += select(is_new, width, 0);
-            (offset_count, size) =
-                (offset_count + usize::from(is_new), size + pending_bits as usize / 8);
-            (pending, pending_bits) = (pending >> (pending_bits & !7), pending_bits % 8);
+            let rank = ranks.enter(sequence.offset);
+            (*token_symbol, *length_byte) =
+                (run as u8 | rank << RUN_BITS, (length - MIN_LENGTH) as u8);
+            // The next new offset overwrites this one if it is not new.
+            new[new_count] = sequence.offset.to_le_bytes();
+            new_count += usize::from(rank == NEW_OFFSET);
         }
         *recent = ranks;
-        offsets.truncate(offset_count);
-        offset_bits.truncate(size + usize::from(pending_bits > 0));
-        let [tokens, lengths, offsets, offset_bits, extras, literals] =
-            [tokens, lengths, offsets, offset_bits, extras, literals].map(Sink::into_written);
-        Self { tokens, lengths, offsets, offset_bits, extras, literals }
+
+        let (mut offsets, mut offset_bits) =
+            (arena.take(new_count), arena.take(MAX_OFFSET_SIZE * new_count + 16));
+        split_offsets(&mut new[..new_count], &mut offsets, &mut offset_bits);
+        Self {
+            tokens: tokens.into_written(),
+            lengths: lengths.into_written(),
+            offsets: offsets.into_written(),
+            offset_bits: offset_bits.into_written(),
+            extras: extras.into_written(),
+            literals: literals.into_written(),
+        }
     }
 
     /// The parts that have a field.
@@ -162,6 +159,31 @@ impl<'a> Parts<'a> {
             && part(None, self.extras, &[])
             && part(Some(Field::Literal), self.literals, &[])
     }
+}
+
+/// Appends the symbols of `offsets`, which it overwrites, and their extra bits. `bits` has two words of
+/// room more than those.
+#[inline(always)]
+fn split_offsets(offsets: &mut [[u8; 4]], symbols: &mut Sink<'_>, bits: &mut Sink<'_>) {
+    // The compiler does this on vectors. It leaves the extra bits above a byte with their number.
+    for (symbol, offset) in symbols.repeat(0, offsets.len()).iter_mut().zip(&mut *offsets) {
+        let (leading, extra, count) = split_offset(u32::from_le_bytes(*offset));
+        (*symbol, *offset) = (leading, (extra << 8 | count).to_le_bytes());
+    }
+    let (bytes, (twos, last)) = (bits.repeat(0, bits.room()), offsets.as_chunks::<2>());
+    let (mut size, mut pending, mut pending_bits) = (0, 0u64, 0);
+    let mut put = |two: [[u8; 4]; 2]| {
+        for entry in two {
+            pending |= u64::from(u32::from_le_bytes(entry) >> 8) << pending_bits;
+            pending_bits += u32::from(entry[0]);
+        }
+        *bytes[size..].first_chunk_mut().expect("there is a word of room") = pending.to_le_bytes();
+        size += pending_bits as usize / 8;
+        (pending, pending_bits) = (pending >> (pending_bits & !7), pending_bits % 8);
+    };
+    twos.iter().for_each(|&two| put(two));
+    put([last.first().copied().unwrap_or_default(), [0; 4]]);
+    bits.truncate(size + usize::from(pending_bits > 0));
 }
 
 impl Decoding<'_> {

@@ -258,6 +258,11 @@ impl<const DICTIONARY: bool> Comparing for Greedy<'_, DICTIONARY> {
         if !index.is_large && !DICTIONARY || index.has_long_sequences {
             stepwise::parse(view, key, tables, parse);
         } else {
+            // A table that turns over quickly has few hits further back, and each waits for memory.
+            let mut view = view;
+            if !DICTIONARY && !index.has_many_keys {
+                view.text.max_offset = text.max_offset.min(MAX_CACHED_WINDOW);
+            }
             batched::parse(view, key, tables, parse);
         }
         if index.is_large && text.end - text.start >= distant::MIN_LENGTH {

@@ -55,7 +55,7 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
     parse: &mut Parse,
 ) {
     let (mut table, multiplier) = (table.exclusive(), hash_multiplier(key.bytes));
-    let dictionary = dictionary.filter(|_| DICTIONARY).map(Table::shared);
+    let dictionary = dictionary.map(Table::shared);
     // From here on, `last` is valid at `at`.
     let (mut at, mut anchor) = (view.first_position(), parse.anchor);
     let (mut last, min_length) = (view.valid_offsets(parse.recent).0[0] as usize, parse.min_length);
@@ -65,7 +65,7 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
         let hash = word(unsafe { view.row(at) }, 0).wrapping_mul(multiplier);
         let own = entry(hash, view.text.origin.wrapping_add(at as u32));
         let distance = !std::mem::replace(table.get_mut(hash), own).wrapping_sub(own) as usize;
-        let Some(dictionary) = dictionary else { return distance };
+        let (true, Some(dictionary)) = (DICTIONARY, dictionary) else { return distance };
         let shared = !dictionary.get(hash).wrapping_sub(entry(hash, at as u32)) as usize;
         select(distance < view.reach(at), distance, shared)
     };
