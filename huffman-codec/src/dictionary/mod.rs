@@ -28,7 +28,7 @@ const VERSION: u8 = 1;
 /// A dictionary contains pieces of its samples as they are, so **it is as secret as they are**.
 ///
 /// Clones share one copy, and one search index for each level that encodes with it. The index is
-/// built on first use. At level 3 it takes up to 256 KiB.
+/// built on first use. At level 3 it takes 128 KiB for 64 KiB of content.
 ///
 /// ```
 /// use huffman_codec::{Builder, Dictionary};
@@ -130,6 +130,11 @@ impl Dictionary {
         if version != VERSION {
             return Err(Fault::new(ErrorKind::UnsupportedVersion(version)).into());
         }
+        if mask >> FIELDS != 0 {
+            return Err(Fault::corrupt("a table is for an unknown field")
+                .with("field", mask)
+                .into());
+        }
         let mut codes: [_; FIELDS] = Default::default();
         for (_, code) in codes.iter_mut().enumerate().filter(|(field, _)| mask >> field & 1 == 1) {
             *code = Some(CodeLengths::read(&mut cursor)?);
@@ -147,10 +152,10 @@ impl Dictionary {
             return Err(Fault::new(ErrorKind::ChecksumMismatch).into());
         }
         cursor.finish()?;
-        let dictionary = Self::new(Primer::new(content, codes)?);
+        let primer = Primer::new(content, codes)?;
         // One spelling for each dictionary, so that saving it again keeps its id.
-        if dictionary.id == id {
-            Ok(dictionary)
+        if without_checksum(&primer) == checked {
+            Ok(Self { id, primer: Arc::new(primer) })
         } else {
             Err(Fault::corrupt("a dictionary is not in its shortest form").into())
         }
