@@ -23,8 +23,8 @@ const FRACTION_BITS: u32 = 8;
 /// A segment is noise unless about one of its substrings in 16 is in another sample.
 const MIN_WORTH: u64 = (1 << FRACTION_BITS) / 16;
 /// A segment is taken unless it has lost one part in this many of its worth since it was queued.
-/// That bounds how often it can be queued again.
-const LOSS_RARITY: u64 = 16;
+/// That bounds how often it can be queued again. A finer bound takes longer and chooses no better.
+const LOSS_RARITY: u64 = 4;
 
 /// Substrings are counted in so many slots for each byte of samples, up to a limit of 12 MiB.
 const SLOTS_PER_BYTE: usize = 4;

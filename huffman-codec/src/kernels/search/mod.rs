@@ -58,6 +58,9 @@ const BYTES_PER_GREEDY_SLOT: usize = 8;
 const MAX_CACHED_WINDOW: usize = 1 << 20;
 /// If sequences are longer than this on average, entering every position takes more time than it saves.
 const LONG_SEQUENCE: usize = 20;
+/// With a dictionary, an input up to this length is parsed as a message is, whatever its window. That
+/// is the parse that the dictionary's tables were fitted to.
+const MAX_MESSAGE: usize = 16 * 1024;
 
 /// Text has many keys if its matches cover less than one byte in this many.
 const MAX_MATCH_RARITY: usize = 4;
@@ -84,9 +87,17 @@ impl Index {
     pub(crate) fn of_dictionary(search: Search, padded: &[u8]) -> Self {
         // It is shared and never written, so it can afford spare slots, which lose fewer positions.
         const SLOTS_PER_BYTE: usize = 2;
+        // But the greedy parser waits for each lookup. Beyond this many slots it is better off with
+        // one for two bytes, which still reaches all of a dictionary of any size.
+        const CACHED_SLOTS: usize = 1 << 15;
         let len = padded.len() - Text::PADDING;
-        let mut index = Self { has_many_keys: true, ..Self::default() };
-        index.grow(search, SLOTS_PER_BYTE * len, usize::MAX);
+        let mut index = Self::default();
+        if matches!(search, Search::Greedy(_)) {
+            let slots = (SLOTS_PER_BYTE * len).min(CACHED_SLOTS).max(len / 2);
+            index.slots.grow(slots.next_power_of_two().ilog2());
+        } else {
+            index.grow(search, SLOTS_PER_BYTE * len, usize::MAX);
+        }
         for at in 0..len {
             let row = padded[at..].first_chunk().expect("the dictionary is padded");
             let position = (at as u32).wrapping_sub(len as u32);
@@ -255,7 +266,7 @@ impl<const DICTIONARY: bool> Comparing for Greedy<'_, DICTIONARY> {
         let view = View::<_, DICTIONARY>::new(text, dictionary.map_or(&[], |it| it.0), compare);
         let (tables, count) =
             ((&mut index.slots, dictionary.map(|it| &it.1.slots)), parse.sequences.len());
-        if !index.is_large && !DICTIONARY || index.has_long_sequences {
+        if !index.is_large || index.has_long_sequences || DICTIONARY && text.end <= MAX_MESSAGE {
             stepwise::parse(view, key, tables, parse);
         } else {
             // A table that turns over quickly has few hits further back, and each waits for memory.

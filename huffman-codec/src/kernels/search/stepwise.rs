@@ -18,6 +18,10 @@ const STEP: usize = 4;
 /// The last offset is tried this far into a step. A repeat usually resumes after a few bytes that
 /// differ, and growing the match backwards recovers the rest.
 const REPEAT_LOOKAHEAD: usize = 4;
+/// A new offset into a dictionary is dear, so the repeat must start before a hit can take its place.
+const DICTIONARY_REPEAT_LOOKAHEAD: usize = 2;
+/// With a dictionary, a match replaces the one before if it covers all of that but so many bytes.
+const MAX_UNCOVERED: usize = 2;
 /// A match at the last offset saves about two bytes, and starts later, so it may be this much shorter.
 const REPEAT_BONUS: usize = 5;
 const MIN_REPEAT: usize = 4;
@@ -27,6 +31,8 @@ const ACCELERATION_BITS: u32 = 6;
 const MAX_ACCELERATION: usize = 64;
 /// A longer match has some of its positions entered.
 const LONG_MATCH: usize = 256;
+/// Few messages have more.
+const TYPICAL_SEQUENCES: usize = 32;
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -59,6 +65,10 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
     // From here on, `last` is valid at `at`.
     let (mut at, mut anchor) = (view.first_position(), parse.anchor);
     let (mut last, min_length) = (view.valid_offsets(parse.recent).0[0] as usize, parse.min_length);
+    if DICTIONARY {
+        // A datagram starts with no room, and would grow it several times.
+        parse.sequences.reserve(TYPICAL_SEQUENCES);
+    }
     // Enters a position, and returns one less than the offset that the tables have for it.
     let mut insert = |at: usize| {
         // SAFETY: every position below is in the block, or less than a step past it.
@@ -69,10 +79,11 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
         let shared = !dictionary.get(hash).wrapping_sub(entry(hash, at as u32)) as usize;
         select(distance < view.reach(at), distance, shared)
     };
+    let lookahead = if DICTIONARY { DICTIONARY_REPEAT_LOOKAHEAD } else { REPEAT_LOOKAHEAD };
     while at + MIN_REPEAT <= view.text.end {
         let reach = view.reach(at) + view.dictionary_len();
         let distances = [insert(at), insert(at + 1), insert(at + 2), insert(at + 3)];
-        let repeat = Candidate { position: at + REPEAT_LOOKAHEAD, offset: last, length: 0 };
+        let repeat = Candidate { position: at + lookahead, offset: last, length: 0 };
         // A word says sooner than a row whether it matches at all.
         // SAFETY: the position is not past the end, and `last` is valid there.
         let (here, there) =
@@ -104,8 +115,18 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
             at += STEP;
             continue;
         }
-        // SAFETY: the match is in the block, and the anchor is not after it.
-        let growth = unsafe { view.growth(position, offset, position - anchor) };
+        // A slot of a dictionary leads to just one of the many samples that have its key. A later match
+        // often finds the sample that fits, and then reaches back over the guess.
+        let guess = parse.sequences.last().filter(|it| DICTIONARY && it.length as usize <= ROW);
+        let guess = guess.map(|it| (anchor - it.length as usize, it.run as usize));
+        let earliest = guess.map_or(anchor, |(start, run)| start - run);
+        // SAFETY: the match is in the block, and `earliest` is not after it.
+        let growth = unsafe { view.growth(position, offset, position - earliest) };
+        if guess.is_some_and(|(start, _)| position - growth <= start + MAX_UNCOVERED) {
+            parse.sequences.pop();
+            anchor = earliest;
+        }
+        let growth = growth.min(position - anchor);
         parse.push(position - growth - anchor, length + growth, offset);
         (at, anchor, last) = (position + length, position + length, offset);
         if length > LONG_MATCH {
