@@ -1,5 +1,8 @@
 //! This codec and its peers behind one interface. All reuse their contexts and buffers.
 
+use std::str::FromStr;
+
+use anyhow::Context;
 use huffman_codec::{Builder, Compressor, Decompressor, Kernel, Transform};
 use miniz_oxide::{deflate::core as deflate, inflate::core as inflate};
 
@@ -48,12 +51,10 @@ pub fn baseline() -> Box<dyn Contender> {
 }
 
 /// The other compressors, and a plain copy as the ceiling.
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Peer {
-    /// zstd at level 1
-    Zstd1,
-    /// zstd at level 3, its default
-    Zstd3,
+    /// zstd at this level
+    Zstd(i32),
     /// lz4_flex
     Lz4,
     /// Snappy
@@ -70,14 +71,33 @@ impl Peer {
     /// A new instance.
     pub fn contender(self) -> Box<dyn Contender> {
         match self {
-            Self::Zstd1 => Box::new(Zstd::new(1)),
-            Self::Zstd3 => Box::new(Zstd::new(3)),
+            Self::Zstd(level) => Box::new(Zstd::new(level)),
             Self::Lz4 => Box::new(Lz4),
             Self::Snap => Box::new(Snap(snap::raw::Encoder::new())),
             Self::Deflate => Box::new(Deflate::new()),
             Self::Pco => Box::new(Pco::default()),
             Self::Memcpy => Box::new(Memcpy),
         }
+    }
+}
+
+impl FromStr for Peer {
+    type Err = anyhow::Error;
+
+    fn from_str(name: &str) -> anyhow::Result<Self> {
+        Ok(match name {
+            "lz4" => Self::Lz4,
+            "snap" => Self::Snap,
+            "deflate" => Self::Deflate,
+            "pco" => Self::Pco,
+            "memcpy" => Self::Memcpy,
+            _ => name
+                .strip_prefix("zstd")
+                .and_then(|level| level.parse().ok())
+                .filter(|level| (1..=19).contains(level))
+                .map(Self::Zstd)
+                .context("the peers are zstd1 to zstd19, lz4, snap, deflate, pco and memcpy")?,
+        })
     }
 }
 

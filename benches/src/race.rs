@@ -26,6 +26,8 @@ pub struct Outcome {
     pub encode: f64,
     /// Likewise.
     pub decode: f64,
+    /// Whether it was so slow that it encoded in its first turn only.
+    pub encoded_once: bool,
 }
 
 /// The buffers for the pieces of one input.
@@ -85,6 +87,18 @@ impl<'a> Track<'a> {
         }
     }
 
+    fn save_packed(&self) -> Vec<Vec<u8>> {
+        self.packed.iter().map(|(packed, size)| packed[..*size].to_vec()).collect()
+    }
+
+    /// Stands in for encoding, after [`Self::make_room`].
+    fn restore_packed(&mut self, saved: &[Vec<u8>]) {
+        for ((packed, size), saved) in self.packed.iter_mut().zip(saved) {
+            packed.splice(..saved.len().min(packed.len()), saved.iter().copied());
+            *size = saved.len();
+        }
+    }
+
     /// Gives the buffers the length that any contender asks for, so that none pays for page faults
     /// or zeroing in its turn, whichever one used them before.
     fn make_room(&mut self) {
@@ -109,16 +123,21 @@ struct Times {
     size: usize,
     encodes: Vec<f64>,
     decodes: Vec<f64>,
+    /// The pieces that a slow contender wrote in its first turn, for the later ones to decode.
+    saved: Option<Vec<Vec<u8>>>,
 }
 
 /// Gives each contender `rounds` turns, and verifies every turn. Returns the outcome of each
 /// contender on each input, or `None` where it needs a type and the input has none.
+///
+/// A contender that takes more than `patience` to encode all inputs does so only once.
 pub fn race(
     contenders: &mut [Box<dyn Contender>],
     inputs: &[Input],
     piece_len: usize,
     rounds: usize,
     turn: Turn,
+    patience: Duration,
 ) -> Vec<Vec<Option<Outcome>>> {
     let typed = contenders.iter().any(|contender| contender.needs_type());
     let columns = |input: &Input| Some(input.numbers.filter(|_| typed)?.columns(&input.bytes));
@@ -133,16 +152,29 @@ pub fn race(
     }
 
     let mut times = vec![vec![Times::default(); inputs.len()]; contenders.len()];
-    for _ in 0..rounds {
+    for round in 0..rounds {
         for (contender, times) in contenders.iter_mut().zip(&mut times) {
             let entries = if contender.needs_type() { &mut as_columns } else { &mut as_bytes };
             take_turn(&mut **contender, entries, turn, times);
+            if round == 0
+                && times.iter().map(|it| it.encodes[0]).sum::<f64>() > patience.as_secs_f64()
+            {
+                for (entry, times) in entries.iter().zip(times) {
+                    times.saved = Some(entry.track.save_packed());
+                }
+            }
         }
     }
     let outcome = |(times, input): (Times, &Input)| {
         let speed = |seconds| input.bytes.len() as f64 / median(seconds) / 1e9;
-        let Times { size, encodes, decodes } = times;
-        (size > 0).then(|| Outcome { size, encode: speed(encodes), decode: speed(decodes) })
+        let Times { size, encodes, decodes, saved } = times;
+        let encoded_once = saved.is_some();
+        (size > 0).then(|| Outcome {
+            size,
+            encode: speed(encodes),
+            decode: speed(decodes),
+            encoded_once,
+        })
     };
     times.into_iter().map(|times| times.into_iter().zip(inputs).map(outcome).collect()).collect()
 }
@@ -162,7 +194,10 @@ fn take_turn(
             contender.begin_encoding();
             for (Entry { input, track }, times) in entries.iter_mut().zip(&mut *times) {
                 announce(contender, input);
-                times.encodes.push(time_once(|| track.encode_more(contender)));
+                match &times.saved {
+                    Some(saved) => track.restore_packed(saved),
+                    None => times.encodes.push(time_once(|| track.encode_more(contender))),
+                }
             }
             contender.begin_decoding();
             for (Entry { input, track }, times) in entries.iter_mut().zip(&mut *times) {
@@ -173,7 +208,10 @@ fn take_turn(
         Turn::Warm => {
             for (Entry { input, track }, times) in entries.iter_mut().zip(&mut *times) {
                 announce(contender, input);
-                times.encodes.push(time_warm(|| track.encode(contender)));
+                match &times.saved {
+                    Some(saved) => track.restore_packed(saved),
+                    None => times.encodes.push(time_warm(|| track.encode(contender))),
+                }
                 times.decodes.push(time_warm(|| track.decode(contender)));
             }
         }

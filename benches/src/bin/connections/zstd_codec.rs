@@ -9,7 +9,7 @@ use zstd::{
     zstd_safe::compress_bound,
 };
 
-/// One zstd -1 stream in each direction. It is flushed after each message, and those bytes follow
+/// One zstd stream in each direction. It is flushed after each message, and those bytes follow
 /// their length. Between messages it holds only zstd's two contexts.
 pub(crate) struct ZstdCodec {
     encoder: raw::Encoder<'static>,
@@ -18,9 +18,9 @@ pub(crate) struct ZstdCodec {
 }
 
 impl ZstdCodec {
-    /// `window` is a power of two, or `None` for zstd's own choice of 512 KiB.
-    pub(crate) fn new(window: Option<usize>) -> Self {
-        let mut encoder = raw::Encoder::new(1).expect("the level exists");
+    /// `window` is a power of two, or `None` for zstd's own choice: 512 KiB at level 1, and 2 MiB at 3.
+    pub(crate) fn new(level: i32, window: Option<usize>) -> Self {
+        let mut encoder = raw::Encoder::new(level).expect("the level exists");
         if let Some(window) = window {
             encoder.set_parameter(CParameter::WindowLog(window.ilog2())).expect("a valid window");
         }

@@ -42,31 +42,39 @@ impl Link for Messages {
     }
 }
 
+/// The datagrams lie end to end, as the peers' packets do. Each is decoded from a copy in one reused
+/// buffer, as in `UdpFramed`.
 pub(crate) struct Datagrams {
     codec: DatagramCodec,
-    wire: Vec<BytesMut>,
+    wire: BytesMut,
+    ends: Vec<usize>,
+    received: BytesMut,
 }
 
 impl Datagrams {
     pub(crate) fn new(settings: &Builder) -> Self {
-        Self { codec: settings.new_datagram_codec(), wire: Vec::new() }
+        let (wire, ends, received) = Default::default();
+        Self { codec: settings.new_datagram_codec(), wire, ends, received }
     }
 }
 
 impl Link for Datagrams {
     fn encode(&mut self, messages: &[&'static [u8]]) -> usize {
-        self.wire.resize_with(messages.len(), BytesMut::new);
-        let encode = |(&message, datagram): (&&'static [u8], &mut BytesMut)| {
-            datagram.clear();
-            self.codec.encode(Bytes::from_static(message), datagram).unwrap();
-            datagram.len()
-        };
-        messages.iter().zip(&mut self.wire).map(encode).sum()
+        self.wire.clear();
+        self.ends.clear();
+        for &message in messages {
+            self.codec.encode(Bytes::from_static(message), &mut self.wire).unwrap();
+            self.ends.push(self.wire.len());
+        }
+        self.wire.len()
     }
 
     fn decode(&mut self, messages: &[&[u8]]) {
-        for (&message, datagram) in messages.iter().zip(&mut self.wire) {
-            assert!(self.codec.decode_eof(datagram).unwrap().unwrap() == message);
+        let mut start = 0;
+        for (&message, &end) in messages.iter().zip(&self.ends) {
+            self.received.extend_from_slice(&self.wire[start..end]);
+            assert!(self.codec.decode_eof(&mut self.received).unwrap().unwrap() == message);
+            start = end;
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Sends recorded messages through each level and through its peers, and prints sizes and rates.
 
+mod dictionaries;
 mod links;
 mod peers;
 mod tables;
@@ -34,6 +35,14 @@ struct Args {
     /// The turns that each contender gets on each trace; the median counts
     #[arg(long, default_value = "11")]
     rounds: NonZeroUsize,
+    /// Join the messages until each has this many bytes, and run once for each size. A size of 1
+    /// leaves them as they are
+    #[arg(long, value_name = "BYTES", value_delimiter = ',', default_value = "1")]
+    size: Vec<usize>,
+    /// Compare dictionaries instead: train them to this size on the first half of each trace, and
+    /// send the second half as datagrams
+    #[arg(long, value_name = "BYTES")]
+    dictionary: Option<usize>,
     /// Also run zstd on each message alone, and our other settings. Shared tables are trained on
     /// the first tenth of a trace
     #[arg(long)]
@@ -52,20 +61,31 @@ fn main() -> anyhow::Result<()> {
     let (cpu, kernel) = (race::cpu_name(), Kernel::default());
     println!("CPU: {cpu}. Kernel: {kernel}. Median of {} turns.", args.rounds);
 
-    let outcomes: Vec<_> =
-        traces.iter().map(|trace| race(links(trace, args.all), trace, args.rounds.get())).collect();
-    tables::print(&traces, &outcomes);
+    for &size in &args.size {
+        if size > 1 {
+            println!("\nMessages are joined to {size} bytes.");
+        }
+        let mut traces: Vec<_> = traces.iter().map(|trace| trace.joined(size)).collect();
+        let (fields, references) = match args.dictionary {
+            Some(max_len) => (dictionaries::train(&mut traces, max_len, args.all)?, 1),
+            None => (traces.iter().map(|trace| links(trace, args.all)).collect(), 2),
+        };
+        let run = |(links, trace)| race(links, trace, args.rounds.get());
+        let outcomes: Vec<_> = fields.into_iter().zip(&traces).map(run).collect();
+        tables::print(&traces, &outcomes, references);
+    }
     Ok(())
 }
 
-/// The contenders. Results are stated against the first.
+/// The contenders. Results are stated against the first two.
 fn links(trace: &Trace, all: bool) -> Links {
     let level = |level| Builder::new().level(level);
     let mut links: Links = vec![
         ("zstd -1 stream", Box::new(ZstdStream::new(1))),
+        ("zstd -3 stream", Box::new(ZstdStream::new(3))),
         ("Level 1", Box::new(Messages::new(level(1)))),
         ("Level 2", Box::new(Messages::new(level(2)))),
-        ("zstd -3 stream", Box::new(ZstdStream::new(3))),
+        ("Level 3", Box::new(Messages::new(level(3)))),
         ("DEFLATE -1 stream", Box::new(DeflateStream::new())),
         ("lz4 stream", Box::new(Lz4Stream::default())),
         ("huff0, each alone", Box::new(Alone::new(contenders::baseline()))),
@@ -73,13 +93,15 @@ fn links(trace: &Trace, all: bool) -> Links {
     if all {
         let shared = level(1).table(Table::train(&trace.messages[..trace.messages.len() / 10]));
         let more: Links = vec![
-            ("zstd -1, each alone", Box::new(Alone::new(contenders::Peer::Zstd1.contender()))),
+            ("zstd -1, each alone", Box::new(Alone::new(contenders::Peer::Zstd(1).contender()))),
             ("Level 1, no checksum", Box::new(Messages::new(level(1).checksum(false)))),
             ("Level 1, shared table", Box::new(Messages::new(shared.clone()))),
             ("Datagrams, shared table", Box::new(Datagrams::new(&shared))),
             ("Level 2, no checksum", Box::new(Messages::new(level(2).checksum(false)))),
             ("Level 2, 4 KiB history", Box::new(Messages::new(level(2).history(4 << 10)))),
             ("Level 2, 64 KiB history", Box::new(Messages::new(level(2).history(64 << 10)))),
+            ("Level 3, 16 KiB history", Box::new(Messages::new(level(3).history(16 << 10)))),
+            ("Level 6", Box::new(Messages::new(level(6)))),
         ];
         links.extend(more);
     }

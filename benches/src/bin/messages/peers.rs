@@ -7,7 +7,7 @@ use huffman_benches::contenders::Contender;
 use lz4_flex::frame::{BlockMode, BlockSize, FrameDecoder, FrameEncoder, FrameInfo};
 use zstd::{
     stream::raw::{self, InBuffer, Operation, OutBuffer},
-    zstd_safe::{compress_bound, zstd_sys::ZSTD_EndDirective},
+    zstd_safe::{CCtx, CDict, DCtx, DDict, compress_bound, zstd_sys::ZSTD_EndDirective},
 };
 
 use crate::links::Link;
@@ -48,11 +48,11 @@ impl Packets {
 }
 
 /// One zstd frame, flushed after each message. A new connection reuses the contexts.
-pub(crate) struct ZstdStream(zstd::zstd_safe::CCtx<'static>, raw::Decoder<'static>, Packets);
+pub(crate) struct ZstdStream(CCtx<'static>, raw::Decoder<'static>, Packets);
 
 impl ZstdStream {
     pub(crate) fn new(level: i32) -> Self {
-        let mut encoder = zstd::zstd_safe::CCtx::create();
+        let mut encoder = CCtx::create();
         encoder.set_parameter(raw::CParameter::CompressionLevel(level)).unwrap();
         Self(encoder, raw::Decoder::new().unwrap(), Packets::default())
     }
@@ -79,6 +79,39 @@ impl Link for ZstdStream {
                 decoder.run(&mut input, &mut out).unwrap();
             }
             out.pos()
+        });
+    }
+}
+
+/// A zstd frame for each message, with a dictionary that is prepared once for each direction.
+pub(crate) struct ZstdDictionary {
+    encoder: (CCtx<'static>, CDict<'static>),
+    decoder: (DCtx<'static>, DDict<'static>),
+    packets: Packets,
+}
+
+impl ZstdDictionary {
+    pub(crate) fn new(dictionary: &[u8], level: i32) -> Self {
+        Self {
+            encoder: (CCtx::create(), CDict::create(dictionary, level)),
+            decoder: (DCtx::create(), DDict::create(dictionary)),
+            packets: Packets::default(),
+        }
+    }
+}
+
+impl Link for ZstdDictionary {
+    fn encode(&mut self, messages: &[&'static [u8]]) -> usize {
+        let (context, dictionary) = &mut self.encoder;
+        self.packets.fill(messages, |message, out| {
+            context.compress_using_cdict(out, message, dictionary).unwrap()
+        })
+    }
+
+    fn decode(&mut self, messages: &[&[u8]]) {
+        let (context, dictionary) = &mut self.decoder;
+        self.packets.verify(messages, |packet, out| {
+            context.decompress_using_ddict(out, packet, dictionary).unwrap()
         });
     }
 }

@@ -21,13 +21,11 @@ impl Outcome {
 
 const COLUMNS: [&str; 4] = ["Size", "Encode", "Decode", "Both"];
 
-/// `outcomes` has the same contenders for each trace. Ratios are to the first.
-pub(crate) fn print(traces: &[Trace], outcomes: &[Vec<Outcome>]) {
+/// `outcomes` has the same contenders for each trace. Ratios are to each of the first few, the
+/// `references`.
+pub(crate) fn print(traces: &[Trace], outcomes: &[Vec<Outcome>], references: usize) {
     let names: Vec<_> = outcomes[0].iter().map(|outcome| outcome.name).collect();
     let figures = |trace: usize, contender: usize| outcomes[trace][contender].figures();
-    let ratios = |trace, contender| -> [f64; 4] {
-        std::array::from_fn(|column| figures(trace, contender)[column] / figures(trace, 0)[column])
-    };
     let all = || 0..traces.len();
 
     println!("Size is in percent of the content, and rates are in millions of messages a second.");
@@ -40,15 +38,21 @@ pub(crate) fn print(traces: &[Trace], outcomes: &[Vec<Outcome>]) {
     table("Geometric mean", &names, |contender| {
         absolute(geometric_mean(all().map(|trace| figures(trace, contender))))
     });
-    table(&format!("Geometric mean, as a multiple of {}", names[0]), &names, |contender| {
-        relative(geometric_mean(all().map(|trace| ratios(trace, contender))))
-    });
-    table(&format!("Worst trace in each column, as a multiple of {}", names[0]), &names, |it| {
-        let worse = |a: [f64; 4], b: [f64; 4]| {
-            [a[0].max(b[0]), a[1].min(b[1]), a[2].min(b[2]), a[3].min(b[3])]
+    for (reference, name) in names.iter().enumerate().take(references) {
+        let ratios = |trace, contender| -> [f64; 4] {
+            let (own, base) = (figures(trace, contender), figures(trace, reference));
+            std::array::from_fn(|column| own[column] / base[column])
         };
-        relative(all().map(|trace| ratios(trace, it)).reduce(worse).expect("there is a trace"))
-    });
+        table(&format!("Geometric mean, as a multiple of {name}"), &names, |contender| {
+            relative(geometric_mean(all().map(|trace| ratios(trace, contender))))
+        });
+        table(&format!("Worst trace in each column, as a multiple of {name}"), &names, |it| {
+            let worse = |a: [f64; 4], b: [f64; 4]| {
+                [a[0].max(b[0]), a[1].min(b[1]), a[2].min(b[2]), a[3].min(b[3])]
+            };
+            relative(all().map(|trace| ratios(trace, it)).reduce(worse).expect("there is a trace"))
+        });
+    }
 }
 
 fn geometric_mean(rows: impl ExactSizeIterator<Item = [f64; 4]> + Clone) -> [f64; 4] {
@@ -58,7 +62,7 @@ fn geometric_mean(rows: impl ExactSizeIterator<Item = [f64; 4]> + Clone) -> [f64
 }
 
 fn absolute([size, encode, decode, both]: [f64; 4]) -> [String; 4] {
-    let millions = |rate: f64| format!("{:.2}", rate / 1e6);
+    let millions = |rate: f64| format!("{:.3}", rate / 1e6);
     [format!("{:.1}%", 100.0 * size), millions(encode), millions(decode), millions(both)]
 }
 

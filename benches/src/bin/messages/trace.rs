@@ -17,6 +17,21 @@ impl Trace {
     pub(crate) fn content_len(&self) -> usize {
         self.messages.iter().map(|message| message.len()).sum()
     }
+
+    /// The trace with its messages joined until each has at least `len` bytes, but for the last.
+    pub(crate) fn joined(&self, len: usize) -> Self {
+        let mut messages: Vec<Vec<u8>> = Vec::new();
+        for message in &self.messages {
+            match messages.last_mut().filter(|last| last.len() < len) {
+                Some(last) => last.extend_from_slice(message),
+                None => messages.push(message.to_vec()),
+            }
+        }
+        // End to end, as recorded messages are.
+        let mut rest: &'static [u8] = messages.concat().leak();
+        let messages = messages.iter().filter_map(|it| rest.split_off(..it.len())).collect();
+        Self { name: self.name.clone(), messages }
+    }
 }
 
 /// Reads a file, or all files in a folder but its licence.

@@ -4,7 +4,7 @@ mod chart;
 mod results;
 mod tables;
 
-use std::{fs, num::NonZeroUsize, path::PathBuf};
+use std::{fs, num::NonZeroUsize, path::PathBuf, time::Duration};
 
 use anyhow::{Context, ensure};
 use clap::Parser;
@@ -33,13 +33,14 @@ struct Args {
     /// The kernels to run [default: all that this CPU has]
     #[arg(long, value_delimiter = ',')]
     kernels: Vec<Kernel>,
-    /// The levels to run
-    #[arg(long, value_delimiter = ',', default_value = "1,2", value_parser = clap::value_parser!(u8).range(1..=2))]
+    /// The levels to run, from 1 to 9
+    #[arg(long, value_delimiter = ',', default_value = "1,2,3", value_parser = clap::value_parser!(u8).range(1..=9))]
     levels: Vec<u8>,
     /// The transforms to run; `none` runs at level 1 only
     #[arg(long, value_delimiter = ',', default_value = "none,auto")]
     transforms: Vec<Transform>,
-    /// The peers to run beside huff0
+    /// The peers to run beside huff0. zstd1 to zstd19 are levels of zstd; deflate finds no matches;
+    /// pco takes the files whose type is known
     #[arg(long, value_delimiter = ',', default_value = "zstd1,zstd3,lz4,snap,deflate,pco,memcpy")]
     peers: Vec<Peer>,
     /// Run no peer but huff0
@@ -57,10 +58,14 @@ struct Args {
     /// The turns that each contender gets; the median counts
     #[arg(long, default_value = "7")]
     rounds: NonZeroUsize,
+    /// A contender that takes longer than this to encode all files does so in its first turn only,
+    /// and decodes in every turn
+    #[arg(long, value_name = "SECONDS", default_value = "2")]
+    encode_once_over: u64,
     /// Also print the figures of each file
     #[arg(long)]
     by_file: bool,
-    /// Also draw the mean speeds as an SVG file
+    /// Also draw compression against speed as an SVG file, for the first kernel
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
 }
@@ -90,7 +95,7 @@ impl Args {
         let mut field = vec![(contenders::baseline(), None)];
         for &kernel in &self.kernels {
             for &level in &self.levels {
-                // Without a transform the levels differ only in their header.
+                // Without a transform there are no matches either, so all levels would be alike.
                 let differs = |&&transform: &&Transform| level == 1 || transform != Transform::NONE;
                 for &transform in self.transforms.iter().filter(differs) {
                     let builder = Builder::new().kernel(kernel).level(level).transform(transform);
@@ -117,7 +122,8 @@ fn main() -> anyhow::Result<()> {
 
     let piece_len = args.piece.map_or(usize::MAX, NonZeroUsize::get);
     let turn = if args.warm { Turn::Warm } else { Turn::OnePass };
-    let outcomes = race::race(&mut field, &inputs, piece_len, args.rounds.get(), turn);
+    let patience = Duration::from_secs(args.encode_once_over);
+    let outcomes = race::race(&mut field, &inputs, piece_len, args.rounds.get(), turn, patience);
     let rows = field.iter().zip(settings).zip(outcomes);
     let rows = rows.map(|((it, ours), outcomes)| Row { name: it.name(), ours, outcomes });
     let results = Results::new(&inputs, rows.collect());

@@ -6,15 +6,23 @@ use crate::results::{Measure, Results, Row, Settings};
 
 /// The peers that this codec is stated against, if they ran.
 const REFERENCES: [&str; 3] = ["huff0", "zstd -1", "pco"];
+/// These levels are also stated against the level of zstd that each is meant to match.
+const COUNTERPARTS: [(u8, &str); 3] = [(3, "zstd -3"), (6, "zstd -9"), (9, "zstd -19")];
 
 /// A table by file has at most this many contenders, so that it fits 100 columns.
 const MAX_COLUMNS: usize = 5;
 
-/// The means, and then this codec against each reference, and level 2 against level 1.
+/// The means, and then this codec against each reference and counterpart, and against its level 1.
 pub(crate) fn summary(results: &Results) -> String {
     let mut text = format!("\nGeometric means over {} files.\n", results.counted().count());
     for file in results.files.iter().filter(|file| !file.counts) {
         text += &format!("{} is left out, as it is compressed already.\n", file.name);
+    }
+    let slow =
+        results.rows.iter().filter(|row| row.outcomes.iter().flatten().any(|it| it.encoded_once));
+    let slow: Vec<_> = slow.map(|row| row.name.as_str()).collect();
+    if !slow.is_empty() {
+        text += &format!("Encoded in the first turn only: {}.\n", slow.join(", "));
     }
     let heading = line("", Measure::ALL.map(|measure| measure.heading().to_owned()));
     let means = results.complete_rows().map(|row| {
@@ -25,6 +33,12 @@ pub(crate) fn summary(results: &Results) -> String {
     let ours = || results.rows.iter().filter(|row| row.ours.is_some());
     for base in results.rows.iter().filter(|row| REFERENCES.contains(&row.name.as_str())) {
         text += &comparison(results, &base.name, ours().map(|row| (row, base)).collect());
+    }
+    for (level, name) in COUNTERPARTS {
+        let rows = ours().filter(|row| row.ours.is_some_and(|it| it.level == level));
+        if let Some(base) = results.rows.iter().find(|row| row.name == name) {
+            text += &comparison(results, name, rows.map(|row| (row, base)).collect());
+        }
     }
     let with_level_1 = ours().filter_map(|row| {
         let level_1 = Settings { level: 1, ..row.ours.filter(|settings| settings.level > 1)? };
