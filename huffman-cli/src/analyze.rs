@@ -53,8 +53,9 @@ pub(crate) fn analyze(args: &AnalyzeArgs) -> anyhow::Result<()> {
 }
 
 /// The trials of each level. The first of each is that of `auto`.
-fn levels(analysis: &Analysis) -> [Vec<&Trial>; 2] {
-    [1, 2].map(|level| analysis.trials.iter().filter(|trial| trial.level == level).collect())
+fn levels(analysis: &Analysis) -> [Vec<&Trial>; 3] {
+    let trials = || analysis.trials.iter().chain([&analysis.level_3]);
+    [1, 2, 3].map(|level| trials().filter(|trial| trial.level == level).collect())
 }
 
 fn to_json(input: &Input, analysis: &Analysis) -> Value {
@@ -65,21 +66,26 @@ fn to_json(input: &Input, analysis: &Analysis) -> Value {
             "ratio": ratio(summary.compressed_size, summary.original_size),
         })
     };
-    let [level_1, level_2] = levels(analysis).map(|trials| {
+    let [level_1, level_2, level_3] = levels(analysis).map(|trials| {
         let blocks = report::json_blocks(&trials[0].summary);
         json!({"transforms": Value::from_iter(trials.into_iter().map(outcome)), "blocks": blocks})
     });
-    let best = analysis.recommended();
-    let mut recommended = outcome(best);
-    recommended["level"] = best.level.into();
+    let recommended = |max_level| {
+        let best = analysis.recommended_up_to(max_level);
+        let mut recommended = outcome(best);
+        recommended["level"] = best.level.into();
+        recommended
+    };
     json!({
         "file": report::json_name(input),
-        "original_size": best.summary.original_size,
+        "original_size": analysis.level_3.summary.original_size,
         "entropy": analysis.entropy(),
         "transforms": level_1["transforms"],
         "blocks": level_1["blocks"],
         "level_2": level_2,
-        "recommended": recommended,
+        "level_3": level_3,
+        "recommended": recommended(2),
+        "recommended_overall": recommended(3),
         "histogram": analysis.histogram[..],
     })
 }

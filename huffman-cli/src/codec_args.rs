@@ -6,15 +6,17 @@ use std::path::{Path, PathBuf};
 use std::thread;
 
 use anyhow::Context;
-use huffman_codec::{Builder, Decompressor, Kernel, Table, Transform, inspect};
+use huffman_codec::{Builder, Decompressor, Dictionary, Error, Kernel, Table, Transform, inspect};
 
 use crate::console::Verbosity;
 use crate::level::LevelArgs;
 use crate::name::printable;
 use crate::platform;
 
-/// Far more than any table, so a file that is longer can be refused without reading all of it.
-const TABLE_READ_LIMIT: u64 = 4096;
+/// The most content that the format allows a dictionary.
+pub(crate) const MAX_DICTIONARY_LEN: u64 = 4 << 20;
+/// More than any table or dictionary, so a longer file can be refused without reading all of it.
+const READ_LIMIT: u64 = MAX_DICTIONARY_LEN + 4096;
 
 /// Where not every core can have a thread, this many are what the codec would choose at level 2.
 const MAX_AUTOMATIC_THREADS: usize = 4;
@@ -31,7 +33,9 @@ fn encoding_mib(level: u8) -> u64 {
     match level {
         ..=1 => 2,
         2 => 8,
-        3 => 32,
+        3..=5 => 32,
+        6 | 7 => 48,
+        8 => 64,
         _ => 160,
     }
 }
@@ -50,7 +54,7 @@ pub(crate) struct CodecArgs {
     threads: usize,
 
     /// Rearrange bytes before coding: auto, none, pairs, planes2, planes4, planes8, delta1, delta2,
-    /// delta4, delta8, or for interleaved channels such as 16-bit stereo, delta2x2. These select level 2:
+    /// delta4, delta8, or for interleaved channels such as 16-bit stereo, delta2x2. These need level 2:
     /// repeats, records, a record length such as records34, or a type such as i16le, i24lex2, f32be
     /// or f64
     #[arg(long, value_name = "NAME", default_value = "auto")]
@@ -59,6 +63,11 @@ pub(crate) struct CodecArgs {
     /// Use a shared table from `huff train`; the same one is needed to decompress
     #[arg(long, value_name = "TABLE")]
     table: Option<PathBuf>,
+
+    /// Use a dictionary from `huff train --dictionary`, and at least level 3; the same one is needed
+    /// to decompress. Of several, the last compresses and any decompresses
+    #[arg(short = 'D', long = "dictionary", value_name = "DICT")]
+    dictionaries: Vec<PathBuf>,
 
     /// Write no checksums; damage may then go unnoticed
     #[arg(long)]
@@ -84,8 +93,12 @@ impl CodecArgs {
     pub(crate) fn for_encoding(&self, verbosity: Verbosity) -> anyhow::Result<Builder> {
         let (level, transform) = (self.level(), self.transform);
         if let Some(chosen) = self.level.chosen().filter(|&chosen| chosen < level) {
+            let lacked = match self.dictionaries[..] {
+                [] => format!("transform {transform}"),
+                _ => "dictionaries".to_owned(),
+            };
             verbosity.note(format_args!(
-                "huff: warning: level {chosen} has no transform {transform}, so level {level} is used"
+                "huff: warning: level {chosen} has no {lacked}, so level {level} is used"
             ));
         }
         Ok(self.builder()?.threads(self.threads(encoding_mib(level))))
@@ -95,26 +108,31 @@ impl CodecArgs {
         Ok(self.builder()?.threads(self.threads(DECODING_MIB)).decompressor())
     }
 
-    /// The level in effect: the chosen one, or the first that has the transform if that is higher.
+    /// The level in effect: the chosen one, or the first that allows the other options.
     pub(crate) fn level(&self) -> u8 {
         // That first level has the number of the format version which the transform needs.
         let mut empty = Vec::new();
         Builder::new().transform(self.transform).compressor().compress_into(&[], &mut empty);
         let needed = inspect(&empty[..]).expect("the codec reads what it writes").version;
+        let needed = if self.dictionaries.is_empty() { needed } else { 3 };
         self.level.chosen().unwrap_or(1).max(needed)
     }
 
-    /// The settings that the options describe, on one thread. This loads the table.
+    /// The settings that the options describe, on one thread. This loads the files that they name.
     pub(crate) fn builder(&self) -> anyhow::Result<Builder> {
-        let builder = Builder::new()
+        let mut builder = Builder::new()
             .level(self.level())
             .transform(self.transform)
             .checksum(!self.no_checksum)
             .max_output(self.max_output.unwrap_or(u64::MAX))
             .kernel(self.kernel);
-        let Some(path) = &self.table else { return Ok(builder) };
-        let table = load_table(path).with_context(|| format!("table {}", printable(path)))?;
-        Ok(builder.table(table))
+        if let Some(path) = &self.table {
+            builder = builder.table(load("table", path, Table::from_bytes)?);
+        }
+        for path in &self.dictionaries {
+            builder = builder.dictionary(load("dictionary", path, Dictionary::from_bytes)?);
+        }
+        Ok(builder)
     }
 
     /// The threads that were asked for, as far as they fit in the limits on memory.
@@ -131,10 +149,11 @@ impl CodecArgs {
     }
 }
 
-fn load_table(path: &Path) -> anyhow::Result<Table> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(TABLE_READ_LIMIT).read_to_end(&mut bytes)?;
-    Ok(Table::from_bytes(&bytes)?)
+fn load<T>(noun: &str, path: &Path, parse: fn(&[u8]) -> Result<T, Error>) -> anyhow::Result<T> {
+    let (mut bytes, name) = (Vec::new(), || format!("{noun} {}", printable(path)));
+    let read = File::open(path).and_then(|file| file.take(READ_LIMIT).read_to_end(&mut bytes));
+    read.with_context(name)?;
+    parse(&bytes).with_context(name)
 }
 
 /// As in zstd and xz, `K`, `KB` and `KiB` all mean 1024.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, anyhow, ensure};
-use huffman_codec::{Compressor, Decompressor, ErrorKind, Transform};
+use huffman_codec::{Builder, Compressor, Decompressor, ErrorKind, Transform};
 
 use crate::advice::{Adviser, SAMPLE_LEN};
 use crate::batch::{Batch, EXTENSION, Selection, has_extension};
@@ -14,6 +14,7 @@ use crate::console::Verbosity;
 use crate::figures::{percent, size};
 use crate::input::Input;
 use crate::output::Output;
+use crate::range::RangeArgs;
 use crate::tap::Tap;
 use crate::{Misuse, padding, platform};
 
@@ -59,6 +60,7 @@ enum Coder {
     /// There is an adviser if the user has chosen neither a higher level nor a transform.
     Compress(Compressor, Option<Box<Adviser>>),
     Decompress(Decompressor),
+    Range(RangeArgs, Builder),
 }
 
 /// Runs `huff compress`.
@@ -71,8 +73,17 @@ pub(crate) fn compress(args: &ConvertArgs) -> anyhow::Result<()> {
 }
 
 /// Runs `huff decompress`.
-pub(crate) fn decompress(args: &ConvertArgs) -> anyhow::Result<()> {
-    args.run(Coder::Decompress(args.batch.codec.decompressor()?), Selection::Compressed)
+pub(crate) fn decompress(args: &ConvertArgs, range: RangeArgs) -> anyhow::Result<()> {
+    let Batch { files, codec, .. } = &args.batch;
+    if !range.is_given() {
+        return args.run(Coder::Decompress(codec.decompressor()?), Selection::Compressed);
+    }
+    let is_stream = |path: &PathBuf| path.as_os_str() == "-" || platform::names_a_device(path);
+    ensure!(
+        args.stdout || args.output.is_some() || files.iter().all(is_stream),
+        Misuse("a part cannot have the name of the whole; name it with -o, or use -c".to_owned())
+    );
+    args.run(Coder::Range(range, codec.builder()?), Selection::Compressed)
 }
 
 /// Runs `huff test`: decodes each input, and discards the content.
@@ -116,13 +127,10 @@ impl ConvertArgs {
         let (mut sample, sample_len) = (Vec::new(), if is_advised { SAMPLE_LEN } else { 0 });
 
         let start = Instant::now();
-        // A bar would be drawn into the middle of the data.
-        let no_progress = verbosity.no_progress || output.is_terminal();
-        let reader = Tap(Verbosity { no_progress, ..verbosity }.progress(&mut input), |bytes| {
-            sample.extend(&bytes[..bytes.len().min(sample_len - sample.len())]);
-        });
+        let watch =
+            |bytes: &[u8]| sample.extend(&bytes[..bytes.len().min(sample_len - sample.len())]);
         let (read, written) =
-            self.code(coder, reader, &mut output).with_context(|| input.name())?;
+            self.code(coder, &mut input, watch, &mut output).with_context(|| input.name())?;
 
         let (name, is_file) = (output.name().to_owned(), output.is_file());
         match input.path().filter(|_| self.rm) {
@@ -155,20 +163,28 @@ impl ConvertArgs {
         Ok(())
     }
 
-    /// Codes all of `input`, and returns how many bytes were read and written.
+    /// Codes `input`, shows `watch` what is compressed, and returns how many bytes were read and written.
     fn code(
         &self,
         coder: &mut Coder,
-        mut input: impl Read + Send,
+        input: &mut Input,
+        watch: impl FnMut(&[u8]) + Send,
         output: &mut Output,
     ) -> anyhow::Result<(u64, u64)> {
+        let limit = self.batch.codec.max_output.unwrap_or(u64::MAX);
+        // A bar would be drawn into the middle of the data.
+        let no_progress = self.batch.verbosity.no_progress || output.is_terminal();
+        let verbosity = Verbosity { no_progress, ..self.batch.verbosity };
         let decompressor = match coder {
             Coder::Compress(compressor, _) => {
-                let totals = compressor.compress_stream(input, output)?;
+                let totals =
+                    compressor.compress_stream(Tap(verbosity.progress(input), watch), output)?;
                 return Ok((totals.read, totals.written));
             }
             Coder::Decompress(decompressor) => decompressor,
+            Coder::Range(range, settings) => return range.copy(settings, limit, input, output),
         };
+        let mut input = verbosity.progress(input);
         if !(self.force && output.is_stdout()) {
             return Ok(padding::decompress(decompressor, input, output)?);
         }
@@ -181,7 +197,6 @@ impl ConvertArgs {
         if !magic.is_empty() && foreign_format(magic.as_slice()).is_none() {
             return Ok(padding::decompress(decompressor, input, output)?);
         }
-        let limit = self.batch.codec.max_output.unwrap_or(u64::MAX);
         let mut input = BufReader::with_capacity(COPY_LEN, input.take(limit));
         let len = io::copy(&mut input, output)?;
         let is_cut = len == limit && input.into_inner().into_inner().read(&mut [0])? > 0;

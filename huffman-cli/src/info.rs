@@ -75,6 +75,7 @@ fn to_json(input: &Input, summary: &Summary) -> Value {
         "messages": summary.messages,
         "checksum": summary.checksum,
         "table_id": summary.table_id.map(|id| format!("{id:08x}")),
+        "dictionary_id": summary.dictionary_id.map(|id| format!("{id:08x}")),
         "blocks": report::json_blocks(summary),
     })
 }
@@ -86,11 +87,15 @@ fn write_text(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
         (summary.messages > 0).then(|| counted(summary.messages, "message")),
         Some(if summary.checksum { "with checksums" } else { "without checksums" }.to_owned()),
         summary.table_id.map(|id| format!("needs shared table {id:08x}")),
+        summary.dictionary_id.map(|id| format!("needs dictionary {id:08x}")),
     ];
     writeln!(out, "{}", Vec::from_iter(facts.into_iter().flatten()).join(", "))?;
     write!(out, "Format version {}", summary.version)?;
-    if summary.history > 0 {
-        write!(out, ", with a history of {} KiB", summary.history >> 10)?;
+    let noun = if summary.version < 3 { "history" } else { "window" };
+    match summary.history >> 10 {
+        0 => {}
+        kib @ ..1024 => write!(out, ", with a {noun} of {kib} KiB")?,
+        kib => write!(out, ", with a {noun} of {} MiB", kib >> 10)?,
     }
     writeln!(out)?;
     report::write_blocks(out, "Kind", summary, true)

@@ -5,13 +5,14 @@ use std::num::{IntErrorKind, ParseIntError};
 
 use clap::Command;
 
-/// The highest level. The codec takes one that it lacks to mean the nearest that it has.
+/// The highest level, which any larger number also means.
 const BEST: u8 = 9;
 
 #[derive(clap::Args)]
 pub(crate) struct LevelArgs {
-    /// The level, also written -1 to -9: 1 is the default and the fastest; 2 and above also find
-    /// repeats and records, as in text, logs and tables
+    /// The level, also written -1 to -9: 1, the default, is the fastest; 2 is for arrays of numbers
+    /// and records; 3 for text, JSON, logs and programs; 4 to 7 are smaller and slower to write; 8 and
+    /// 9 are for what is written once and read often. Higher numbers mean 9
     #[arg(long, value_name = "N", value_parser = parse)]
     #[arg(overrides_with_all = ["fast", "best"])]
     level: Option<u8>,
@@ -38,7 +39,7 @@ fn parse(text: &str) -> Result<u8, &'static str> {
         Ok(&level @ 1..) => Ok(BEST.min(level.unsigned_abs())),
         Err(IntErrorKind::PosOverflow) => Ok(BEST),
         Ok(_) | Err(IntErrorKind::NegOverflow) => Ok(1),
-        Err(_) => Err("expected a whole number, such as 1 or 2"),
+        Err(_) => Err("expected a whole number, from 1 to 9"),
     }
 }
 

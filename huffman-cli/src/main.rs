@@ -21,6 +21,7 @@ mod net;
 mod output;
 mod padding;
 mod platform;
+mod range;
 mod report;
 mod tap;
 mod train;
@@ -33,6 +34,7 @@ use clap::{Parser, Subcommand};
 use self::batch::Reported;
 use self::convert::ConvertArgs;
 use self::output::ReaderLeft;
+use self::range::RangeArgs;
 
 /// Compress files and sockets with Huffman codes, and design prefix codes
 #[derive(Parser)]
@@ -61,6 +63,9 @@ struct Cli {
     version: bool,
 
     #[command(flatten)]
+    range: RangeArgs,
+
+    #[command(flatten)]
     filter: ConvertArgs,
 
     #[command(subcommand)]
@@ -74,7 +79,12 @@ enum Command {
     Compress(ConvertArgs),
     /// Restore each FILE.huf to FILE
     #[command(after_help = manual::DECOMPRESS)]
-    Decompress(ConvertArgs),
+    Decompress {
+        #[command(flatten)]
+        range: RangeArgs,
+        #[command(flatten)]
+        args: ConvertArgs,
+    },
     /// Verify compressed files, and write nothing
     #[command(after_help = manual::TEST)]
     Test(batch::Batch),
@@ -84,7 +94,7 @@ enum Command {
     /// Show what huff finds in some data, and which level and transform suit it
     #[command(after_help = manual::ANALYZE)]
     Analyze(analyze::AnalyzeArgs),
-    /// Make a shared table from samples, so that short inputs compress too
+    /// Make a shared table or a dictionary from samples, so that short inputs compress too
     #[command(after_help = manual::TRAIN)]
     Train(train::TrainArgs),
     /// Stream a file or standard input to `huff recv`, and wait for its confirmation
@@ -123,7 +133,7 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
     let Some(command) = &cli.command else { return run_bare(cli) };
     match command {
         Command::Compress(args) => convert::compress(args).map_err(die_if_reader_left),
-        Command::Decompress(args) => convert::decompress(args),
+        Command::Decompress { args, range } => convert::decompress(args, *range),
         Command::Test(args) => convert::test(args),
         Command::Info(args) => info::info(&args.batch, args.format),
         Command::Analyze(args) => analyze::analyze(args),
@@ -139,7 +149,11 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
 
 /// Without a subcommand `huff` works as zstd does, and a flag says what to do.
 fn run_bare(cli: &Cli) -> anyhow::Result<()> {
-    let Cli { compress, decompress, test, list, version, filter, .. } = cli;
+    let Cli { compress, decompress, test, list, version, range, filter, .. } = cli;
+    anyhow::ensure!(
+        !range.is_given() || *decompress && !list && !test,
+        Misuse("--offset and --length are only for decompressing".to_owned())
+    );
     if *version {
         let (version, kernel) = (env!("CARGO_PKG_VERSION"), filter.batch.codec.kernel);
         report::print(|out| writeln!(out, "huff {version} (kernel: {kernel})"))
@@ -148,7 +162,7 @@ fn run_bare(cli: &Cli) -> anyhow::Result<()> {
     } else if *test {
         convert::test(&filter.batch)
     } else if *decompress {
-        convert::decompress(filter)
+        convert::decompress(filter, *range)
     } else {
         if let Some(word) = filter.batch.files.first().filter(|_| !compress && !filter.stdout) {
             invocation::refuse_unknown_word(word)?;

@@ -15,15 +15,19 @@ pub(crate) const HUFF: &str = "\
 Without a command, huff compresses each FILE, or standard input to standard
 output, and huff -d reverses that. Options may stand before or after a command.
 
-Level 1, the default, is the fastest, and suits numbers and skewed bytes.
-Level 2 (-2) is much smaller on text, JSON, logs and tables of records.
+Levels:
+  -1        the default: speed above all, for model weights and skewed bytes
+  -2        arrays of numbers and records
+  -3        text, JSON, logs and programs
+  -4 to -7  the same, smaller and slower to write
+  -8, -9    what is written once and read often
 
 Examples:
   huff compress weights.bin           write weights.bin.huf
   huff decompress weights.bin.huf     write weights.bin
-  huff compress -2 server.log         find repeats and records too
+  huff compress -3 server.log         the level for text and logs
   huff analyze weights.bin            see which level suits the data
-  tar -I 'huff -2' -cf d.tar.huf d    compress an archive
+  tar -I 'huff -3' -cf d.tar.huf d    compress an archive
   huff code A=0.4 B=0.3 C=0.2 D=0.1   design a code
 
 Exit status:
@@ -34,7 +38,7 @@ Exit status:
 pub(crate) const COMPRESS: &str = "\
 Examples:
   huff compress weights.bin           write weights.bin.huf
-  huff compress -2 server.log         find repeats and records too
+  huff compress -3 server.log         the level for text and logs
   huff compress --rm -r scans         replace every file below scans
   huff compress -c a b > both.huf     join two streams in one file";
 
@@ -42,6 +46,7 @@ pub(crate) const DECOMPRESS: &str = "\
 Examples:
   huff decompress weights.bin.huf     write weights.bin
   huff decompress -c log.huf | head   look at the start
+  huff decompress -c --offset 2G --length 4K log.huf
   huff decompress --max-output 1G upload.huf -o upload";
 
 pub(crate) const TEST: &str = "\
@@ -62,7 +67,9 @@ Examples:
 pub(crate) const TRAIN: &str = "\
 Examples:
   huff train monday.log tuesday.log -o log.table
-  huff compress --table log.table today.log";
+  huff compress --table log.table today.log
+  huff train --dictionary --lines events.jsonl -o events.dict
+  huff compress -D events.dict event.json";
 
 pub(crate) const COMPLETIONS: &str = "\
 Examples:

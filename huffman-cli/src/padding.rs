@@ -2,7 +2,7 @@
 //!
 //! The library refuses them as trailing data. The command accepts them, as gzip does.
 
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
 use huffman_codec::{Decompressor, Error, ErrorKind};
 
@@ -23,6 +23,19 @@ pub(crate) fn decompress(
     Ok((input.read, written))
 }
 
+/// [`Padded::accept_padding`] for an input that has not been read in order.
+pub(crate) fn accept_by_seeking(mut input: impl Read + Seek, error: io::Error) -> io::Result<u64> {
+    let Some(end) = trailing_offset(&error) else { return Err(error) };
+    input.seek(SeekFrom::Start(end))?;
+    Padded { input, read: end, zeros_from: end }.accept_padding(error)
+}
+
+/// Where the last stream ends, if `error` is about what follows it.
+fn trailing_offset(error: &io::Error) -> Option<u64> {
+    let cause = error.get_ref()?.downcast_ref::<Error>()?;
+    (cause.kind() == ErrorKind::TrailingData).then(|| cause.offset())
+}
+
 /// A reader that keeps track of where the zeros at its end begin.
 pub(crate) struct Padded<R> {
     input: R,
@@ -38,9 +51,7 @@ impl<R: Read> Padded<R> {
     /// If `error` is only about zeros that last to the end of the input, reads them and returns
     /// the offset at which they began. Otherwise returns `error`.
     pub(crate) fn accept_padding(&mut self, error: io::Error) -> io::Result<u64> {
-        let cause = error.get_ref().and_then(|cause| cause.downcast_ref::<Error>());
-        let trailing = cause.filter(|cause| cause.kind() == ErrorKind::TrailingData);
-        let Some(end) = trailing.map(Error::offset) else { return Err(error) };
+        let Some(end) = trailing_offset(&error) else { return Err(error) };
         let mut rest = BufReader::new(self);
         while rest.get_ref().zeros_from <= end {
             match rest.fill_buf() {

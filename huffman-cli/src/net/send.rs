@@ -24,9 +24,12 @@ use crate::figures::size;
 use crate::input::Input;
 use crate::name::printable;
 
-/// The most that is read at once: whole blocks at either level, so that a file is not cut into
+/// The most that is read at once: whole blocks at every level, so that a file is not cut into
 /// short ones.
 const CHUNK_LEN: usize = 512 << 10;
+
+/// The default history at level 2, and from level 3: that of the library's connections.
+const HISTORY: [u64; 2] = [16 << 10, 256 << 10];
 
 const EXAMPLES: &str = "\
 Nothing is encrypted. The exit status is 0 only once the receiver has verified
@@ -37,7 +40,7 @@ through a tunnel. If secrets mix with text that others choose, use --history 0.
 
 Examples:
   huff send 192.0.2.7:9000 weights.bin
-  tail -f server.log | huff send -2 9000";
+  tail -f server.log | huff send -3 9000";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -54,10 +57,10 @@ pub(crate) struct SendArgs {
     #[arg(long, value_name = "SECONDS", value_parser = Timeout::parse)]
     timeout: Option<Timeout>,
 
-    /// At level 2, let a short piece of input refer to this much of the earlier ones: a power of two
-    /// from 1K to 64K, or 0 for none
-    #[arg(long, value_name = "BYTES", value_parser = parse_size, default_value = "16K")]
-    history: u64,
+    /// Let input refer to this much of what came before: a power of two from 1K to 8M (at level 2 to
+    /// 64K), or 0 for none [default: 16K at level 2, 256K from level 3]
+    #[arg(long, value_name = "BYTES", value_parser = parse_size)]
+    history: Option<u64>,
 
     #[command(flatten)]
     verbosity: Verbosity,
@@ -75,7 +78,8 @@ struct Sent {
 /// Runs `huff send`.
 pub(crate) fn send(args: &SendArgs) -> anyhow::Result<()> {
     let settings = args.codec.for_encoding(args.verbosity)?;
-    let settings = settings.history(args.history.try_into().unwrap_or(usize::MAX));
+    let history = args.history.unwrap_or(HISTORY[usize::from(args.codec.level() >= 3)]);
+    let settings = settings.history(history.try_into().unwrap_or(usize::MAX));
     let input = Input::open(args.file.as_deref())?;
     let (name, is_file) = (input.name(), input.path().is_some());
     let (peer, timeout) = (printable(&args.address), args.timeout.unwrap_or(Timeout::DEFAULT));

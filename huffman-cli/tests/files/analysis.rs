@@ -12,7 +12,7 @@ fn analyze_gives_the_sizes_and_blocks_that_compress_would() {
     let trials = &report["transforms"];
     assert_eq!([&trials[0]["transform"], &trials[11]["transform"]], ["auto", "delta1x3"]);
     assert_eq!(dir.huff("analyze -9 a --format json --transform delta1x3").json(), report);
-    for (level, report) in [(1, &report), (2, &report["level_2"])] {
+    for (level, report) in [(1, &report), (2, &report["level_2"]), (3, &report["level_3"])] {
         for trial in report["transforms"].as_array().unwrap() {
             let name = trial["transform"].as_str().unwrap();
             let packed = dir.huff(&format!("compress -{level}c a --transform {name}")).ok();
@@ -21,6 +21,12 @@ fn analyze_gives_the_sizes_and_blocks_that_compress_would() {
         dir.huff(&format!("compress -f{level} a")).ok();
         assert_eq!(report["blocks"], dir.huff("info a.huf --format json").json()[0]["blocks"]);
     }
+}
+
+#[test]
+fn the_json_recommends_among_levels_1_and_2_and_among_all() {
+    let report = Sandbox::new().pipe("analyze --format json", log(3000)).json();
+    assert_eq!(["recommended", "recommended_overall"].map(|it| &report[it]["level"]), [2, 3]);
 }
 
 #[test]
@@ -52,7 +58,7 @@ fn analyze_says_in_80_columns_whether_the_data_suits() {
         (signal(BLOCK), "huff suits this data"),
         (noise(BLOCK), "huff does not suit this data"),
         (text(BLOCK), "Recommended: huff compress -1\n"),
-        (log(1000), "Recommended: huff compress -2\n"),
+        (log(1000), "Recommended: huff compress -3\n"),
         (vec![], "nothing to analyze"),
     ] {
         let page = Sandbox::new().pipe("analyze", data).text();
@@ -74,7 +80,10 @@ fn the_verdict_on_a_short_sine_agrees_with_the_table_and_with_its_own_advice() {
     let share = format!("{:.1}%", 100.0 * (size as f64 / 6000.0));
     assert!(size < 4000 && page.contains(&format!("it comes to {share}.")), "{page}");
     assert!(page.contains(&format!(" {size} {share:>7} ")), "{page}");
-    assert_eq!(dir.huff("analyze a --format json").json()["recommended"]["compressed_size"], size);
+    assert_eq!(
+        dir.huff("analyze a --format json").json()["recommended_overall"]["compressed_size"],
+        size
+    );
 }
 
 #[test]

@@ -1,13 +1,13 @@
 //! Levels, as users of gzip and zstd type them.
 
-use huffman_codec::{compress, decompress, inspect};
+use huffman_codec::{Builder, compress, decompress, inspect};
 
 use crate::data::{log, noise, signal, text};
 use crate::sandbox::Sandbox;
 
 #[test]
 fn every_spelling_gives_the_nearest_level_and_the_last_one_counts() {
-    let (dir, data) = (Sandbox::new(), log(50));
+    let (dir, data) = (Sandbox::new(), log(300));
     let level_1 = [
         "",
         "-0",
@@ -29,9 +29,8 @@ fn every_spelling_gives_the_nearest_level_and_the_last_one_counts() {
         "compress --best --level 0",
         "--fast --best --fast",
     ];
-    let level_2 = [
-        "-2",
-        "-6",
+    let level_2 = ["-2", "--level 2", "--fast=3 -2", "-1 --transform repeats"];
+    let level_9 = [
         "-9",
         "-10",
         "-11",
@@ -44,22 +43,23 @@ fn every_spelling_gives_the_nearest_level_and_the_last_one_counts() {
         "-9T1",
         "-9T 1",
         "--best",
-        "--level 2",
         "--level=300",
         "-1 -9",
         "--fast --best",
-        "--fast=3 -2",
         "-1 --best",
         "compress -9",
         "-9 compress",
         "--fast compress -c19",
-        "-1 --transform repeats",
     ];
-    for (lines, version) in [(&level_1[..], 1), (&level_2[..], 2)] {
+    let others: [&[_]; 6] = [&["-3"], &["-4"], &["-5"], &["-6"], &["-7"], &["-8"]];
+    for (lines, level) in
+        [&level_1[..], &level_2].into_iter().chain(others).chain([&level_9[..]]).zip(1..)
+    {
+        let mut expected = Vec::new();
+        Builder::new().level(level).compressor().compress_into(&data, &mut expected);
+        assert!(decompress(&expected).unwrap() == data);
         for line in lines {
-            let packed = dir.pipe(line, &data).ok();
-            assert_eq!(inspect(&packed[..]).unwrap().version, version, "{line}");
-            assert!(decompress(&packed).unwrap() == data, "{line}");
+            assert!(dir.pipe(line, &data).ok() == expected, "{line}");
         }
     }
     dir.huff("--level high").is_misuse("expected a whole number");
@@ -107,25 +107,31 @@ fn commands_that_do_not_compress_accept_and_ignore_a_level() {
 fn tar_packs_and_extracts_with_a_level() {
     let dir = Sandbox::new().with("d/a", log(100));
     dir.bash("tar -I 'huff -9' -cf d.huf d && rm -r d && tar -I 'huff -9' -xf d.huf").ok();
-    assert_eq!(inspect(&dir.read("d.huf")[..]).unwrap().version, 2);
+    assert_eq!(inspect(&dir.read("d.huf")[..]).unwrap().version, 3);
     assert!(dir.read("d/a") == log(100));
 }
 
 #[test]
-fn a_summary_at_level_1_says_when_level_2_would_be_a_third_smaller() {
-    let remark = "; level 2 (-2) would be about ";
+fn a_summary_at_level_1_says_which_level_would_be_a_third_smaller() {
+    let remark = " would be about ";
     let dir = Sandbox::new().with("log", log(3000));
     let summary = dir.huff("compress log").messages();
     let (_, rest) = summary.split_once(remark).expect(&summary);
     let promised: f64 = rest.strip_suffix("% smaller\n").unwrap().parse().unwrap();
-    let share = dir.huff("-2c log").ok().len() as f64 / dir.read("log.huf").len() as f64;
+    let share = dir.huff("-3c log").ok().len() as f64 / dir.read("log.huf").len() as f64;
     assert!((100.0 * (1.0 - share) - promised).abs() < 10.0, "{share} {summary}");
-    assert!(dir.pipe("-v", log(3000)).messages().contains(remark));
+    let records = (0..20_000u32).flat_map(|n| [n * 7, n * n, n * 1009].map(u32::to_be_bytes));
+    for (data, level) in
+        [(log(3000), "; level 3 (-3)"), (records.flatten().collect(), "; level 2 (-2)")]
+    {
+        let summary = dir.pipe("-v", data).messages();
+        assert!(summary.contains(&format!("{level}{remark}")), "{summary}");
+    }
 
     for line in ["compress -f2", "compress -fq", "-c", "-cv --transform repeats"] {
         assert!(!dir.huff(&format!("{line} log")).messages().contains(remark), "{line}");
     }
-    // The start of each of these shrinks far more at level 2 than the whole does.
+    // The start of each of these shrinks far more at level 3 than the whole does.
     let log_then_noise = [log(1000), noise(900_000)].concat();
     let blank_then_text = [b"\0\0\0\0\0\0\0\0x".repeat(3700), text(90_000)].concat();
     let plain = [vec![], vec![0; 99_999], text(99_999), signal(99_999)];

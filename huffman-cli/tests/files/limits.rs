@@ -13,7 +13,8 @@ fn capped(dir: &Sandbox, script: &str) -> Run {
 fn endless_input_of_the_wrong_kind_is_refused() {
     let dir = Sandbox::new();
     capped(&dir, "huff --table /dev/zero").fails("not a huff table");
-    for command in ["decompress", "test", "info"] {
+    capped(&dir, "huff -D /dev/zero").fails("not a huff dictionary");
+    for command in ["decompress", "decompress -c --offset 1", "test", "info"] {
         capped(&dir, &format!("huff {command} /dev/zero")).fails("not in huff format");
     }
 }
@@ -98,6 +99,8 @@ fn under_a_cap_a_higher_level_gets_fewer_threads() {
         let threads = |level| field(&observe(cap, &format!("-T16 -{level}")), "Threads:");
         assert_eq!([1, 2, 3, 9].map(threads), [16, 8, 2, 1], "{cap}");
     }
+    let threads = |level| field(&observe("-v 262144", &format!("-T16 -{level}")), "Threads:");
+    assert_eq!([5, 6, 8].map(threads), [6, 4, 3]);
 }
 
 #[test]

@@ -3,9 +3,11 @@
 mod analysis;
 mod bad_input;
 mod data;
+mod dictionaries;
 mod habits;
 mod levels;
 mod options;
+mod ranges;
 mod reports;
 mod round_trip;
 mod sandbox;

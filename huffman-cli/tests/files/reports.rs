@@ -40,7 +40,8 @@ fn info_counts_joined_streams_and_has_no_ratio_for_nothing() {
     let expected = json!([{
         "file": "-", "original_size": 0, "compressed_size": packed.len(), "ratio": null,
         "version": 1, "history": 0,
-        "streams": 2, "messages": 0, "checksum": false, "table_id": null, "blocks": [],
+        "streams": 2, "messages": 0, "checksum": false, "table_id": null,
+        "dictionary_id": null, "blocks": [],
     }]);
     assert_eq!(dir.pipe("info --format json", &packed).json(), expected);
 }
@@ -61,6 +62,15 @@ fn info_prints_whole_json_for_the_files_that_are_good() {
     let reports: Vec<Value> = serde_json::from_slice(&run.stdout).unwrap();
     assert_eq!(Vec::from_iter(reports.iter().map(|report| &report["file"])), ["a", "c"]);
     run.fails("b: not in huff format");
+}
+
+#[test]
+fn info_gives_the_window_from_level_3() {
+    let dir = Sandbox::new().with("a", log(1000));
+    dir.huff("compress -3 a").ok();
+    assert_eq!(dir.huff("info --format json a.huf").json()[0]["history"], 8 << 20);
+    let table = dir.huff("info a.huf").text();
+    assert!(table.contains("\nFormat version 3, with a window of 8 MiB\n"), "{table}");
 }
 
 #[test]
