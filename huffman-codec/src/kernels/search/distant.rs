@@ -62,8 +62,8 @@ impl<'a> Copies<'a> {
     #[inline(always)]
     fn copy_around(&self, at: usize, offset: usize) -> Option<Range<usize>> {
         let view = &self.view;
-        // SAFETY: it is called with positions in the block, and checks the offset.
         let matches = |at: usize| {
+            // SAFETY: each caller gives a position in the block, and the offset is checked first.
             view.is_valid(at, offset) && unsafe { view.measure(at, offset) } == HALF_ROW
         };
         // Most hits are short. A long one goes on for half its length on one side or the other.
