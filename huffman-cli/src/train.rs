@@ -114,8 +114,8 @@ fn train_dictionary(
 /// Says what `samples` come to at level 3, each as a file of its own, without and with `dictionary`.
 fn try_out(dictionary: Dictionary, samples: &[Vec<u8>]) -> String {
     if samples.is_empty() {
-        return "too few samples to measure it; for a file of many messages, use --lines"
-            .to_owned();
+        let advice = "each file is one, or with --lines each line up to a line feed";
+        return format!("too few samples to measure it: {advice}");
     }
     let len = samples.iter().map(|sample| sample.len() as u64).sum();
     let [without, with] = [Builder::new(), Builder::new().dictionary(dictionary)].map(|settings| {
