@@ -125,6 +125,7 @@ impl Decompressor {
             Sink::resume(out, |out| {
                 #[cfg(feature = "rayon")]
                 if self.settings.threads != 1 && span.len > JOB_LEN && !span.is_sequential() {
+                    content.leave_output(out.written());
                     return super::parallel::decompress(
                         &mut self.pool,
                         &self.settings,

@@ -86,6 +86,15 @@ impl ContentDecoder {
         self.stream_offset = None;
     }
 
+    /// Must come before anything else appends to a [kept output](Self::with_kept_output), which then
+    /// no longer ends with the history.
+    #[inline]
+    pub(crate) fn leave_output(&mut self, output: &[u8]) {
+        if let Some(history) = &mut self.history {
+            history.leave_output(output);
+        }
+    }
+
     /// Checks that this decoder has what the stream at `offset` needs.
     #[inline]
     pub(crate) fn check_header(&self, header: StreamHeader, offset: u64) -> Result<(), Error> {
@@ -151,8 +160,8 @@ impl ContentDecoder {
             }
         }
         let enters = block.enters_history();
-        if let Some(history) = self.history.as_mut().filter(|_| !enters && header.history() > 0) {
-            history.leave_output(out.written());
+        if !enters && header.history() > 0 {
+            self.leave_output(out.written());
         }
         let mut decoder = BodyDecoder { kernel: self.kernel, workspace };
         if block.kind.has_sequences() {
