@@ -1,5 +1,7 @@
 //! The library and the reference decoder agree on what is written, forged and mutated.
 
+mod version_3;
+
 use std::collections::BTreeSet;
 
 use huffman_codec::{Builder, Table};

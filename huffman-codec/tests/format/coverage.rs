@@ -80,6 +80,35 @@ pub(crate) fn histories() -> Vec<Feature> {
     all
 }
 
+pub(crate) const RECENT_OFFSETS: [Feature; 3] = [
+    Feature::RecentOffset { rank: 0 },
+    Feature::RecentOffset { rank: 1 },
+    Feature::RecentOffset { rank: 2 },
+];
+
+/// Every option of the sequences of version 3, its markers, and its smallest and largest window.
+pub(crate) fn version_3() -> Vec<Feature> {
+    let mut all = vec![
+        Feature::FieldEscape,
+        Feature::SeveralFieldTables,
+        Feature::LongRun,
+        Feature::LongMatch,
+        Feature::MatchInEarlierBlock,
+        Feature::OffsetOverWindow,
+        Feature::MatchInDictionary,
+        Feature::DictionaryBehindFullWindow,
+        Feature::Restart,
+        Feature::SequencesWithoutHistory,
+    ];
+    all.extend(blocks([1, 12, 13, 14, 15]).chain(RECENT_OFFSETS));
+    all.extend([1024, 8 << 20].map(|window| Feature::History { window }));
+    all.extend([0, 1, 2, 3, 4].map(|field| Feature::FieldTable { field }));
+    all.extend([0, 2, 3, 4].map(|field| Feature::PartWithKeptTable { field }));
+    all.extend([1, 2, 4, 5].map(|kind| Feature::Part { of: Parent::Sequences, kind }));
+    all.extend([4, 13, 14].map(|kind| Feature::Isolated { kind }));
+    all
+}
+
 pub(crate) const FRAMINGS: [Feature; 9] = [
     Feature::ByteStream,
     Feature::MessageStream,

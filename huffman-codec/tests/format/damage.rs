@@ -3,15 +3,17 @@
 
 use std::{collections::BTreeSet, ops::Range};
 
-use huffman_codec::{Builder, ErrorKind, Table};
+use huffman_codec::{Builder, Dictionary, ErrorKind, Table};
 
 use crate::coverage::{self, assert_met};
 use crate::reference::{Block, Decoded, Feature};
-use crate::{data, decoders, encoders, forge, verdict, wire};
+use crate::verdict::{self, Given};
+use crate::{data, decoders, encoders, forge, frozen, wire};
 
 /// A small stream.
 struct Sample {
     table: Option<Table>,
+    dictionary: Option<Dictionary>,
     input: Vec<u8>,
     content: Vec<u8>,
     blocks: Vec<Block>,
@@ -20,11 +22,17 @@ struct Sample {
 }
 
 impl Sample {
-    fn new(input: Vec<u8>, table: Option<&Table>, pieces: &[Vec<u8>]) -> Self {
-        let decoded = verdict::on_streams(&input, table).unwrap();
+    fn new<'a>(input: Vec<u8>, given: impl Into<Given<'a>>, pieces: &[Vec<u8>]) -> Self {
+        let given = given.into();
+        let decoded = verdict::on_streams(&input, given).unwrap();
         let Decoded { content, blocks, skipped, features } = decoded;
         assert!(content == pieces.concat());
-        Self { table: table.cloned(), input, content, blocks, skipped, features }
+        let (table, dictionary) = (given.table.cloned(), given.dictionary.cloned());
+        Self { table, dictionary, input, content, blocks, skipped, features }
+    }
+
+    fn given(&self) -> Given<'_> {
+        Given { table: self.table.as_ref(), dictionary: self.dictionary.as_ref() }
     }
 
     fn has_messages(&self) -> bool {
@@ -34,7 +42,7 @@ impl Sample {
     /// The content of `damaged`, if it decodes. A reader and a codec must say the same, and what
     /// they hand over before an error must be the start of the original.
     fn decode(&self, damaged: &[u8]) -> Result<Vec<u8>, ErrorKind> {
-        let settings = verdict::settings(self.table.as_ref());
+        let settings = verdict::settings(self.given());
         let result = decoders::slice(&settings, damaged);
         let mut content = Vec::new();
         let mut reader = huffman_codec::DecompressReader::with_settings(damaged, &settings);
@@ -98,7 +106,7 @@ fn samples() -> Vec<Sample> {
         let input = encoders::message_stream(&Builder::new(), &messages);
         samples.push(Sample::new(input, None, &messages));
     }
-    samples.extend(version_2_samples(true));
+    samples.extend(later_samples(true));
     samples
 }
 
@@ -132,6 +140,35 @@ fn version_2_samples(checksum: bool) -> Vec<Sample> {
     samples
 }
 
+/// Streams of version 3 with a dictionary: the encoder's, and a forged one with a restart.
+fn version_3_samples(checksum: bool) -> Vec<Sample> {
+    let (dictionary, lines) = (frozen::dictionary(), data::log_lines(16));
+    let settings = verdict::settings(&dictionary).checksum(checksum).history(1024);
+    let flags =
+        wire::v3::DICTIONARY | wire::history(1) | if checksum { wire::CHECKSUMS } else { 0 };
+    let shared = Given::from(&dictionary).for_reference();
+    let forged = (0..100)
+        .map(|seed| forge::version_3_stream(&mut data::rng(seed), flags, &shared, &lines[..8]));
+    let is_varied = |sample: &Sample| {
+        let wanted = [
+            Feature::Restart,
+            Feature::Isolated { kind: 13 },
+            Feature::PartWithKeptTable { field: 0 },
+        ];
+        wanted.iter().all(|feature| sample.features.contains(feature))
+    };
+    vec![
+        Sample::new(encoders::byte_stream(&settings, &lines), &dictionary, &lines),
+        #[cfg(feature = "tokio")]
+        Sample::new(encoders::partly_isolated(&settings, &lines[..6], 4), &dictionary, &lines[..6]),
+        forged.map(|it| Sample::new(it, &dictionary, &lines[..8])).find(is_varied).unwrap(),
+    ]
+}
+
+fn later_samples(checksum: bool) -> impl Iterator<Item = Sample> {
+    version_2_samples(checksum).into_iter().chain(version_3_samples(checksum))
+}
+
 /// `input` with each of its bits flipped in turn.
 fn flips(input: &[u8]) -> impl Iterator<Item = Vec<u8>> {
     (0..8 * input.len()).map(|bit| {
@@ -162,8 +199,19 @@ fn the_samples_of_version_2_have_every_new_kind_with_and_without_checksums() {
 }
 
 #[test]
-fn damage_to_version_2_gets_the_same_verdict_on_every_kernel() {
-    for sample in [true, false].into_iter().flat_map(version_2_samples) {
+fn the_samples_of_version_3_have_both_layouts_and_markers_with_and_without_checksums() {
+    for checksum in [true, false] {
+        let met = version_3_samples(checksum).into_iter().flat_map(|it| it.features).collect();
+        assert_met(&met, coverage::blocks(13..=14).chain([Feature::Restart]));
+        assert_met(&met, [Feature::MatchInEarlierBlock, Feature::DictionaryBehindFullWindow]);
+        assert!(met.iter().any(|feature| matches!(feature, Feature::Isolated { .. })));
+        assert!(met.iter().any(|feature| matches!(feature, Feature::PartWithKeptTable { .. })));
+    }
+}
+
+#[test]
+fn damage_to_versions_2_and_3_gets_the_same_verdict_on_every_kernel() {
+    for sample in [true, false].into_iter().flat_map(later_samples) {
         let count = sample.blocks.len();
         let mut orders = Vec::new();
         for (block, other) in (0..count).flat_map(|block| (0..count).map(move |it| (block, it))) {
@@ -178,14 +226,14 @@ fn damage_to_version_2_gets_the_same_verdict_on_every_kernel() {
         let moved = BTreeSet::from_iter(orders).into_iter().map(|it| sample.with_blocks(&it));
         for damaged in cuts.chain(flips(&sample.input)).chain(moved) {
             // This panics unless every kernel gives the content or the offset that it should.
-            _ = verdict::on_streams(&damaged, sample.table.as_ref());
+            _ = verdict::on_streams(&damaged, sample.given());
         }
     }
 }
 
 #[test]
 fn every_cut_is_reported_except_one_between_messages() {
-    for sample in samples().into_iter().chain(version_2_samples(false)) {
+    for sample in samples().into_iter().chain(later_samples(false)) {
         for cut in 0..sample.input.len() {
             let after_skippable = sample.skipped.iter().any(|block| block.end == cut);
             let last = sample.blocks.iter().rfind(|block| block.input.end <= cut);
@@ -258,11 +306,15 @@ fn a_cut_or_flipped_datagram_never_gives_other_content_and_harms_no_other() {
     for message in pieces().into_iter().chain([vec![], data::text(40)]) {
         cases.extend([None, Some(&table)].map(|table| (verdict::settings(table), message.clone())));
     }
-    let (mut codec, mut met) =
-        (verdict::settings(Some(&table)).new_datagram_codec(), BTreeSet::new());
+    let dictionary = frozen::dictionary();
+    cases.extend(
+        [Builder::new().level(3), verdict::settings(&dictionary)].map(|it| (it, data::log(300))),
+    );
+    let given = Given { table: Some(&table), dictionary: Some(&dictionary) };
+    let (mut codec, mut met) = (verdict::settings(given).new_datagram_codec(), BTreeSet::new());
     for (settings, message) in cases {
         let datagram = encoders::datagram(&settings, &message).unwrap();
-        met.extend(verdict::on_datagram(&datagram, Some(&table)).unwrap().features);
+        met.extend(verdict::on_datagram(&datagram, given).unwrap().features);
         for cut in 1..datagram.len() {
             let error = decoders::datagram(&mut codec, &datagram[..cut]).unwrap_err();
             assert_eq!((error.kind(), error.offset()), (ErrorKind::Truncated, cut as u64));
@@ -273,6 +325,7 @@ fn a_cut_or_flipped_datagram_never_gives_other_content_and_harms_no_other() {
         assert_eq!(decoders::datagram(&mut codec, &datagram), Ok(message));
     }
     assert_met(&met, coverage::blocks(1..=9).chain([Feature::Repeats, Feature::Records]));
+    assert_met(&met, [Feature::MatchInDictionary]);
 }
 
 #[test]
@@ -282,4 +335,13 @@ fn a_cut_or_flipped_table_file_is_an_error() {
         assert_eq!(verdict::on_table_file(&file[..cut]).unwrap_err().kind(), ErrorKind::Truncated);
     }
     assert!(flips(&file).all(|damaged| verdict::on_table_file(&damaged).is_err()));
+}
+
+#[test]
+fn a_cut_or_flipped_dictionary_file_is_an_error() {
+    let (file, load) = (frozen::dictionary().to_bytes(), verdict::on_dictionary_file);
+    for cut in 0..file.len() {
+        assert_eq!(load(&file[..cut]).unwrap_err().kind(), ErrorKind::Truncated);
+    }
+    assert!(flips(&file).all(|damaged| load(&damaged).is_err()));
 }

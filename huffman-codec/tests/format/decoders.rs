@@ -31,7 +31,7 @@ fn stream(settings: &Builder, pieces: &[&[u8]]) -> Result<Vec<u8>, Error> {
     Ok(content)
 }
 
-fn reader(settings: &Builder, pieces: &[&[u8]]) -> Result<Vec<u8>, Error> {
+pub(crate) fn reader(settings: &Builder, pieces: &[&[u8]]) -> Result<Vec<u8>, Error> {
     let mut content = Vec::new();
     let mut reader = DecompressReader::with_settings(Pieces::new(pieces), settings);
     reader.read_to_end(&mut content).map_err(typed)?;

@@ -41,8 +41,19 @@ pub(crate) fn byte_stream(settings: &Builder, pieces: &[impl AsRef<[u8]>]) -> Ve
 
 #[cfg(feature = "tokio")]
 pub(crate) fn message_stream(settings: &Builder, messages: &[impl AsRef<[u8]>]) -> Vec<u8> {
+    partly_isolated(settings, messages, 0)
+}
+
+/// A message stream in which the bits of `isolation`, in turn, say which messages are isolated.
+#[cfg(feature = "tokio")]
+pub(crate) fn partly_isolated(
+    settings: &Builder,
+    messages: &[impl AsRef<[u8]>],
+    isolation: u64,
+) -> Vec<u8> {
     let (mut codec, mut stream) = (settings.new_codec(), BytesMut::new());
-    for message in messages {
+    for (index, message) in messages.iter().enumerate() {
+        codec.set_isolated(isolation >> (index % 64) & 1 == 1);
         codec.encode(Bytes::copy_from_slice(message.as_ref()), &mut stream).unwrap();
     }
     stream.to_vec()

@@ -8,12 +8,16 @@ mod records;
 mod sequences;
 #[path = "forge/streams.rs"]
 mod streams;
+#[path = "forge/version_3.rs"]
+mod version_3;
 
 use rand::{Rng, rngs::SmallRng, seq::IndexedRandom, seq::SliceRandom};
 
 use crate::reference::{Code, Table, Tree};
 use crate::wire;
-pub(crate) use {records::records, streams::mixed_stream};
+#[cfg(feature = "tokio")]
+pub(crate) use version_3::block as version_3_block;
+pub(crate) use {records::records, streams::mixed_stream, version_3::version_3_stream};
 
 /// The kinds of block that leave something to choose. Here an extended block is repeats.
 pub(crate) const KINDS: [u8; 9] = [3, 4, 5, 6, 7, 10, 11, 12, 13];
@@ -118,7 +122,12 @@ impl Forge<'_> {
     }
 
     fn lanes(&mut self, content: &[u8], longest: u8) {
-        let tree = Tree::new(&self.table(content, longest));
+        let table = self.table(content, longest);
+        self.lane_payload(&table, content);
+    }
+
+    fn lane_payload(&mut self, table: &Table, content: &[u8]) {
+        let tree = Tree::new(table);
         // The group and the index of each value. Only values without a group of their own escape.
         let mut places = [None; 256];
         for (group, members) in tree.groups.iter().enumerate() {

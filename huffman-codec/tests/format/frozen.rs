@@ -2,9 +2,10 @@
 
 use std::{collections::BTreeSet, fs, path::PathBuf};
 
-use huffman_codec::Table;
+use huffman_codec::{Dictionary, Table};
 
 use crate::coverage::{self, assert_met};
+use crate::everywhere;
 use crate::reference::{self, Decoded, Feature, crc};
 use crate::verdict::{self, Given};
 
@@ -21,6 +22,12 @@ struct Folder(&'static str);
 
 const V1: Folder = Folder("v1");
 const V2: Folder = Folder("v2");
+const V3: Folder = Folder("v3");
+
+/// The dictionary of version 3. It has lines of a log, and a table for each field.
+pub(crate) fn dictionary() -> Dictionary {
+    verdict::on_dictionary_file(&V3.read("shared.dictionary")).unwrap()
+}
 
 impl Folder {
     fn path(&self) -> PathBuf {
@@ -48,15 +55,16 @@ impl Folder {
         String::from_utf8(self.read("contents.txt")).unwrap().lines().skip(1).map(entry).collect()
     }
 
-    /// Decodes a file with the reference decoder, and with every kernel that can be given it.
+    /// Decodes a file with the reference decoder, and with every kernel and decoder that can be given it.
     fn decode(&self, name: &str) -> Decoded {
-        let (input, table) = (self.read(name), self.table());
+        let (input, table, dictionary) = (self.read(name), self.table(), dictionary());
+        let given = Given { table: Some(&table), dictionary: Some(&dictionary) };
         if !name.ends_with(".datagram") {
-            return verdict::on_streams(&input, Some(&table)).unwrap();
+            return everywhere::with_threads(&input, given).unwrap();
         }
         #[cfg(feature = "tokio")]
-        verdict::on_datagram(&input, Some(&table)).unwrap();
-        reference::datagram(&input, &Given::from(Some(&table)).for_reference()).unwrap()
+        verdict::on_datagram(&input, given).unwrap();
+        reference::datagram(&input, &given.for_reference()).unwrap()
     }
 
     /// Checks the content of every file, and returns the features that they have.
@@ -73,8 +81,9 @@ impl Folder {
 }
 
 #[test]
-fn the_tables_load_and_keep_their_ids() {
+fn the_tables_and_the_dictionary_load_and_keep_their_ids() {
     assert_eq!([V1.table().id(), V2.table().id()], [0x47E0_C06D, 0xC65E_037C]);
+    assert_eq!([V3.table().id(), dictionary().id()], [0x7DDE_1F00, 0x14B7_45C8]);
 }
 
 #[test]
@@ -91,28 +100,21 @@ fn every_file_of_version_2_gives_its_content_and_together_they_cover_what_it_add
     assert_met(&met, [Feature::SkippableInMessage, Feature::JoinedMessageStreams]);
 }
 
-#[cfg(feature = "tokio")]
 #[test]
-fn a_codec_finds_the_messages_of_every_stream() {
-    for folder in [V1, V2] {
-        let settings = verdict::settings(Some(&folder.table()));
-        for entry in folder.entries().iter().filter(|entry| !entry.name.ends_with(".datagram")) {
-            let input = folder.read(&entry.name);
-            let (messages, end) =
-                crate::decoders::messages(&settings, &Vec::from_iter(input.chunks(100)));
-            assert_eq!(end, Ok(()), "{}", entry.name);
-            assert!(messages == folder.decode(&entry.name).messages(), "{}", entry.name);
-        }
-    }
+fn every_file_of_version_3_gives_its_content_and_together_they_cover_what_it_adds() {
+    let met = V3.check_contents();
+    assert_met(&met, coverage::version_3().into_iter().chain(coverage::FRAMINGS));
 }
 
 #[test]
 fn every_file_is_listed() {
-    for folder in [V1, V2] {
+    for folder in [V1, V2, V3] {
         let names = fs::read_dir(folder.path()).unwrap().map(|file| file.unwrap().file_name());
         let listed = folder.entries().into_iter().map(|entry| entry.name);
         let others = ["README.md", "contents.txt", "shared.table"].map(String::from);
-        let expected: BTreeSet<_> = listed.chain(others).map(Into::into).collect();
+        let dictionary = (folder.0 == V3.0).then(|| "shared.dictionary".to_owned());
+        let expected: BTreeSet<_> =
+            listed.chain(others).chain(dictionary).map(Into::into).collect();
         assert_eq!(names.collect::<BTreeSet<_>>(), expected);
     }
 }

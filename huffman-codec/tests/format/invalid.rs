@@ -4,9 +4,10 @@ mod framing;
 mod history;
 mod records;
 mod repeats;
+mod version_3;
 
 use huffman_codec::ErrorKind::{self, *};
-use huffman_codec::{Error, Table};
+use huffman_codec::{Dictionary, Error, Table};
 
 use crate::reference::crc;
 use crate::wire::{CHECKSUMS, MESSAGES, MORE, SHARED_TABLE, block, end, header};
@@ -17,6 +18,11 @@ pub(crate) const AB: &[u8] = &[0x10, 0x02, 0x10, 0x06];
 /// A table that gives `a` and the escape one bit each.
 pub(crate) const A_OR_ESCAPE: &[u8] = &[0x11, 0x02, 0x10, 0x02];
 pub(crate) const ALPHABET: &[u8] = b"ABCDEFGHIJKLMNO";
+
+/// A dictionary without tables, so that each symbol of a bit stream has eight bits.
+pub(crate) fn plain_dictionary(content: &[u8]) -> Dictionary {
+    Dictionary::from_bytes(&wire::v3::dictionary_file(&[0], content)).unwrap()
+}
 
 /// For a `Corrupt`, `kind` has only some words of the text.
 #[track_caller]

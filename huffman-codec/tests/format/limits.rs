@@ -3,3 +3,4 @@
 mod format;
 mod settings;
 mod version_2;
+mod version_3;

@@ -9,6 +9,7 @@ mod coverage;
 mod data;
 mod decoders;
 mod encoders;
+mod everywhere;
 mod forge;
 mod reference;
 mod verdict;

@@ -2,6 +2,7 @@
 
 mod records;
 mod version_2;
+mod version_3;
 
 use huffman_codec::Table;
 

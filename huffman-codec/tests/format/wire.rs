@@ -1,5 +1,9 @@
 //! Spells out the items of the format, valid or not. The fuzz targets include this file.
 
+// The path lets this file find its module wherever it is included from.
+#[path = "wire/v3.rs"]
+pub(crate) mod v3;
+
 use crate::reference::crc;
 use crate::reference::history::{LENGTH, LITERAL, LITERAL_COUNT, OFFSET, TOKEN};
 
@@ -49,11 +53,16 @@ pub(crate) fn end(len: usize) -> Vec<u8> {
     [vec![0x0F], varint(len)].concat()
 }
 
-/// A block without a checksum. `kind` may have [`MORE`] added.
+/// A block of version 1 or 2, without a checksum. `kind` may have [`MORE`] added.
 pub(crate) fn block(kind: u8, len: usize, body: &[u8]) -> Vec<u8> {
+    block_of_version(2, kind, len, body)
+}
+
+fn block_of_version(version: u8, kind: u8, len: usize, body: &[u8]) -> Vec<u8> {
     let integer = |width: usize| body.len().to_le_bytes()[..width].to_vec();
     let size = match (kind & !MORE, len) {
-        (1 | 2 | 14 | 15, _) => vec![],
+        (1 | 2 | 15, _) => vec![],
+        (14, _) if version == 2 => vec![],
         (13, _) => varint(body.len()),
         (_, ..192) => integer(1),
         (_, ..32_768) => integer(2),
@@ -134,7 +143,7 @@ pub(crate) fn repeats(literals: &[u8], sequences: &[Sequence]) -> Vec<u8> {
     body
 }
 
-/// A symbol of a history block.
+/// A symbol of a block of sequences.
 #[derive(Clone, Copy)]
 pub(crate) struct Symbol {
     pub(crate) field: usize,
@@ -143,13 +152,16 @@ pub(crate) struct Symbol {
     pub(crate) extra: (usize, u32),
 }
 
-/// The symbols of a history block, in their order.
+/// A number with a mantissa of `m` bits.
+fn number(field: usize, number: usize, m: usize) -> Symbol {
+    let width = (0..).find(|width| number >> width < 2 << m).expect("the number is finite");
+    let value = ((width << m) + (number >> width)) as u8;
+    Symbol { field, value, extra: (width, (number % (1 << width)) as u32) }
+}
+
+/// The symbols of a bit stream of version 2, in their order.
 pub(crate) fn history_symbols(literals: &[u8], sequences: &[Sequence]) -> Vec<Symbol> {
-    let number = |field, number: usize| {
-        let width = (0..).find(|width| number >> width < 32).expect("the number is finite");
-        let value = (16 * width + (number >> width)) as u8;
-        Symbol { field, value, extra: (width, (number % (1 << width)) as u32) }
-    };
+    let number = |field, value| number(field, value, 4);
     let mut symbols = vec![number(LITERAL_COUNT, literals.len())];
     symbols.extend(literals.iter().map(|&value| Symbol { field: LITERAL, value, extra: (0, 0) }));
     for &(run, length, offset) in sequences {
@@ -160,7 +172,11 @@ pub(crate) fn history_symbols(literals: &[u8], sequences: &[Sequence]) -> Vec<Sy
 
 /// A body of kind 13, for a stream in which no field has a table.
 pub(crate) fn history_body(literals: &[u8], sequences: &[Sequence]) -> Vec<u8> {
-    let symbols = history_symbols(literals, sequences);
+    plain_bits(&history_symbols(literals, sequences))
+}
+
+/// The same from its symbols, in either version.
+pub(crate) fn plain_bits(symbols: &[Symbol]) -> Vec<u8> {
     let fields = symbols.iter().flat_map(|symbol| [(8, symbol.value.into()), symbol.extra]);
     bit_stream(&Vec::from_iter([(1, 0)].into_iter().chain(fields)), false)
 }
