@@ -2,6 +2,8 @@
 
 #[path = "../../tests/data/mod.rs"]
 mod data;
+#[path = "../../tests/format/decoders.rs"]
+mod decoders;
 #[path = "../../tests/format/encoders.rs"]
 mod encoders;
 #[path = "../../tests/format/forge.rs"]
@@ -9,13 +11,20 @@ mod forge;
 #[allow(unused_imports)]
 #[path = "../../tests/format/reference/mod.rs"]
 mod reference;
+#[path = "../fuzz_targets/shared.rs"]
+mod shared;
+#[path = "../../tests/format/verdict.rs"]
+mod verdict;
 #[path = "../../tests/format/wire.rs"]
 mod wire;
 
 use std::{fs, io, path::Path};
 
-use huffman_codec::{Builder, Table};
+use huffman_codec::{Builder, Dictionary, Table};
 use rand::Rng;
+
+use crate::reference::history::State;
+use crate::shared::{DICTIONARY, TABLE};
 
 fn main() -> io::Result<()> {
     let targets = [
@@ -23,6 +32,10 @@ fn main() -> io::Result<()> {
         ("blocks", blocks()),
         ("kernels", recipes(14, 16)),
         ("level2", recipes(20, 40)),
+        ("levels", recipes(16, 40)),
+        ("connections", recipes(16, 40)),
+        ("dictionaries", dictionaries()),
+        ("seeking", [frames(), recipes(16, 40)].concat()),
         ("tables", tables()),
         ("weights", weights()),
     ];
@@ -38,7 +51,6 @@ fn main() -> io::Result<()> {
 }
 
 fn frames() -> Vec<Vec<u8>> {
-    let table = Table::from_bytes(include_bytes!("../../tests/frozen/v1/shared.table")).unwrap();
     let mut messages = data::log_lines(6);
     messages.extend([vec![], vec![0; 140_000], data::text(600), data::noise(9)]);
     let mut inputs = Vec::new();
@@ -46,8 +58,12 @@ fn frames() -> Vec<Vec<u8>> {
         let plain = Builder::new().checksum(checksum);
         let level_2 = plain.clone().level(2).history(1024);
         let with_table =
-            |settings: &Builder| [settings.clone(), settings.clone().table(table.clone())];
-        for settings in [&plain, &level_2].into_iter().flat_map(with_table) {
+            |settings: &Builder| [settings.clone(), settings.clone().table(TABLE.clone())];
+        let level_3 = level_2.clone().level(3);
+        let with_dictionary = level_3.clone().dictionary(DICTIONARY.clone());
+        for settings in
+            [&plain, &level_2, &level_3].into_iter().flat_map(with_table).chain([with_dictionary])
+        {
             inputs.push(encoders::message_stream(&settings, &messages));
             inputs.push(encoders::byte_stream(&settings, &messages));
             inputs.push(encoders::byte_stream(&settings, &messages[..1]).repeat(2));
@@ -69,12 +85,26 @@ fn frames() -> Vec<Vec<u8>> {
     for flags in [0, wire::CHECKSUMS, wire::MESSAGES].repeat(6) {
         inputs.push(forge::mixed_stream(rng, flags | wire::history(1), None, &lines));
     }
+    let shared = shared::both().for_reference();
+    for flags in [0, wire::CHECKSUMS, wire::MESSAGES] {
+        for (id, history) in [0, wire::SHARED_TABLE, wire::v3::DICTIONARY]
+            .into_iter()
+            .flat_map(|id| [0, 1, 1, 14].map(|history| (id, history)))
+        {
+            inputs.push(forge::version_3_stream(
+                rng,
+                flags | id | wire::history(history),
+                &shared,
+                &lines,
+            ));
+        }
+    }
     inputs.iter().map(|input| [&[0, 0, 9, 40], &input[..]].concat()).collect()
 }
 
 fn blocks() -> Vec<Vec<u8>> {
     let rng = &mut data::rng(0);
-    let mut seeds = Vec::new();
+    let (mut seeds, dictionary) = (Vec::new(), shared::both().for_reference().dictionary);
     for len in [1, 20, 150, 700, 3000, 33_000] {
         for (_, generate) in data::KINDS.into_iter().chain(data::LEVEL_2_KINDS) {
             let forged = forge::KINDS.map(|kind| (kind, forge::body(rng, kind, &generate(len))));
@@ -84,6 +114,11 @@ fn blocks() -> Vec<Vec<u8>> {
                 // A forged history block knows of no shared table.
                 let first = if kind == 13 { kind | 16 } else { kind };
                 seeds.push([&[first], &len.to_le_bytes()[..3], &body].concat());
+            }
+            for (options, dictionary) in [(128, dictionary.as_ref()), (128 | 16, None)] {
+                let mut state = State::first(3, 0, None, dictionary);
+                let (kind, body) = forge::version_3_block(rng, &mut state, &generate(len));
+                seeds.push([&[options | kind], &len.to_le_bytes()[..3], &body].concat());
             }
         }
     }
@@ -100,6 +135,16 @@ fn recipes(shortest: usize, spread: usize) -> Vec<Vec<u8>> {
 fn tables() -> Vec<Vec<u8>> {
     let files = data::KINDS.map(|(_, generate)| Table::train([generate(5000)]).to_bytes());
     files.iter().flat_map(|file| [file.clone(), file[5..file.len() - 4].to_vec()]).collect()
+}
+
+fn dictionaries() -> Vec<Vec<u8>> {
+    let mut seeds = recipes(16, 40);
+    seeds.iter_mut().for_each(|recipe| recipe[0] = 1);
+    for (_, generate) in data::KINDS {
+        let file = Dictionary::train(generate(5000).chunks(100), 300).to_bytes();
+        seeds.extend([&file[..], &file[5..file.len() - 4]].map(|it| [&[0], it].concat()));
+    }
+    seeds
 }
 
 fn weights() -> Vec<Vec<u8>> {

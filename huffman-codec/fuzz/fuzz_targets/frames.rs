@@ -9,26 +9,23 @@ mod decoders;
 #[allow(unused_imports)]
 #[path = "../../tests/format/reference/mod.rs"]
 mod reference;
+mod shared;
 #[path = "../../tests/format/verdict.rs"]
 mod verdict;
 
-use std::sync::LazyLock;
-
-use huffman_codec::{ErrorKind, Table, inspect};
+use huffman_codec::{ErrorKind, inspect};
 
 /// A few bytes can stand for a great deal of content, which would only slow the search.
 const MAX_OUTPUT: u64 = 600_000;
 
-static TABLE: LazyLock<Table> = LazyLock::new(|| {
-    Table::from_bytes(include_bytes!("../../tests/frozen/v1/shared.table")).unwrap()
-});
-
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&[options, a, b, c], input)) = input.split_first_chunk() else { return };
-    let table = (options & 1 == 0).then_some(&*TABLE);
+    let given = if options & 1 == 0 { shared::both() } else { None.into() };
     let single_stream = options & 2 != 0;
     let limit = if options & 4 == 0 { MAX_OUTPUT } else { u64::from(options >> 3).pow(3) };
-    let settings = verdict::settings(table).single_stream(single_stream).max_output(limit);
+    let settings = verdict::settings(given).single_stream(single_stream).max_output(limit);
+    // A codec has a lower limit than the others by default.
+    let settings = settings.max_history(usize::MAX);
     let pieces = cut(input, [a, b, c].map(|size| 1 + usize::from(size).pow(2) / 32));
 
     let expected = decoders::slice(&settings, input);
@@ -45,14 +42,14 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let fresh = decoders::datagram(&mut settings.new_datagram_codec(), piece);
         assert_eq!(decoders::datagram(&mut used, piece), fresh);
     }
-    let datagram = verdict::on_datagram(input, table).map(|decoded| decoded.content);
+    let datagram = verdict::on_datagram(input, given).map(|decoded| decoded.content);
     assert_eq!(decoders::datagram(&mut used, input), datagram);
 
     let summary = inspect(input);
     let limited = expected.is_err_and(|error| error.kind() == ErrorKind::OutputLimit(limit));
     if !limited && !single_stream {
         let (messages, end) = decoders::messages(&settings, &pieces);
-        let expected = verdict::on_streams(input, table).map(|decoded| decoded.messages());
+        let expected = verdict::on_streams(input, given).map(|decoded| decoded.messages());
         assert!(summary.is_ok() || expected.is_err());
         assert_eq!(end.map(|()| messages), expected);
     }

@@ -19,6 +19,8 @@ mod recipe;
 #[path = "../../tests/format/reference/mod.rs"]
 mod reference;
 mod round_trip;
+#[path = "../../tests/format/verdict.rs"]
+mod verdict;
 #[path = "../../tests/format/wire.rs"]
 mod wire;
 

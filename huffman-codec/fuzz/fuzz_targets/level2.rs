@@ -16,21 +16,15 @@ mod recipe;
 #[path = "../../tests/format/reference/mod.rs"]
 mod reference;
 mod round_trip;
+#[path = "../../tests/format/verdict.rs"]
+mod verdict;
 
-use bytes::{Bytes, BytesMut};
 use huffman_codec::{Builder, Table, Transform, max_compressed_len};
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
-use rand::{Rng, rngs::SmallRng};
-use tokio_util::codec::Encoder;
+use rand::Rng;
 
-use crate::recipe::{append_repeats, ingredient, length, records};
-use crate::round_trip::{alike, reads_back};
-
-const MAX_CONTENT: usize = 600_000;
-/// The reference decoder is slow, so it reads no more content than this.
-const MAX_REFERENCE_CONTENT: usize = 20_000;
-/// What the format's document allows for a flush, and for a table of the history.
-const FLUSH_SIZE: usize = 8 + 170;
+use crate::recipe::{content, cut, length};
+use crate::round_trip::{FLUSH_SIZE, alike, reads_back, reference_reads};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     run(&mut Unstructured::new(input)).expect("a recipe that runs out goes on with zeros");
@@ -67,7 +61,9 @@ fn run(recipe: &mut Unstructured<'_>) -> Result<()> {
         2 => {
             let isolation =
                 if options & 16 == 0 { 0 } else { rng.random::<u64>() & rng.random::<u64>() };
-            let stream = alike(&settings, |settings| messages(settings, &pieces, isolation));
+            let stream = alike(&settings, |settings| {
+                encoders::partly_isolated(settings, &pieces, isolation)
+            });
             let (received, end) =
                 decoders::messages(&settings, &Vec::from_iter(stream.chunks(1500)));
             assert!(received == pieces && end.is_ok(), "{end:?}");
@@ -82,11 +78,7 @@ fn run(recipe: &mut Unstructured<'_>) -> Result<()> {
             return Ok(());
         }
     };
-    if content.len() <= MAX_REFERENCE_CONTENT {
-        let table = table.map(|table| reference::SharedTable::read(&table.to_bytes()).unwrap());
-        let shared = reference::Shared { table, dictionary: None };
-        assert!(reference::streams(&stream, &shared).unwrap().content == content);
-    }
+    reference_reads(table.as_ref().into(), &stream, &content);
     reads_back(&settings, stream, &content, rng);
     Ok(())
 }
@@ -111,45 +103,4 @@ fn transform(recipe: &mut Unstructured<'_>) -> Result<Transform> {
         _ => format!("{number}{order}x{}{row}", 1 + b % 32),
     };
     Ok(name.parse().unwrap())
-}
-
-/// Stretches of content, each of up to about `2^max_log` bytes.
-fn content(recipe: &mut Unstructured<'_>, rng: &mut SmallRng, max_log: u8) -> Result<Vec<u8>> {
-    let mut content = Vec::new();
-    while !recipe.is_empty() && content.len() < MAX_CONTENT {
-        let len = length(recipe, max_log)?.min(MAX_CONTENT - content.len());
-        match recipe.int_in_range(0..=5u8)? {
-            0 => content.extend(ingredient(recipe, rng, len)?),
-            1 => content.extend(recipe.choose(&data::LEVEL_2_KINDS)?.1(len)),
-            2 | 3 => append_repeats(recipe, rng, len, &mut content)?,
-            _ => content.extend(records(recipe, rng, len)?),
-        }
-    }
-    Ok(content)
-}
-
-/// At least one piece, and at most about 500. Most are short, and some are empty.
-fn cut<'a>(mut content: &'a [u8], lens: [usize; 3], rng: &mut SmallRng) -> Vec<&'a [u8]> {
-    let mut pieces = Vec::new();
-    while pieces.len() < 500 {
-        let len = match rng.random_range(0..32) {
-            0 => lens[2],
-            1..4 => lens[1],
-            _ => rng.random_range(0..=lens[0]),
-        };
-        let Some(piece) = content.split_off(..len) else { break };
-        pieces.push(piece);
-    }
-    pieces.push(content);
-    pieces
-}
-
-/// A message stream in which the bits of `isolation`, in turn, say which messages are isolated.
-fn messages(settings: &Builder, messages: &[&[u8]], isolation: u64) -> Vec<u8> {
-    let (mut codec, mut stream) = (settings.new_codec(), BytesMut::new());
-    for (index, message) in messages.iter().enumerate() {
-        codec.set_isolated(isolation >> (index % 64) & 1 == 1);
-        codec.encode(Bytes::copy_from_slice(message), &mut stream).unwrap();
-    }
-    stream.to_vec()
 }

@@ -7,10 +7,62 @@ use rand::{Rng, rngs::SmallRng, seq::IndexedRandom};
 
 use crate::data;
 
+/// Somewhat more than the longest block.
+const MAX_CONTENT: usize = 600_000;
+
 /// A length near a power of two, since those are where the code changes its ways.
 pub(crate) fn length(recipe: &mut Unstructured<'_>, max_log: u8) -> Result<usize> {
     let power = 1usize << recipe.int_in_range(0..=max_log)?;
     Ok(power.saturating_add_signed(recipe.arbitrary::<i8>()?.into()).max(1))
+}
+
+/// Stretches of content, each of up to about `2^max_log` bytes.
+pub(crate) fn content(
+    recipe: &mut Unstructured<'_>,
+    rng: &mut SmallRng,
+    max_log: u8,
+) -> Result<Vec<u8>> {
+    let mut content = Vec::new();
+    while !recipe.is_empty() && content.len() < MAX_CONTENT {
+        let len = length(recipe, max_log)?.min(MAX_CONTENT - content.len());
+        match recipe.int_in_range(0..=5u8)? {
+            0 => content.extend(ingredient(recipe, rng, len)?),
+            1 => content.extend(recipe.choose(&data::LEVEL_2_KINDS)?.1(len)),
+            2 | 3 => append_repeats(recipe, rng, len, &mut content)?,
+            _ => content.extend(records(recipe, rng, len)?),
+        }
+    }
+    Ok(content)
+}
+
+/// At least one piece, and at most about 500. Most are short, and some are empty.
+pub(crate) fn cut<'a>(
+    mut content: &'a [u8],
+    lens: [usize; 3],
+    rng: &mut SmallRng,
+) -> Vec<&'a [u8]> {
+    let mut pieces = Vec::new();
+    while pieces.len() < 500 {
+        let len = match rng.random_range(0..32) {
+            0 => lens[2],
+            1..4 => lens[1],
+            _ => rng.random_range(0..=lens[0]),
+        };
+        let Some(piece) = content.split_off(..len) else { break };
+        pieces.push(piece);
+    }
+    pieces.push(content);
+    pieces
+}
+
+/// A level from 3 to 9. The lower ones are many times faster to try, so they come up more often.
+pub(crate) fn level(recipe: &mut Unstructured<'_>) -> Result<u8> {
+    recipe.choose(&[3, 3, 3, 3, 4, 4, 5, 5, 6, 6, 7, 8, 9]).copied()
+}
+
+/// No history, or any window. Most are small, so that short content fills them.
+pub(crate) fn history(recipe: &mut Unstructured<'_>) -> Result<usize> {
+    Ok(recipe.choose(&[1, 1, 0, 2, 4, 16, 128, 256, 1024, 8192])? << 10)
 }
 
 /// `len` bytes of one kind.
