@@ -271,6 +271,6 @@ fn a_dictionary_file_must_be_sealed_and_have_the_tables_of_shared_table_files() 
     assert_error(with_tables(&[&[4], AB]), Corrupt("every byte"), 0);
     assert_error(with_tables(&[&[4, 0x11, 0x12, 0x10, 0x02, 0x00]]), Corrupt("shortest form"), 0);
     for mask in [0x20, 0x40, 0x80] {
-        assert_error(with_tables(&[&[mask]]), Corrupt(""), 0);
+        assert_error(with_tables(&[&[mask]]), Corrupt("unknown field"), 0);
     }
 }
