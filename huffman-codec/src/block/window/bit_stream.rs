@@ -13,7 +13,7 @@ use super::{
     bits::{BitReader, BitWriter},
     codewords::Codewords,
     fields::{Field, MAX_CODEWORD, NUMBER_BUCKETS, NUMBER_MANTISSA_BITS},
-    lookup::{KeptTables, Lookup},
+    lookup::{FULL, KeptTables, Lookup, SMALL},
 };
 use crate::{
     block::transform::repeats::describe,
@@ -174,9 +174,9 @@ pub(super) struct Decoding<'a> {
 impl Decoding<'_> {
     /// Appends the content of the bit stream that is all of `body` but its first `skipped` bits.
     /// `window` is the largest offset of version 2.
-    #[inline]
+    #[inline(always)]
     pub(super) fn bit_stream(
-        self,
+        &mut self,
         (version, window): (Version, usize),
         (body, skipped): (&[u8], usize),
         out: &mut Sink<'_>,
@@ -188,19 +188,19 @@ impl Decoding<'_> {
         } else {
             body
         };
-        let (bits, kernel) = (BitReader::new(bytes, skipped), self.kernel);
+        let kernel = self.kernel;
         let (decoded, used) = match (version, self.dictionary) {
             (Version::Three, []) => kernel.with_bit_instructions(
                 #[inline(always)]
-                || self.read::<false, false>(bits, 0, out),
+                || self.read::<FULL, false>((bytes, skipped), 0, out),
             ),
             (Version::Three, _) => kernel.with_bit_instructions(
                 #[inline(always)]
-                || self.read::<false, true>(bits, 0, out),
+                || self.read::<FULL, true>((bytes, skipped), 0, out),
             ),
             _ => kernel.with_bit_instructions(
                 #[inline(always)]
-                || self.read::<true, false>(bits, window, out),
+                || self.read::<SMALL, false>((bytes, skipped), window, out),
             ),
         };
         // Running out of bits makes nonsense of the fields, so it is the fault to report.
@@ -212,18 +212,19 @@ impl Decoding<'_> {
         decoded
     }
 
-    /// Also returns how many bits it has used.
+    /// Also returns how many bits it has used. The `SIZE` of the tables for numbers tells the version.
     #[inline(always)]
-    fn read<const VERSION_2: bool, const DICTIONARY: bool>(
-        self,
-        mut bits: BitReader<'_>,
+    fn read<const SIZE: usize, const DICTIONARY: bool>(
+        &mut self,
+        (bytes, skipped): (&[u8], usize),
         window: usize,
         out: &mut Sink<'_>,
     ) -> (Result<(), Fault>, usize) {
-        let Self { tables, recent, history, dictionary, len, .. } = self;
-        let version = if VERSION_2 { Version::Two } else { Version::Three };
+        let Self { tables, history, dictionary, len, .. } = *self;
+        let version = if SIZE == SMALL { Version::Two } else { Version::Three };
+        let mut bits = BitReader::new(bytes, skipped);
         bits.refill();
-        let count = tables.lookup(Field::LiteralCount, version).read_number(
+        let count = tables.lookup::<SIZE>(Field::LiteralCount, version).read_number(
             &NUMBER_BUCKETS,
             true,
             &mut bits,
@@ -237,18 +238,18 @@ impl Decoding<'_> {
         let mut memory = Temporary::new();
         let literals = &mut memory.sink(count + ROUND + COPY_PADDING);
         read_literals(tables.lookup(Field::Literal, version), &mut bits, count, literals);
-        let mut reader = Reader::<VERSION_2> {
+        let mut reader = Reader::<SIZE> {
             bits,
             tokens: tables.lookup(Field::Token, version),
             lengths: tables.lookup(Field::Length, version),
             offsets: tables.lookup(Field::Offset, version),
-            recent: *recent,
+            recent: *self.recent,
             unmatched: len - count,
             window,
         };
         let sources = Sources { literals: literals.written(), history, dictionary };
         let copied = copy_sequences::<_, ROW, DICTIONARY>(&mut reader, sources, len, out);
-        *recent = reader.recent;
+        *self.recent = reader.recent;
         // The sequences stop only once the block is full.
         let copied = copied.map_err(|error| match error {
             SequenceError::WrongLength { decoded } => {
@@ -268,7 +269,12 @@ const ROUND: usize = BitReader::REFILL_BITS / MAX_CODEWORD as usize;
 
 /// Appends `count` literals and [`COPY_PADDING`]. `out` has room for a round more.
 #[inline(always)]
-fn read_literals(table: Lookup<'_>, bits: &mut BitReader<'_>, count: usize, out: &mut Sink<'_>) {
+fn read_literals(
+    table: Lookup<'_, FULL>,
+    bits: &mut BitReader<'_>,
+    count: usize,
+    out: &mut Sink<'_>,
+) {
     // The last round is decoded whole and then taken back in part, which saves a branch.
     let mut ends = [bits.position(); ROUND];
     out.extend_runs(
@@ -288,18 +294,18 @@ fn read_literals(table: Lookup<'_>, bits: &mut BitReader<'_>, count: usize, out:
     out.extend(&[0; COPY_PADDING]);
 }
 
-struct Reader<'a, const VERSION_2: bool> {
+struct Reader<'a, const SIZE: usize> {
     bits: BitReader<'a>,
-    tokens: Lookup<'a>,
-    lengths: Lookup<'a>,
-    offsets: Lookup<'a>,
+    tokens: Lookup<'a, SIZE>,
+    lengths: Lookup<'a, SIZE>,
+    offsets: Lookup<'a, SIZE>,
     recent: RecentOffsets,
     /// The content that is neither a literal nor in a match so far.
     unmatched: usize,
     window: usize,
 }
 
-impl<const VERSION_2: bool> SequenceReader for Reader<'_, VERSION_2> {
+impl<const SIZE: usize> SequenceReader for Reader<'_, SIZE> {
     const LONG_RUN: usize = LONG_RUN;
 
     #[inline(always)]
@@ -309,12 +315,13 @@ impl<const VERSION_2: bool> SequenceReader for Reader<'_, VERSION_2> {
         }
         let bits = &mut self.bits;
         bits.refill();
-        let [run, length, offset] = if VERSION_2 {
+        let [run, length, offset] = if SIZE == SMALL {
             let run = self.tokens.read_number(&NUMBER_BUCKETS, true, bits) as usize;
             let length = self.lengths.read_number(&NUMBER_BUCKETS, true, bits) as usize + MIN_MATCH;
             bits.refill();
             let coded = self.offsets.read_number(&NUMBER_BUCKETS, true, bits);
-            let offset = self.recent.take(select(coded == 0, 0, NEW_OFFSET), coded) as usize;
+            let offset = select(coded == 0, self.recent.0[0], coded) as usize;
+            self.recent.0[0] = offset as u32;
             // An offset of zero is refused as one that reaches too far.
             [run, length, select(offset > self.window, 0, offset)]
         } else {
@@ -331,7 +338,7 @@ impl<const VERSION_2: bool> SequenceReader for Reader<'_, VERSION_2> {
 
     #[inline(always)]
     fn complete(&mut self, run: usize, length: usize) -> Option<[usize; 2]> {
-        if VERSION_2 {
+        if SIZE == SMALL {
             return Some([run, length]);
         }
         let run = add_extra(run, LONG_RUN, || Some(self.bits.read_byte()))?;

@@ -81,7 +81,7 @@ impl WindowDecoder {
             self.change_tables(&mut cursor, flag)?;
         }
         let (version, size) = (self.version, self.window.size());
-        let decoding = Decoding {
+        let mut decoding = Decoding {
             kernel: decoder.kernel,
             tables: KeptTables { sent: &self.sent, first: primer.map(|primer| &primer.tables) },
             recent: &mut self.recent,
@@ -89,26 +89,18 @@ impl WindowDecoder {
             dictionary: primer.map_or(&[], Primer::copy_source),
             len,
         };
-        let decode = |out: &mut Sink<'_>| {
-            if kind == Kind::History {
-                return decoding.bit_stream(
-                    (version, size),
-                    (cursor.0, usize::from(!has_tables)),
-                    out,
-                );
-            }
-            decoder.with_parts(cursor, (len, parts::decoding_room(len)), |parts, arena| {
-                decoding.parts(parts, arena, out)?;
-                Cursor(parts.cursor().0).finish()
-            })
-        };
+        let body = (kind, cursor.0, has_tables);
         if let Some(kept) = &mut self.in_output {
             *kept = size.min(*kept + len);
-            return decode(out);
+            return decoding.body(body, (version, size), decoder, out);
         }
         self.window.reserve(len + COPY_PADDING);
         let start = self.window.bytes.len();
-        let decoded = Sink::resume(&mut self.window.bytes, decode);
+        let decoded = Sink::resume(
+            &mut self.window.bytes,
+            #[inline(always)]
+            |window| decoding.body(body, (version, size), decoder, window),
+        );
         out.extend(&self.window.bytes[start..]);
         self.window.trim();
         decoded
@@ -120,5 +112,29 @@ impl WindowDecoder {
             self.sent[field as usize] = Some(Arc::new(KeptTable::new(field, self.version, code)?));
             Ok(())
         })
+    }
+}
+
+impl Decoding<'_> {
+    /// Appends the content of what follows the new tables, if a body of this `kind` `has_tables`.
+    #[inline(always)]
+    fn body(
+        &mut self,
+        (kind, rest, has_tables): (Kind, &[u8], bool),
+        stream: (Version, usize),
+        decoder: BodyDecoder<'_>,
+        out: &mut Sink<'_>,
+    ) -> Result<(), Fault> {
+        if kind == Kind::History {
+            return self.bit_stream(stream, (rest, usize::from(!has_tables)), out);
+        }
+        decoder.with_parts(
+            Cursor(rest),
+            (self.len, parts::decoding_room(self.len)),
+            |parts, arena| {
+                self.parts(parts, arena, out)?;
+                Cursor(parts.cursor().0).finish()
+            },
+        )
     }
 }

@@ -27,7 +27,7 @@ pub(crate) const FIELDS: usize = 5;
 /// The longest codeword of a kept table.
 pub(super) const MAX_CODEWORD: u8 = 11;
 /// The same for the numbers of version 2.
-const MAX_NUMBER_CODEWORD: u8 = 9;
+pub(super) const MAX_NUMBER_CODEWORD: u8 = 9;
 
 /// The bits after its leading one that the symbol of a number holds: that of a literal count, and in
 /// version 2 also of a run, a length and an offset.

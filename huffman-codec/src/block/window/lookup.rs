@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     bits::BitReader,
-    fields::{Field, NUMBER_BUCKETS, PerField},
+    fields::{Field, MAX_CODEWORD, MAX_NUMBER_CODEWORD, NUMBER_BUCKETS, PerField},
 };
 use crate::{
     block::entropy::{CodeLengths, serial::for_each_codeword},
@@ -24,9 +24,13 @@ pub(super) struct Entry {
     pub(super) symbol: u8,
 }
 
+/// The entries of a table, and those of one for the numbers of version 2.
+pub(super) const FULL: usize = 1 << MAX_CODEWORD;
+pub(super) const SMALL: usize = 1 << MAX_NUMBER_CODEWORD;
+
 /// The table of one field.
 pub(super) struct KeptTable {
-    /// One for each value of as many bits as the longest codeword has.
+    /// One for each value of as many bits as a codeword of the field may have.
     entries: Box<[Entry]>,
     escape_length: u8,
     /// For lanes, which version 2 does not use with a kept table.
@@ -35,10 +39,10 @@ pub(super) struct KeptTable {
 
 impl KeptTable {
     pub(super) fn new(field: Field, version: Version, code: CodeLengths) -> Result<Self, Fault> {
-        let (bits, limit) = (code.longest(), field.max_codeword(version));
-        if bits > limit {
+        let bits = field.max_codeword(version);
+        if code.longest() > bits {
             let fault = Fault::corrupt("a table of the history has a codeword that is too long");
-            return Err(fault.with("length", bits).with("limit", limit));
+            return Err(fault.with("length", code.longest()).with("limit", bits));
         }
         let mut entries = vec![Entry { length: 0, symbol: 0 }; 1 << bits].into_boxed_slice();
         let buckets = field.buckets(version);
@@ -71,47 +75,59 @@ impl<'a> KeptTables<'a> {
         self.sent[field as usize].as_deref().or_else(|| self.first?[field as usize].as_ref())
     }
 
+    /// `SIZE` is that of the tables of `field` in `version`.
     #[inline(always)]
-    pub(super) fn lookup(self, field: Field, version: Version) -> Lookup<'a> {
-        let (entries, escape_length) = match (self.get(field), field.buckets(version)) {
-            (Some(table), _) => (&*table.entries, table.escape_length),
-            (None, None) => (&PLAIN_BYTES[..], 0),
-            (None, Some(_)) if field == Field::Offset && version == Version::Three => {
-                (&PLAIN_OFFSETS[..], 0)
+    pub(super) fn lookup<const SIZE: usize>(
+        self,
+        field: Field,
+        version: Version,
+    ) -> Lookup<'a, SIZE> {
+        let (entries, escape_length) = match (self.get(field), field, version) {
+            (Some(table), ..) => (&*table.entries, table.escape_length),
+            (None, Field::Literal, _) | (None, Field::Token | Field::Length, Version::Three) => {
+                (&PLAIN_BYTES[..], 0)
             }
-            (None, Some(_)) => (&PLAIN_NUMBERS[..], 0),
+            (None, Field::Offset, Version::Three) => (&PLAIN_OFFSETS[..], 0),
+            (None, _, Version::Three) => (&PLAIN_COUNTS[..], 0),
+            (None, ..) => (&PLAIN_NUMBERS[..], 0),
         };
-        Lookup { entries, bits: entries.len().trailing_zeros() as u8, escape_length }
+        Lookup {
+            entries: entries.try_into().expect("the field has tables of this size"),
+            escape_length,
+        }
     }
 }
 
 /// Without a table, a symbol is written as its own eight bits.
-static PLAIN_BYTES: [Entry; 256] = plain(&[Bucket { base: 0, extra_bits: 0 }; 256]);
-static PLAIN_NUMBERS: [Entry; 256] = plain(&NUMBER_BUCKETS);
-static PLAIN_OFFSETS: [Entry; 256] = plain(&OFFSET_BUCKETS);
+static PLAIN_BYTES: [Entry; FULL] = plain(&[Bucket { base: 0, extra_bits: 0 }; 256]);
+static PLAIN_OFFSETS: [Entry; FULL] = plain(&OFFSET_BUCKETS);
+static PLAIN_COUNTS: [Entry; FULL] = plain(&NUMBER_BUCKETS);
+static PLAIN_NUMBERS: [Entry; SMALL] = plain(&NUMBER_BUCKETS);
 
-const fn plain(buckets: &[Bucket; 256]) -> [Entry; 256] {
-    let (mut entries, mut symbol) = ([Entry { length: 0, symbol: 0 }; 256], 0);
-    while symbol < 256 {
-        entries[symbol] = Entry { length: 8 + buckets[symbol].extra_bits, symbol: symbol as u8 };
-        symbol += 1;
+const fn plain<const SIZE: usize>(buckets: &[Bucket; 256]) -> [Entry; SIZE] {
+    let (mut entries, mut index) = ([Entry { length: 0, symbol: 0 }; SIZE], 0);
+    while index < SIZE {
+        let symbol = index / (SIZE / 256);
+        entries[index] = Entry { length: 8 + buckets[symbol].extra_bits, symbol: symbol as u8 };
+        index += 1;
     }
     entries
 }
 
 /// Reads the symbols of one field from a bit stream.
 #[derive(Clone, Copy)]
-pub(super) struct Lookup<'a> {
-    entries: &'a [Entry],
-    bits: u8,
+pub(super) struct Lookup<'a, const SIZE: usize> {
+    entries: &'a [Entry; SIZE],
     escape_length: u8,
 }
 
-impl Lookup<'_> {
+impl<const SIZE: usize> Lookup<'_, SIZE> {
+    const BITS: u8 = SIZE.ilog2() as u8;
+
     /// Reads a symbol that has no extra bits.
     #[inline(always)]
     pub(super) fn read_symbol(&self, bits: &mut BitReader<'_>) -> u8 {
-        let Entry { length, symbol } = self.entries[bits.peek(self.bits)];
+        let Entry { length, symbol } = self.entries[bits.peek(Self::BITS)];
         if length == 0 {
             return self.read_escaped(bits);
         }
@@ -128,7 +144,7 @@ impl Lookup<'_> {
         is_there: bool,
         bits: &mut BitReader<'_>,
     ) -> u32 {
-        let Entry { mut length, mut symbol } = self.entries[bits.peek(self.bits)];
+        let Entry { mut length, mut symbol } = self.entries[bits.peek(Self::BITS)];
         if length | u8::from(!is_there) == 0 {
             symbol = self.read_escaped(bits);
             length = buckets[usize::from(symbol)].extra_bits;

@@ -188,13 +188,14 @@ fn split_offsets(offsets: &mut [[u8; 4]], symbols: &mut Sink<'_>, bits: &mut Sin
 
 impl Decoding<'_> {
     /// Appends the content of a body, from after its new tables.
+    #[inline(never)]
     pub(super) fn parts(
-        self,
+        &mut self,
         parts: &mut PartDecoder<'_, '_>,
         mut arena: Arena<'_>,
         out: &mut Sink<'_>,
     ) -> Result<(), Fault> {
-        let Self { kernel, tables, recent, history, dictionary, len } = self;
+        let Self { kernel, tables, history, dictionary, len, .. } = *self;
         let mut read_count = || Ok::<_, Fault>(parts.cursor().varint(3)? as usize);
         let (count, extra_count, literal_count) = (read_count()?, read_count()?, read_count()?);
         if MIN_LENGTH * count + literal_count > len || extra_count > len / CONTENT_PER_EXTRA {
@@ -226,11 +227,11 @@ impl Decoding<'_> {
             lengths,
             offsets: offsets.written(),
             extras: Extras(extras),
-            recent: *recent,
+            recent: *self.recent,
         };
         let sources = Sources { literals: literals.written(), history, dictionary };
         let copied = kernel.copy_parts(&mut symbols, sources, len, out);
-        *recent = symbols.recent;
+        *self.recent = symbols.recent;
         verdict(copied, symbols.extras, len, "a match starts before the history")
     }
 }

@@ -10,7 +10,7 @@ use std::arch::{aarch64::uint8x16_t, is_aarch64_feature_detected};
 
 use super::{
     Routines, checksum,
-    shuffle_based::{merge_routines, shuffle_routines},
+    shuffle_based::{merge_routines, routines_table, shuffle_routines},
     vector::generic_routines,
 };
 
@@ -18,27 +18,8 @@ generic_routines!("neon", uint8x16_t);
 shuffle_routines!("neon", uint8x16_t);
 merge_routines!("neon", uint8x16_t);
 
-pub(super) const ROUTINES: Routines = Routines {
+pub(super) const ROUTINES: Routines = routines_table! {
     name: "neon",
     detect: || is_aarch64_feature_detected!("neon"),
-    count_ones: shuffled::count_ones,
-    merge: merge::merge,
-    unpack: leaves::unpack,
-    translate: leaves::translate,
-    partition: shuffled::partition,
-    pack: leaves::pack,
-    pair: shuffled::pair,
-    unpair: merge::unpair,
-    split: generic::split,
-    join: generic::join,
-    delta: generic::delta,
-    undelta: generic::undelta,
-    encode_serial: None,
-    decode_serial: None,
     extend_crc: checksum::extend_crc,
-    folds_crc: false,
-    count: super::portable::histogram::count,
-    summarize: generic::summarize,
-    lag_costs: generic::lag_costs,
-    records: generic::RECORDS,
 };

@@ -11,7 +11,7 @@
 use std::hint::select_unpredictable as select;
 
 use super::fields::{FIRST_OFFSET, MAX_OFFSET, MIN_MATCH};
-use crate::kernels::{ROW, Row, compare::Compare, hash_multiplier};
+use crate::kernels::{ROW, Row, compare::Compare, hash_multiplier, search::Candidate};
 
 /// The bytes that a hash covers. Five would find more matches, but ones that hardly pay; seven makes
 /// text 3% larger for 5% more speed.
@@ -105,26 +105,6 @@ pub(super) fn search(data: &[u8], len: usize, finder: &mut MatchFinder, compare:
     first.finish(compare);
     second.finish(compare);
     matches.extend_from_slice(second_matches);
-}
-
-/// A possible match, before or after it is measured.
-#[derive(Clone, Copy)]
-struct Candidate {
-    position: usize,
-    offset: usize,
-    length: usize,
-}
-
-impl Candidate {
-    /// `self` if `condition` holds and otherwise `other`, without a branch.
-    #[inline(always)]
-    fn or_else(self, condition: bool, other: Self) -> Self {
-        Self {
-            position: select(condition, self.position, other.position),
-            offset: select(condition, self.offset, other.offset),
-            length: select(condition, self.length, other.length),
-        }
-    }
 }
 
 /// A search in progress. Bounds checks would take about a tenth of its time, so it relies on these
@@ -266,16 +246,18 @@ impl<'a> Span<'a> {
 
         // The candidates are the first hit, the last hit and the last offset.
         let hit_or = |index: usize, other: Candidate| {
-            Candidate { position: at + index, offset: offsets[index], ..other }
-                .or_else(offsets[index] <= reach, other)
+            other.replace_if(
+                offsets[index] <= reach,
+                Candidate { position: at + index, offset: offsets[index], ..other },
+            )
         };
         let first = measure(hit_or(0, hit_or(1, hit_or(2, repeat))));
         let last = measure(hit_or(3, hit_or(2, hit_or(1, repeat))));
-        let best = last.or_else(last.length > first.length, first);
+        let best = first.replace_if(last.length > first.length, last);
         let repeat = measure(repeat);
         let repeat_worth = select(repeats, repeat.length + REPEAT_BONUS, 0);
         let Candidate { position, offset, mut length } =
-            repeat.or_else(repeat_worth >= best.length, best);
+            best.replace_if(repeat_worth >= best.length, repeat);
 
         if length == ROW || position + length >= self.limit {
             // Two different hashes can give an offset of zero, which matches for ever.

@@ -20,6 +20,7 @@ mod stepwise;
 mod table;
 mod text;
 
+pub(super) use self::stepwise::Candidate;
 use self::{
     buckets::{Finder, Found, Tables},
     cheapest::Graph,

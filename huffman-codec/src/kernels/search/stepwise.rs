@@ -34,16 +34,18 @@ const LONG_MATCH: usize = 256;
 /// Few messages have more.
 const TYPICAL_SEQUENCES: usize = 32;
 
+/// A possible match, before or after it is measured.
 #[derive(Clone, Copy)]
-struct Candidate {
-    position: usize,
-    offset: usize,
-    length: usize,
+pub(in crate::kernels) struct Candidate {
+    pub(in crate::kernels) position: usize,
+    pub(in crate::kernels) offset: usize,
+    pub(in crate::kernels) length: usize,
 }
 
 impl Candidate {
+    /// `other` if `condition` holds, without a branch.
     #[inline(always)]
-    fn replace_if(self, condition: bool, other: Self) -> Self {
+    pub(in crate::kernels) fn replace_if(self, condition: bool, other: Self) -> Self {
         Self {
             position: select(condition, other.position, self.position),
             offset: select(condition, other.offset, self.offset),

@@ -273,3 +273,34 @@ macro_rules! merge_routines {
 }
 
 pub(super) use {merge_routines, shuffle_routines};
+
+/// The routines of a kernel that has the modules `shuffled`, `merge`, `leaves` and `generic`, given
+/// the fields that are its own.
+macro_rules! routines_table {
+    ($($field:ident: $value:expr,)*) => {
+        Routines {
+            $($field: $value,)*
+            count_ones: shuffled::count_ones,
+            merge: merge::merge,
+            unpack: leaves::unpack,
+            translate: leaves::translate,
+            partition: shuffled::partition,
+            pack: leaves::pack,
+            pair: shuffled::pair,
+            unpair: merge::unpair,
+            split: generic::split,
+            join: generic::join,
+            delta: generic::delta,
+            undelta: generic::undelta,
+            encode_serial: None,
+            decode_serial: None,
+            folds_crc: false,
+            count: super::portable::histogram::count,
+            summarize: generic::summarize,
+            lag_costs: generic::lag_costs,
+            records: generic::RECORDS,
+        }
+    };
+}
+
+pub(super) use routines_table;

@@ -8,7 +8,9 @@ use std::arch::wasm32::v128;
 
 use super::{
     Routines,
-    shuffle_based::{checksum, leaves::leaf_routines, merge_routines, shuffle_routines},
+    shuffle_based::{
+        checksum, leaves::leaf_routines, merge_routines, routines_table, shuffle_routines,
+    },
     vector::generic_routines,
 };
 
@@ -17,27 +19,8 @@ shuffle_routines!("simd128", v128);
 merge_routines!("simd128", v128);
 leaf_routines!("simd128", v128);
 
-pub(super) const ROUTINES: Routines = Routines {
+pub(super) const ROUTINES: Routines = routines_table! {
     name: "simd128",
     detect: || true,
-    count_ones: shuffled::count_ones,
-    merge: merge::merge,
-    unpack: leaves::unpack,
-    translate: leaves::translate,
-    partition: shuffled::partition,
-    pack: leaves::pack,
-    pair: shuffled::pair,
-    unpair: merge::unpair,
-    split: generic::split,
-    join: generic::join,
-    delta: generic::delta,
-    undelta: generic::undelta,
-    encode_serial: None,
-    decode_serial: None,
     extend_crc: checksum::extend_crc::<v128>,
-    folds_crc: false,
-    count: super::portable::histogram::count,
-    summarize: generic::summarize,
-    lag_costs: generic::lag_costs,
-    records: generic::RECORDS,
 };

@@ -7,7 +7,9 @@ use std::arch::{is_x86_feature_detected, x86_64::__m128i};
 
 use super::{
     Routines,
-    shuffle_based::{checksum, leaves::leaf_routines, merge_routines, shuffle_routines},
+    shuffle_based::{
+        checksum, leaves::leaf_routines, merge_routines, routines_table, shuffle_routines,
+    },
     vector::generic_routines,
 };
 
@@ -16,31 +18,12 @@ shuffle_routines!("sse4.1,popcnt", __m128i);
 merge_routines!("sse4.1,popcnt", __m128i);
 leaf_routines!("sse4.1", __m128i);
 
-pub(super) const ROUTINES: Routines = Routines {
+pub(super) const ROUTINES: Routines = routines_table! {
     name: "sse4",
     detect: || {
         is_x86_feature_detected!("ssse3")
             && is_x86_feature_detected!("sse4.1")
             && is_x86_feature_detected!("popcnt")
     },
-    count_ones: shuffled::count_ones,
-    merge: merge::merge,
-    unpack: leaves::unpack,
-    translate: leaves::translate,
-    partition: shuffled::partition,
-    pack: leaves::pack,
-    pair: shuffled::pair,
-    unpair: merge::unpair,
-    split: generic::split,
-    join: generic::join,
-    delta: generic::delta,
-    undelta: generic::undelta,
-    encode_serial: None,
-    decode_serial: None,
     extend_crc: checksum::extend_crc::<__m128i>,
-    folds_crc: false,
-    count: super::portable::histogram::count,
-    summarize: generic::summarize,
-    lag_costs: generic::lag_costs,
-    records: generic::RECORDS,
 };
