@@ -231,8 +231,8 @@ impl WindowEncoder {
                     #[inline(always)]
                     || parsed.walk(&mut **learner),
                 );
-                learner.advance(kernel, symbols);
             }
+            learner.advance(kernel, symbols);
         }
         let (start, learner) = (out.len(), self.learner.as_deref());
         if let Some(changes) = learner.map(Learner::changes).filter(|changes| changes.len() > 0) {

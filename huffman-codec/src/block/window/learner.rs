@@ -22,9 +22,9 @@ const FIRST_INTERVAL: usize = 64;
 /// The interval grows by one part in this many after each review.
 const GROWTH_RARITY: usize = 5;
 /// It grows up to this. Building a table takes about as long as coding ten short messages.
-const STEADY_INTERVAL: usize = 3072;
+const STEADY_INTERVAL: usize = 4096;
 /// From then on, one block in this many is counted. Counting takes half as long as writing.
-const STEADY_RARITY: u32 = 3;
+const STEADY_RARITY: u32 = 2;
 
 /// A new table that saves one part in this many shows that the traffic has changed. All fields are
 /// then reviewed at this short interval again, and their old counts are divided by `CHANGE_FADE`.
@@ -107,7 +107,7 @@ impl Learner {
         self.interval < STEADY_INTERVAL || self.turn < u32::MAX / STEADY_RARITY
     }
 
-    /// Takes note that a block of so many symbols was counted, and reviews fields if that is due.
+    /// Takes note that a block has so many symbols, counted or not, and reviews fields if that is due.
     /// [`Self::settle`] must follow.
     #[inline]
     pub(super) fn advance(&mut self, kernel: Kernel, symbols: usize) {

@@ -66,8 +66,8 @@ impl Failures {
     const PATIENCE: (u32, usize) = (8, 4 * 1024);
     /// Long chunks show sooner what they are like.
     const MAX_BYTES: usize = 16 * 1024;
-    /// Then about one chunk in 2^4 is tried, at irregular gaps that periodic traffic cannot line up with.
-    const RARITY_BITS: u32 = 4;
+    /// Then about one chunk in 2^3 is tried, at irregular gaps that periodic traffic cannot line up with.
+    const RARITY_BITS: u32 = 3;
 
     #[inline]
     fn is_worth_trying(self) -> bool {

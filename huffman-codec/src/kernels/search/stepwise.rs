@@ -20,7 +20,7 @@ const STEP: usize = 4;
 const REPEAT_LOOKAHEAD: usize = 4;
 /// A new offset into a dictionary is dear, so the repeat must start before a hit can take its place.
 const DICTIONARY_REPEAT_LOOKAHEAD: usize = 2;
-/// With a dictionary, a match replaces the one before if it covers all of that but so many bytes.
+/// A match replaces the one before if it covers all of that but so many bytes.
 const MAX_UNCOVERED: usize = 2;
 /// A match at the last offset saves about two bytes, and starts later, so it may be this much shorter.
 const REPEAT_BONUS: usize = 5;
@@ -117,9 +117,9 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
             at += STEP;
             continue;
         }
-        // A slot of a dictionary leads to just one of the many samples that have its key. A later match
-        // often finds the sample that fits, and then reaches back over the guess.
-        let guess = parse.sequences.last().filter(|it| DICTIONARY && it.length as usize <= ROW);
+        // A slot leads to just one of the many messages that have its key. A later match often finds
+        // the message that fits, and then reaches back over the guess.
+        let guess = parse.sequences.last().filter(|it| it.length as usize <= ROW);
         let guess = guess.map(|it| (anchor - it.length as usize, it.run as usize));
         let earliest = guess.map_or(anchor, |(start, run)| start - run);
         // SAFETY: the match is in the block, and `earliest` is not after it.
