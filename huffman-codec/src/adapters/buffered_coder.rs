@@ -7,8 +7,8 @@ use crate::{error::Error, frame::Coder, wire::MAX_LEN};
 
 /// Short blocks are gathered up to this much output, to save writes. More would add latency.
 const OUTPUT_BATCH: usize = 32 * 1024;
-/// The bytes in and out between two yields: a few hundred microseconds of work. Less would be
-/// fairer to other tasks, and spend more time in the scheduler.
+/// The bytes in and out between two yields at level 1: a few hundred microseconds of work. Less
+/// would be fairer to other tasks, and spend more time in the scheduler.
 const WORK_PER_YIELD: usize = 1024 * 1024;
 /// The fixed cost of one call of the coder, in bytes, so that tiny blocks and reads yield too.
 const WORK_PER_STEP: usize = 256;
@@ -69,7 +69,7 @@ impl<C: Coder> BufferedCoder<C> {
                 step => step.unwrap_or(0),
             };
             taken += step;
-            self.work_since_yield += step + WORK_PER_STEP;
+            self.work_since_yield += step * self.coder.work_per_byte() + WORK_PER_STEP;
             let enough = taken >= MAX_LEN
                 || self.output.len() >= OUTPUT_BATCH
                 || self.work_since_yield >= WORK_PER_YIELD;

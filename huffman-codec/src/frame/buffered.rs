@@ -5,7 +5,10 @@ use super::{
     reader::{FrameReader, Step},
     writer::FrameWriter,
 };
-use crate::{block::Workspace, error::Error, kernels::Buffer, settings::Builder};
+use crate::{block::Workspace, error::Error, kernels::Buffer, settings::Builder, wire::Version};
+
+/// The work of searching a window, which makes an async adapter yield after every whole block.
+const SEARCH_WORK_PER_BYTE: usize = 8;
 
 /// One direction of coding, with no I/O.
 pub(crate) trait Coder {
@@ -28,6 +31,11 @@ pub(crate) trait Coder {
 
     /// Frees all memory but that part.
     fn release_memory(&mut self);
+
+    /// About how many times as long a byte of input takes as it does at level 1.
+    fn work_per_byte(&self) -> usize {
+        1
+    }
 }
 
 /// Cuts input into blocks. Without flushes the output is that of [`compress`](crate::compress).
@@ -118,6 +126,10 @@ impl Coder for StreamEncoder {
         self.writer.release_memory();
         self.workspace.take_if(|workspace| !workspace.shrink_to_group());
         trim(&mut self.pending);
+    }
+
+    fn work_per_byte(&self) -> usize {
+        if self.writer.version() == Version::Three { SEARCH_WORK_PER_BYTE } else { 1 }
     }
 }
 

@@ -44,13 +44,15 @@ const MIN_PAIRED_SHARE: f32 = 0.8;
 const SAMPLE_ROOM: usize = 128 * 1024;
 
 impl Workspace {
-    /// Makes room to encode any extended block of `len` bytes.
-    pub(crate) fn reserve_for_extended_encoding(&mut self, len: usize) {
+    /// Makes room to encode any extended block of `len` bytes. A window finds repeats by itself.
+    pub(crate) fn reserve_for_extended_encoding(&mut self, len: usize, finds_repeats: bool) {
         self.reserve_for_encoding(len);
         let room = Method::extended_encoding_room(len).max(records::search_room(len));
         self.reserve(len, room + SAMPLE_ROOM);
         let memory = self.chunk.get_or_insert_default();
-        memory.finder.reserve(len);
+        if finds_repeats {
+            memory.finder.reserve(len);
+        }
         for body in &mut memory.bodies {
             body.clear();
             body.reserve(Method::max_extended_size(len) + ENCODING_SLACK);
@@ -113,7 +115,8 @@ impl<'a> ChunkChooser<'a> {
         };
         let is_level_2 = matches!(choice, Choice::Forced(it) if it.version() == Version::Two);
         if data.len() >= MIN_LEN && (is_level_2 || choice == Choice::Auto) {
-            workspace.reserve_for_extended_encoding(data.len());
+            workspace
+                .reserve_for_extended_encoding(data.len(), is_level_2 || with_repeats.is_none());
             if let Choice::Forced(method) = choice {
                 chooser.write_forced(method, workspace);
             } else {

@@ -9,6 +9,9 @@ const SMALL_WINDOW: usize = 16 * 1024;
 const MIN_SPARE_ROOM: usize = 2560;
 /// A block of a round length has room for its padding too.
 const ROOM_FOR_PADDING: usize = 256;
+/// A buffer doubles up to this, and then takes the size of the window. To move a longer one would hold both
+/// copies at once, which takes a thread at level 3 past 32 MiB.
+const MAX_DOUBLED: usize = 1 << 20;
 
 /// The latest bytes of a stream in one piece. Its memory grows with its content.
 #[derive(Clone, Default)]
@@ -75,7 +78,8 @@ impl Window {
     fn make_room(&mut self, room: usize) {
         let (usual, needed) = (self.usual_capacity(), self.bytes.len() + room);
         if needed <= usual {
-            let capacity = (needed.next_power_of_two() + ROOM_FOR_PADDING).min(usual);
+            let least = if needed > MAX_DOUBLED { self.size } else { 0 };
+            let capacity = (needed.next_power_of_two().max(least) + ROOM_FOR_PADDING).min(usual);
             self.bytes.reserve_exact(capacity - self.bytes.len());
         } else if self.len() + room <= self.bytes.capacity() && self.bytes.capacity() >= usual {
             self.bytes.drain(..self.bytes.len() - self.len());

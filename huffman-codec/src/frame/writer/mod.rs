@@ -77,6 +77,10 @@ impl FrameWriter {
         self
     }
 
+    pub(crate) fn version(&self) -> Version {
+        self.header.version
+    }
+
     /// The content that is coded at a time. Input that is cut at multiples of this gives the same
     /// bytes as input that is not cut.
     #[inline]
@@ -101,9 +105,8 @@ impl FrameWriter {
     pub(crate) fn reserve(&self, len: usize, workspace: &mut Workspace) {
         match self.header.version {
             Version::One => workspace.reserve_for_encoding(len),
-            Version::Two | Version::Three => {
-                workspace.reserve_for_extended_encoding(len.min(self.chunk_len()))
-            }
+            version => workspace
+                .reserve_for_extended_encoding(len.min(self.chunk_len()), version == Version::Two),
         }
     }
 
