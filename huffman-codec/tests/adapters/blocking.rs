@@ -116,9 +116,14 @@ fn a_passing_error_of_the_reader_is_reported_and_loses_nothing() -> io::Result<(
 #[test]
 fn a_heartbeat_flushes_and_adds_skipped_bytes_except_in_version_1() -> io::Result<()> {
     let pieces = [0, 10, 0, BLOCK + 1, 5 * BLOCK, 10].map(data::text);
-    for (level, checksum, history, heartbeat_size) in
-        [(1, true, 0, 0), (2, true, 0, 6), (2, true, 1024, 6), (2, false, 1024, 2)]
-    {
+    for (level, checksum, history, heartbeat_size) in [
+        (1, true, 0, 0),
+        (2, true, 0, 6),
+        (2, true, 1024, 6),
+        (2, false, 1024, 2),
+        (3, true, 0, 6),
+        (3, true, 1 << 20, 6),
+    ] {
         let settings = huffman_codec::Builder::new().level(level);
         let settings = settings.checksum(checksum).history(history);
         let [mut beating, mut flushed] =

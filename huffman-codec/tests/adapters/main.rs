@@ -28,19 +28,20 @@ use huffman_codec::{Builder, Error, ErrorKind};
 /// The most content in one block.
 const BLOCK: usize = 128 * 1024;
 
-/// The most content in one block at level 2.
-const EXTENDED_BLOCK: usize = 512 * 1024;
+/// The same at each of the [`levels`].
+const BLOCKS: [usize; 3] = [BLOCK, 4 * BLOCK, 4 * BLOCK];
 
-/// Both levels. At level 2, `HuffmanCodec` and `Duplex` keep a history and the others do not.
-fn levels() -> [Builder; 2] {
-    [1, 2].map(|level| Builder::new().level(level))
+/// The first level of each version of the format. At level 2 only `HuffmanCodec` and `Duplex` keep a
+/// history. At level 3 all do, and get the largest that those two accept by default.
+fn levels() -> [Builder; 3] {
+    let [one, two, three] = [1, 2, 3].map(|level| Builder::new().level(level));
+    [one, two, three.history(1 << 20)]
 }
 
-/// Both levels, and level 2 with a history for every adapter. It is the smallest, so that short
-/// tests outgrow it.
-fn all_settings() -> [Builder; 3] {
-    let [one, two] = levels();
-    [one, two.clone(), two.history(1024)]
+/// Those, and the smallest history for every adapter, which short tests outgrow.
+fn all_settings() -> [Builder; 5] {
+    let [one, two, three] = levels();
+    [one, two.clone(), two.history(1024), three.clone(), three.history(1024)]
 }
 
 /// The codec's own error inside an I/O error.

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use huffman_codec::{Builder, CompressWriter, ErrorKind, Table, decompress};
 
 use crate::{
-    BLOCK, EXTENDED_BLOCK, all_settings, cause, data, levels,
+    BLOCK, BLOCKS, all_settings, cause, data, levels,
     rows::{Job, Outcome, Row, decoders, encoders},
     wire::{Pace, Split, Stall},
 };
@@ -93,13 +93,59 @@ fn every_decoder_reads_a_stream_of_flushed_lines() {
 
 #[test]
 fn every_decoder_refuses_a_history_over_its_limit() {
-    let packed = pack(&Builder::new().level(2).history(4096), b"content");
-    assert_decodes(&packed, &Builder::new().max_history(4096), b"content");
-    decode(&packed, &Builder::new().max_history(4095), |case, _, outcome| {
-        let expected = ErrorKind::HistoryLimit { needed: 4096, limit: 4095 };
-        assert_eq!(cause(&outcome.result.expect_err(case)), expected, "{case}");
-        assert!(outcome.output.is_empty(), "{case}");
+    for (level, needed) in [(2, 4096), (3, 4096), (3, 8 << 20)] {
+        let (packed, limit) =
+            (pack(&Builder::new().level(level).history(needed), b"content"), needed - 1);
+        assert_decodes(&packed, &Builder::new().max_history(needed), b"content");
+        decode(&packed, &Builder::new().max_history(limit), |case, _, outcome| {
+            let expected = ErrorKind::HistoryLimit { needed, limit };
+            assert_eq!(cause(&outcome.result.expect_err(case)), expected, "{case}");
+            assert!(outcome.output.is_empty(), "{case}");
+        });
+    }
+}
+
+#[test]
+fn by_default_only_a_connection_refuses_a_history_over_one_mebibyte() {
+    let packed = pack(&Builder::new().level(3).history(2 << 20), b"content");
+    decode(&packed, &Builder::new(), |case, row, outcome| {
+        let refusal = ErrorKind::HistoryLimit { needed: 2 << 20, limit: 1 << 20 };
+        let expected = ["HuffmanCodec", "Duplex"].contains(&row.name).then_some(refusal);
+        assert_eq!(outcome.result.as_ref().err().map(cause), expected, "{case}");
     });
+}
+
+#[test]
+fn every_decoder_reads_every_encoder_at_every_level() {
+    let content = [data::log(30_000), data::readings(20_000), data::noise(500)].concat().repeat(2);
+    let (pace, lenient) =
+        (Pace(Split::Random(5), Stall::EveryCall), Builder::new().max_history(usize::MAX));
+    for settings in (1..=9).map(|level| Builder::new().level(level)) {
+        for encoder in encoders() {
+            let packed = (encoder.run)(Job::new(&content, &settings, pace)).output;
+            for decoder in decoders() {
+                let case = format!("{} to {} with {settings:?}", encoder.name, decoder.name);
+                let outcome = (decoder.run)(Job::new(&packed, &lenient, pace));
+                outcome.result.expect(&case);
+                assert!(outcome.output == content, "{case}");
+            }
+        }
+    }
+}
+
+#[test]
+fn from_level_3_every_encoder_uses_its_window_across_waits() {
+    // Only the first copy must be sent. The others arrive in pieces, with a wait before each.
+    let (part, settings) = (data::noise(50_000), Builder::new().level(3));
+    let content = part.repeat(20);
+    for row in encoders() {
+        for stall in [Stall::EveryCall, Stall::AndCancel] {
+            let job = Job::new(&content, &settings, Pace(Split::Random(6), stall));
+            let packed = (row.run)(job).output;
+            assert!(packed.len() < part.len() * 11 / 10, "{}: {}", row.name, packed.len());
+            assert!(decompress(&packed).unwrap() == content, "{}", row.name);
+        }
+    }
 }
 
 #[test]
@@ -121,7 +167,7 @@ fn every_decoder_reads_every_encoder_with_a_shared_table_and_no_checksum() {
 
 #[test]
 fn a_block_boundary_is_crossed_byte_by_byte() {
-    for (settings, block) in levels().into_iter().zip([BLOCK, EXTENDED_BLOCK]) {
+    for (settings, block) in levels().into_iter().zip(BLOCKS) {
         let content = data::genome(block + 9);
         let pace = Pace(Split::OneByte, Stall::Never);
         for row in encoders() {
@@ -141,7 +187,7 @@ fn a_block_boundary_is_crossed_byte_by_byte() {
 
 #[test]
 fn without_flushes_or_waits_the_bytes_are_those_of_compress() {
-    for (settings, block) in levels().into_iter().zip([BLOCK, EXTENDED_BLOCK]) {
+    for (settings, block) in levels().into_iter().zip(BLOCKS) {
         let (content, mut packed) = (data::audio(2 * block + 5, 2), Vec::new());
         settings.compressor().compress_into(&content, &mut packed);
         for row in encoders().iter().filter(|row| row.name.contains("Compress")) {

@@ -9,7 +9,7 @@ use std::{
 use bytes::Bytes;
 use futures::{FutureExt, SinkExt, StreamExt, TryStreamExt, executor::block_on, stream};
 use huffman_codec::{
-    CompressReader, CompressStream, CompressWriter, DecompressReader, DecompressStream,
+    Builder, CompressReader, CompressStream, CompressWriter, DecompressReader, DecompressStream,
     DecompressWriter, Duplex, ErrorKind, compress, decompress,
 };
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -90,6 +90,26 @@ fn long_input_yields_to_the_executor_at_least_every_two_mebibytes() {
             assert!((8..=64).contains(&count), "{count} yields");
         }
     }
+}
+
+#[test]
+fn at_level_3_an_encoder_yields_between_any_two_blocks_and_a_decoder_after_two() {
+    const BLOCKS: usize = 12;
+    // Zeros give the least output, and so the least sign of the work.
+    let (content, settings) = (vec![0; BLOCKS * 4 * BLOCK], Builder::new().level(3));
+    let mut packed = Vec::new();
+    let encoders = [
+        yields(CompressReader::with_settings(&content[..], &settings).read_to_end(&mut packed)),
+        yields(CompressWriter::with_settings(Vec::new(), &settings).write_all(&content)),
+        yields(
+            CompressStream::with_settings(one_chunk(&content), &settings).try_collect::<Vec<_>>(),
+        ),
+    ];
+    assert!(encoders.iter().all(|&count| count >= BLOCKS - 1), "{encoders:?}");
+    let duplex = yields(Duplex::with_settings(Vec::new(), &settings).write_all(&content));
+    assert!(duplex >= content.len() / BLOCK - 1, "{duplex}");
+    let decoders = decoder_yields(&packed);
+    assert!(decoders.iter().all(|&count| count >= BLOCKS / 2 - 1), "{decoders:?}");
 }
 
 #[test]

@@ -1,6 +1,8 @@
-//! At level 2 a message may refer to the ones before it. Both sides must stay in step.
+//! From level 2 a message may refer to the ones before it. Both sides must stay in step.
 
+mod in_step;
 mod isolation;
+mod level_3;
 mod sizes;
 mod traffic;
 
@@ -20,11 +22,15 @@ use crate::{data, threads};
 const KIB: usize = 1024;
 /// The bytes in the header of a stream without a shared table.
 const HEADER: usize = 7;
-/// Every size that a history can have.
+/// Every size that a history can have at level 2.
 const WINDOWS: [usize; 7] = [KIB, 2 * KIB, 4 * KIB, 8 * KIB, 16 * KIB, 32 * KIB, 64 * KIB];
 
 fn level_2() -> Builder {
     Builder::new().level(2)
+}
+
+fn level_3() -> Builder {
+    Builder::new().level(3)
 }
 
 /// Both ends of one direction of a connection.
@@ -109,15 +115,28 @@ fn decoders_with_default_settings_read_a_peer_that_has_a_history() {
         Link::new(&level_2()).send_all(&messages),
         through_duplex(&level_2(), &messages),
         through_writer(&level_2().history(64 * KIB), &messages),
+        Link::new(&level_3()).send_all(&messages),
+        through_duplex(&level_3(), &messages),
+        through_writer(&level_3().history(KIB * KIB), &messages),
     ] {
         assert_plain_decoders_read(&wire, &messages.concat());
     }
 }
 
 #[test]
+fn a_history_outlasts_long_messages_that_other_threads_decode() {
+    // These shrink so much that a decompressor measures, reserves and decodes each by itself.
+    let short = b"again and ".repeat(1600);
+    let messages = [short.clone(), vec![0; 512 * KIB], short];
+    for settings in [level_2(), level_3()] {
+        assert_plain_decoders_read(&Link::new(&settings).send_all(&messages), &messages.concat());
+    }
+}
+
+#[test]
 fn each_of_several_joined_streams_starts_with_an_empty_history() {
     let (lines, mut wire) = (data::log_lines(300), Vec::new());
-    for settings in [level_2(), level_2(), Builder::new(), level_2().history(KIB), level_2()] {
+    for settings in [level_2(), level_3(), Builder::new(), level_2().history(KIB), level_3()] {
         wire.extend(Link::new(&settings).send_all(&lines));
         wire.extend(through_duplex(&settings, &lines));
     }
@@ -181,28 +200,37 @@ fn the_stream_declares_the_requested_size_rounded_into_range() {
             other => other.map(|_| 0).unwrap(),
         }
     };
-    assert_eq!(declared(level_2()), 16 * KIB);
-    assert_eq!(declared(Builder::new().history(4 * KIB)), 0, "level 1 has no history");
-    for (requested, expected) in [
-        (0, 0),
-        (1, KIB),
-        (2047, KIB),
-        (5000, 4 * KIB),
-        (1 << 20, 64 * KIB),
-        (usize::MAX, 64 * KIB),
-    ] {
-        assert_eq!(declared(level_2().history(requested)), expected, "{requested}");
+    for level in 1..=9 {
+        let (default, most) = match level {
+            1 => (0, 0),
+            2 => (16 * KIB, 64 * KIB),
+            _ => (256 * KIB, 8 << 20),
+        };
+        let settings = || Builder::new().level(level).max_history(usize::MAX);
+        assert_eq!(declared(settings()), default, "level {level}");
+        for (requested, rounded) in
+            [(0, 0), (1, KIB), (2047, KIB), (5000, 4 * KIB), (1 << 20, 1 << 20), (usize::MAX, most)]
+        {
+            let found = declared(settings().history(requested));
+            assert_eq!(found, rounded.min(most), "{requested} at level {level}");
+        }
     }
 }
 
 #[test]
 fn messages_of_every_length_and_kind_mix_on_one_connection() {
-    let shared = level_2().table(Table::train(data::log_lines(100)));
-    let others = [level_2().history(0), level_2().checksum(false), shared];
-    let windows = WINDOWS.map(|window| level_2().history(window));
-    for (seed, settings) in windows.iter().chain(&others).enumerate() {
+    let table = Table::train(data::log_lines(100));
+    let variants = |level: Builder| {
+        let others = [
+            level.clone().history(0),
+            level.clone().checksum(false),
+            level.clone().table(table.clone()),
+        ];
+        WINDOWS.map(|window| level.clone().history(window)).into_iter().chain(others)
+    };
+    for (seed, settings) in variants(level_2()).chain(variants(level_3())).enumerate() {
         let messages = traffic::mixture(seed);
-        let wire = Link::new(settings).send_all(&messages);
+        let wire = Link::new(&settings).send_all(&messages);
         let mut content = Vec::new();
         settings.decompressor().decompress_into(&wire, &mut content).unwrap();
         assert!(content == messages.concat(), "{settings:?}");
@@ -211,24 +239,30 @@ fn messages_of_every_length_and_kind_mix_on_one_connection() {
 
 #[test]
 fn messages_beyond_one_block_mix_with_short_ones() {
-    let (mut link, lines) = (Link::new(&level_2()), data::log_lines(20));
-    let text = data::text(1100 * KIB);
-    for block in [128 * KIB, 512 * KIB, 1024 * KIB] {
-        // The short last block of a long message goes through the history.
-        for len in [block - 1, block, block + 1, block + 100, block + 16 * KIB] {
-            link.send_all(&lines);
-            link.send(&text[..len]);
-            link.send(&data::noise(len));
+    for level in [level_2(), level_3()] {
+        let (mut link, lines) = (Link::new(&level), data::log_lines(20));
+        let text = data::text(1100 * KIB);
+        for block in [128 * KIB, 512 * KIB, 1024 * KIB] {
+            // The short last block of a long message goes through the history.
+            for len in [block - 1, block, block + 1, block + 100, block + 16 * KIB] {
+                link.send_all(&lines);
+                link.send(&text[..len]);
+                link.send(&data::noise(len));
+            }
         }
     }
 }
 
 #[test]
 fn every_short_length_of_every_short_period_arrives() {
-    let (mut link, noise) = (Link::new(&level_2()), data::noise(400));
-    for period in (1..=9).chain([31, 32, 33, 63, 64, 65]) {
-        for len in 0..300 {
-            link.send(&Vec::from_iter(noise[len..][..period].iter().copied().cycle().take(len)));
+    for level in [level_2(), level_3()] {
+        let (mut link, noise) = (Link::new(&level), data::noise(400));
+        for period in (1..=9).chain([31, 32, 33, 63, 64, 65]) {
+            for len in 0..300 {
+                link.send(&Vec::from_iter(
+                    noise[len..][..period].iter().copied().cycle().take(len),
+                ));
+            }
         }
     }
 }
@@ -238,42 +272,49 @@ fn every_transform_setting_works_beside_a_history() {
     let messages = traffic::mixture(99);
     for name in ["none", "pairs", "planes4", "delta2", "repeats"] {
         let transform: Transform = name.parse().unwrap();
-        Link::new(&level_2().transform(transform)).send_all(&messages[..300]);
+        for settings in [level_2(), level_3()] {
+            Link::new(&settings.transform(transform)).send_all(&messages[..300]);
+        }
     }
 }
 
 #[test]
 fn every_kernel_writes_the_same_bytes() {
-    for (seed, window) in [KIB, 16 * KIB, 64 * KIB].into_iter().enumerate() {
+    let windows = [KIB, 16 * KIB, 64 * KIB].map(|window| level_2().history(window));
+    for (seed, settings) in windows.into_iter().chain([level_3()]).enumerate() {
         let messages = traffic::mixture(100 + seed);
         let mut wires = Kernel::available()
-            .map(|kernel| Link::new(&level_2().history(window).kernel(kernel)).send_all(&messages));
+            .map(|kernel| Link::new(&settings.clone().kernel(kernel)).send_all(&messages));
         let first = wires.next().unwrap();
-        assert!(wires.all(|wire| wire == first), "a history of {window}");
+        assert!(wires.all(|wire| wire == first), "{settings:?}");
     }
 }
 
 #[test]
 fn a_clone_carries_on_by_itself_with_a_copy_of_the_history() {
-    let (messages, mut link) = (traffic::json(600), Link::new(&level_2()));
-    let whole = Link::new(&level_2()).send_all(&messages);
-    let start = link.send_all(&messages[..300]);
-    let mut clone = link.clone();
-    link.send_all(&data::log_lines(500));
-    assert!([start, clone.send_all(&messages[300..])].concat() == whole);
+    for level in [level_2(), level_3()] {
+        let (messages, mut link) = (traffic::json(600), Link::new(&level));
+        let whole = Link::new(&level).send_all(&messages);
+        let start = link.send_all(&messages[..300]);
+        let mut clone = link.clone();
+        link.send_all(&data::log_lines(500));
+        assert!([start, clone.send_all(&messages[300..])].concat() == whole);
+    }
 }
 
 #[test]
 fn a_refused_message_does_not_enter_the_history() {
-    let (settings, lines) = (level_2().max_frame_length(200), data::log_lines(300));
-    let (mut link, mut wire) = (Link::new(&settings), Vec::new());
-    for line in &lines {
-        let mut buffer = BytesMut::new();
-        let error = link.sender.encode(line.repeat(4).into(), &mut buffer).unwrap_err();
-        assert_eq!((cause(&error), buffer.len()), (ErrorKind::MessageLimit(200), 0));
-        wire.extend(link.send(line));
+    for level in [level_2(), level_3()] {
+        let (settings, lines) = (level.clone().max_frame_length(200), data::log_lines(300));
+        let (mut link, mut wire) = (Link::new(&settings), Vec::new());
+        for line in &lines {
+            let mut buffer = BytesMut::new();
+            let error = link.sender.encode(line.repeat(4).into(), &mut buffer).unwrap_err();
+            assert_eq!((cause(&error), buffer.len()), (ErrorKind::MessageLimit(200), 0));
+            wire.extend(link.send(line));
+        }
+        assert!(wire == Link::new(&settings).send_all(&lines));
     }
-    assert!(wire == Link::new(&settings).send_all(&lines));
 }
 
 #[test]
@@ -303,35 +344,40 @@ fn a_cancelled_send_goes_out_whole_or_not_at_all() {
 
 #[test]
 fn a_cancelled_write_to_a_duplex_does_not_enter_the_history() {
-    let (near, far) = tokio::io::duplex(64);
-    let (mut sender, mut receiver) = (Duplex::with_settings(near, &level_2()), Duplex::new(far));
-    let (mut accepted, mut received, mut cancelled) = (Vec::new(), Vec::new(), 0);
-    for (index, message) in traffic::json(1000).iter().enumerate() {
-        match sender.write(message).now_or_never() {
-            Some(len) => accepted.extend(&message[..len.unwrap()]),
-            None => cancelled += 1,
+    for level in [level_2(), level_3()] {
+        let (near, far) = tokio::io::duplex(64);
+        let (mut sender, mut receiver) = (Duplex::with_settings(near, &level), Duplex::new(far));
+        let (mut accepted, mut received, mut cancelled) = (Vec::new(), Vec::new(), 0);
+        for (index, message) in traffic::json(1000).iter().enumerate() {
+            match sender.write(message).now_or_never() {
+                Some(len) => accepted.extend(&message[..len.unwrap()]),
+                None => cancelled += 1,
+            }
+            if index % 5 == 0 {
+                assert!(receiver.read_to_end(&mut received).now_or_never().is_none());
+            }
         }
-        if index % 5 == 0 {
-            assert!(receiver.read_to_end(&mut received).now_or_never().is_none());
-        }
+        let rest =
+            async { futures::try_join!(sender.shutdown(), receiver.read_to_end(&mut received)) };
+        block_on(rest).unwrap();
+        assert!(cancelled > 0 && received == accepted);
     }
-    let rest = async { futures::try_join!(sender.shutdown(), receiver.read_to_end(&mut received)) };
-    block_on(rest).unwrap();
-    assert!(cancelled > 0 && received == accepted);
 }
 
 #[test]
 fn damage_is_an_error_before_a_wrong_message_is_handed_over() {
-    let (messages, mut link) = (traffic::json(40), Link::new(&level_2()));
-    for message in &messages {
-        let receiver = link.receiver.clone();
-        let packet = link.send(message);
-        for bit in 0..8 * packet.len() {
-            let mut damaged = BytesMut::from(&packet[..]);
-            damaged[bit / 8] ^= 1 << (bit % 8);
-            // A bit of padding, or an offset to equal bytes, may change without harm.
-            if let Ok(received) = receiver.clone().decode_eof(&mut damaged) {
-                assert!(received.unwrap() == message, "bit {bit}");
+    for level in [level_2(), level_3()] {
+        let (messages, mut link) = (traffic::json(40), Link::new(&level));
+        for message in &messages {
+            let receiver = link.receiver.clone();
+            let packet = link.send(message);
+            for bit in 0..8 * packet.len() {
+                let mut damaged = BytesMut::from(&packet[..]);
+                damaged[bit / 8] ^= 1 << (bit % 8);
+                // A bit of padding, or an offset to equal bytes, may change without harm.
+                if let Ok(received) = receiver.clone().decode_eof(&mut damaged) {
+                    assert!(received.unwrap() == message, "bit {bit}");
+                }
             }
         }
     }

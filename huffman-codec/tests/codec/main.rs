@@ -10,7 +10,9 @@ mod levels;
 #[cfg(feature = "tokio")]
 mod messages;
 mod records;
+mod restarts;
 mod round_trip;
 mod settings;
 mod sizes;
 mod threads;
+mod window;

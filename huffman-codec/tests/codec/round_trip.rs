@@ -14,7 +14,7 @@ pub(crate) fn transforms() -> impl Iterator<Item = Transform> {
 }
 
 /// Checks `input` on every kernel, and returns what they all wrote.
-fn round_trip(builder: &Builder, input: &[u8], label: &str) -> Vec<u8> {
+pub(crate) fn round_trip(builder: &Builder, input: &[u8], label: &str) -> Vec<u8> {
     let mut first: Option<Vec<u8>> = None;
     for kernel in Kernel::available() {
         let builder = builder.clone().kernel(kernel);

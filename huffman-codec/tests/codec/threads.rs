@@ -25,10 +25,16 @@ fn mixture() -> Vec<u8> {
 }
 
 /// Gives at most `step` bytes at a time, and is interrupted before each.
-struct Trickle<'a> {
+pub(crate) struct Trickle<'a> {
     bytes: &'a [u8],
     step: usize,
     interrupt: bool,
+}
+
+impl<'a> Trickle<'a> {
+    pub(crate) fn new(bytes: &'a [u8], step: usize) -> Self {
+        Self { bytes, step, interrupt: false }
+    }
 }
 
 impl Read for Trickle<'_> {
@@ -59,14 +65,10 @@ fn the_output_is_the_same_for_any_thread_count_and_any_reads() {
 
             for step in [4099, usize::MAX] {
                 let (mut packed, mut unpacked) = (Vec::new(), Vec::new());
-                let there = compressor
-                    .compress_stream(Trickle { bytes: input, step, interrupt: false }, &mut packed)
-                    .unwrap();
+                let there =
+                    compressor.compress_stream(Trickle::new(input, step), &mut packed).unwrap();
                 let back = decompressor
-                    .decompress_stream(
-                        Trickle { bytes: &expected, step, interrupt: false },
-                        &mut unpacked,
-                    )
+                    .decompress_stream(Trickle::new(&expected, step), &mut unpacked)
                     .unwrap();
                 assert!(packed == expected && unpacked == input, "{len} bytes with {builder:?}");
                 assert_eq!((there.read, there.written), (len as u64, expected.len() as u64));

@@ -4,7 +4,7 @@ use futures::executor::block_on;
 use huffman_codec::{Builder, Duplex, Table, decompress};
 use tokio::io::AsyncWriteExt;
 
-use super::{KIB, Link, level_2, traffic};
+use super::{KIB, Link, level_2, level_3, traffic};
 use crate::data;
 
 /// The bytes of a checksum, which also covers the message's place in the stream.
@@ -13,8 +13,14 @@ const CHECKSUM: usize = 4;
 /// Every way in which a codec can learn from its traffic.
 fn learning_settings() -> Vec<Builder> {
     let table = Table::train(data::log_lines(100));
-    let plain = [Builder::new(), level_2(), level_2().history(KIB), level_2().history(0)];
-    plain.into_iter().flat_map(|plain| [plain.clone(), plain.table(table.clone())]).collect()
+    let histories = |level: Builder| [level.clone(), level.clone().history(KIB), level.history(0)];
+    let plain = [level_2(), level_3()].into_iter().flat_map(histories).chain([Builder::new()]);
+    plain.flat_map(|plain| [plain.clone(), plain.table(table.clone())]).collect()
+}
+
+/// The levels that have a history.
+fn levels() -> impl Iterator<Item = Builder> {
+    (2..=9).map(|level| Builder::new().level(level))
 }
 
 /// Messages that are like the other traffic or unlike it, and of each length that is coded in its
@@ -77,41 +83,63 @@ fn an_isolated_message_is_the_same_whatever_came_before_it() {
 
 #[test]
 fn isolated_messages_do_not_refer_to_each_other() {
-    let secret = data::noise(100);
-    let mut link = Link::new(&level_2());
-    assert!((0..20).all(|_| link.send_isolated(&secret).len() > secret.len()));
-    assert!(link.send(&secret).len() > secret.len());
-    assert!(link.send(&secret).len() < 20, "the history is not in use again");
+    for level in levels() {
+        let secret = data::noise(100);
+        let mut link = Link::new(&level);
+        assert!((0..20).all(|_| link.send_isolated(&secret).len() > secret.len()));
+        assert!(link.send(&secret).len() > secret.len());
+        assert!(link.send(&secret).len() < 20, "the history is not in use again");
+    }
 }
 
 #[test]
 fn a_duplex_isolates_the_writes_that_it_is_told_to() {
-    let secret = data::noise(100);
-    let mut duplex = Duplex::with_settings(Vec::new(), &level_2());
-    let shrinks = [true, true, false, true, false].map(|isolated| {
-        let before = duplex.get_ref().len();
-        duplex.set_isolated(isolated);
-        block_on(duplex.write_all(&secret)).unwrap();
-        duplex.get_ref().len() - before < secret.len()
-    });
-    assert_eq!(shrinks, [false, false, false, false, true]);
-    block_on(duplex.shutdown()).unwrap();
-    assert_eq!(decompress(duplex.get_ref()).unwrap(), secret.repeat(5));
+    for level in levels() {
+        let secret = data::noise(100);
+        let mut duplex = Duplex::with_settings(Vec::new(), &level);
+        let shrinks = [true, true, false, true, false].map(|isolated| {
+            let before = duplex.get_ref().len();
+            duplex.set_isolated(isolated);
+            block_on(duplex.write_all(&secret)).unwrap();
+            duplex.get_ref().len() - before < secret.len()
+        });
+        assert_eq!(shrinks, [false, false, false, false, true]);
+        block_on(duplex.shutdown()).unwrap();
+        assert_eq!(decompress(duplex.get_ref()).unwrap(), secret.repeat(5));
+    }
 }
 
 #[test]
 fn without_a_history_a_right_guess_is_as_large_as_one_with_its_bytes_in_another_order() {
-    let secret = b"session=7f3a9c1e5b2d8f4067e1c9a3b5d2f80c".to_vec();
-    let reversed: Vec<u8> = secret.iter().rev().copied().collect();
-    let sizes = |settings: Builder| {
-        let mut link = Link::new(&settings);
-        link.send_all(&data::log_lines(200));
-        link.send(&secret);
-        [&secret, &reversed].map(|guess| link.clone().send(guess).len())
-    };
-    let [right, wrong] = sizes(level_2());
-    assert!(right < wrong / 2, "{right} against {wrong}");
-    let [right, wrong] = sizes(level_2().history(0));
-    // The two halves of a payload are padded to whole bytes.
-    assert!(right.abs_diff(wrong) <= 1, "{right} against {wrong}");
+    for level in levels() {
+        let secret = b"session=7f3a9c1e5b2d8f4067e1c9a3b5d2f80c".to_vec();
+        let reversed: Vec<u8> = secret.iter().rev().copied().collect();
+        let sizes = |settings: Builder| {
+            let mut link = Link::new(&settings);
+            link.send_all(&data::log_lines(200));
+            link.send(&secret);
+            [&secret, &reversed].map(|guess| link.clone().send(guess).len())
+        };
+        let [right, wrong] = sizes(level.clone());
+        assert!(right < wrong / 2, "{right} against {wrong}");
+        let [right, wrong] = sizes(level.history(0));
+        // The two halves of a payload are padded to whole bytes.
+        assert!(right.abs_diff(wrong) <= 1, "{right} against {wrong}");
+    }
+}
+
+#[test]
+fn a_long_isolated_write_to_a_duplex_leaves_no_trace_in_the_history() {
+    let (before, secret) = (data::noise(5000), data::log(600 * KIB));
+    let mut duplex = Duplex::with_settings(Vec::new(), &level_3());
+    let writes = [(&before, false), (&secret, true), (&before, false), (&secret, true)];
+    let sizes = writes.map(|(message, isolated)| {
+        let start = duplex.get_ref().len();
+        duplex.set_isolated(isolated);
+        block_on(duplex.write_all(message)).unwrap();
+        duplex.get_ref().len() - start
+    });
+    assert!(sizes[2] < 30 && sizes[1] == sizes[3], "{sizes:?}");
+    block_on(duplex.shutdown()).unwrap();
+    super::assert_plain_decoders_read(duplex.get_ref(), &[before, secret].concat().repeat(2));
 }

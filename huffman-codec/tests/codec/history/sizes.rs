@@ -8,7 +8,7 @@ use super::{
 };
 use crate::data;
 
-fn typical_traffic() -> [(&'static str, Vec<Vec<u8>>); 3] {
+pub(super) fn typical_traffic() -> [(&'static str, Vec<Vec<u8>>); 3] {
     [
         ("logs", data::log_lines(2000)),
         ("JSON", traffic::json(2000)),
@@ -17,7 +17,7 @@ fn typical_traffic() -> [(&'static str, Vec<Vec<u8>>); 3] {
 }
 
 #[test]
-fn typical_traffic_takes_about_half_of_what_it_takes_at_level_1() {
+pub(super) fn typical_traffic_takes_about_half_of_what_it_takes_at_level_1() {
     for (name, messages) in typical_traffic() {
         let level_1 = size(&Builder::new(), &messages);
         for window in WINDOWS {
