@@ -17,13 +17,15 @@ use crate::{
 /// sent arrives as the same item, as soon as its bytes do. The one difference is that it encodes
 /// `Bytes` only, so send a `&[u8]` as `Bytes::copy_from_slice(slice)`.
 ///
-/// Short messages share a table, which is replaced when that pays. Long ones are cut into blocks
-/// with tables and transforms of their own. Between messages a codec holds less than 8 KiB, unless
-/// its peer sends a history, which [`Builder::max_history`] can refuse.
+/// | [Level](Builder::level) | A message may refer to | Between messages a codec holds at most |
+/// |---|---|---|
+/// | 1 | Nothing, but short ones share a table that follows the traffic | 8 KiB |
+/// | 2 | The last 16 KiB of short messages, if it is short | 64 KiB |
+/// | 3 | The last 256 KiB of messages | 1 MiB |
 ///
-/// At [level 2](Builder::level) a short message may also refer to the ones before it, which makes
-/// typical traffic two to four times smaller. A codec then holds up to 64 KiB. Read
-/// [`Builder::history`] before you send secrets that way.
+/// Levels 4 to 9 search the same history harder, with more memory. Read [`Builder::history`] before
+/// you send secrets with one. A codec reads every level, and keeps the history that its peer
+/// declares, up to [`Builder::max_history`].
 ///
 /// ```text
 /// | stream header, once | length | size | [table] codewords | checksum | length | size | ...
@@ -50,6 +52,23 @@ use crate::{
 /// assert_eq!(server.next().await.unwrap()?, "hello");
 /// # Ok(())
 /// # }
+/// ```
+///
+/// # Without a runtime
+///
+/// `encode` and `decode` are plain functions. They serve any transport that keeps messages in order,
+/// such as a WebSocket, on any executor or none, and in WebAssembly.
+///
+/// ```
+/// use bytes::{Bytes, BytesMut};
+/// use huffman_codec::{Builder, HuffmanCodec};
+/// use tokio_util::codec::{Decoder, Encoder};
+///
+/// let (mut sender, mut receiver) = (Builder::new().level(3).new_codec(), HuffmanCodec::new());
+/// let mut packet = BytesMut::new();
+/// sender.encode(Bytes::from("hello"), &mut packet)?;
+/// assert_eq!(receiver.decode(&mut packet)?.unwrap(), "hello");
+/// # Ok::<(), std::io::Error>(())
 /// ```
 ///
 /// # Cloning
@@ -116,7 +135,7 @@ impl HuffmanCodec {
     /// ```
     /// # use {bytes::Bytes, futures::SinkExt, huffman_codec::Builder, tokio_util::codec::FramedWrite};
     /// # futures::executor::block_on(async {
-    /// let mut sink = FramedWrite::new(Vec::new(), Builder::new().level(2).new_codec());
+    /// let mut sink = FramedWrite::new(Vec::new(), Builder::new().level(3).new_codec());
     /// sink.encoder_mut().set_isolated(true);
     /// sink.send(Bytes::from("token=4f9a1c")).await?;
     /// sink.encoder_mut().set_isolated(false);

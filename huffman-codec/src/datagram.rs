@@ -20,9 +20,10 @@ const MAX_DATAGRAM: usize = 65_507;
 /// Compresses datagrams, for `UdpFramed`. Each stands alone, so loss, reordering or damage affects
 /// no other, and one codec serves any number of peers.
 ///
-/// A short datagram cannot pay for a table of its own, so give both sides a
-/// [`Table`](crate::Table). A message may have up to 128 KiB, and must compress to at most 65,507
-/// bytes; 65,495 bytes always do.
+/// There is no history at any level, and a short datagram cannot pay for a table of its own. So give
+/// both sides a [`Dictionary`](crate::Dictionary), or for the most speed a [`Table`](crate::Table).
+/// A message may have up to 128 KiB, and must compress to at most 65,507 bytes; 65,495 bytes always
+/// do.
 ///
 /// ```
 /// use bytes::{Bytes, BytesMut};

@@ -1,9 +1,10 @@
 //! Huffman compression for sockets, async pipelines and files, at several GB/s.
 //!
 //! Level 1, the default, is the fastest. It suits numbers, tensors and other skewed bytes, and links
-//! that are too fast or too many for a heavier compressor. [Level 2](Builder::level) also finds
-//! repeats and records, and lets a short message refer to earlier ones. Pick it for text, JSON, logs
-//! and tables of numbers.
+//! that are too fast or too many for a heavier compressor. Level 2 also finds repeats and records,
+//! as in tables of numbers. Level 3 is the one for text, JSON, logs and programs: a block or a message
+//! may refer to all that came shortly before it. Levels 4 to 9 search harder. [`Builder::level`] has
+//! the advice in full.
 //!
 //! ```
 //! let samples: Vec<u8> = (0..50_000u32).flat_map(|n| (n * 3).to_le_bytes()).collect();
@@ -30,15 +31,16 @@
 | A connection with a protocol of its own | [`Duplex`] | the same |"
 )]
 //!
-//! All take their settings from a [`Builder`]. Short input compresses better with a [`Table`] that
-//! both sides have in advance.
+//! All take their settings from a [`Builder`]. Short input compresses better with a [`Dictionary`]
+//! or a [`Table`] that both sides have in advance.
 //!
-//! Any decoder here reads what any encoder wrote at either level, datagrams apart. Content
+//! Any decoder here reads what any encoder wrote at any level, datagrams apart. Content
 //! is verified before it is handed over, and bad input is an [`Error`] that says what is wrong and
 //! where. Nothing is encrypted.
 //!
-//! The async adapters are cancel safe, yield to the executor after about 1 MiB of work, and free
-//! their buffers when they are flushed or wait for input.
+//! The async adapters are cancel safe, and free their buffers when they are flushed or wait for
+//! input. They yield to the executor after about 1 MiB of work, and from level 3 an encoder does
+//! after every block. The codecs need no runtime, so they also work in a browser.
 //!
 //! # Features
 //!

@@ -29,7 +29,7 @@ pin_project! {
     /// It is `Read` and `BufRead` over a `Read`, and `AsyncRead` and `AsyncBufRead` over an
     /// `AsyncRead`. It has a buffer of its own.
     ///
-    /// Input is gathered into blocks of 128 KiB, or 512 KiB at level 2. When the reader is
+    /// Input is gathered into blocks of 128 KiB, or 512 KiB from level 2. When the reader is
     /// `Pending` or says `WouldBlock`, what has been gathered is given out at once. A reader that
     /// blocks gives no such sign, so to pass on a slow one promptly, copy it to a
     /// [`CompressWriter`](crate::CompressWriter) and flush.

@@ -27,8 +27,9 @@ pin_project! {
     /// Takes plain bytes, and writes them compressed to a writer.
     ///
     /// It is `Write` over a `Write`, and `AsyncWrite` over an `AsyncWrite`. Input is gathered into
-    /// blocks of 128 KiB, or 512 KiB at level 2. A flush ends the block early, so that the peer can
-    /// read all that was written, and frees the buffers.
+    /// blocks of 128 KiB, or 512 KiB from level 2. A flush ends the block early, so that the peer
+    /// can read all that was written, and frees the buffers. From level 3 the
+    /// [history](Builder::history) outlasts it, so that even single lines compress.
     ///
     /// **End the stream** with [`finish`](Self::finish), or with `shutdown` if it is async. Doing so
     /// twice is harmless, and a write after it is `BrokenPipe`. Dropping the adapter writes nothing:

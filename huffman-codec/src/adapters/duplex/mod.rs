@@ -33,7 +33,8 @@ pin_project! {
     /// full and takes only part of it, the rest goes out during the next write, flush or read. Each
     /// write is a block with about 7 bytes of framing, so at level 1 short writes gain only from a
     /// `BufWriter` in front or from a shared [`Table`](crate::Table). At [level 2](Builder::level) a
-    /// short write may refer to the ones before it.
+    /// short write may refer to the ones before it, and from level 3 any write may. Read
+    /// [`Builder::history`] before you send secrets that way.
     ///
     /// `shutdown` ends this direction and leaves the other open. A connection that is dropped or
     /// lost without it gives the peer `UnexpectedEof`, as with TLS.
