@@ -130,7 +130,8 @@ struct Times {
 /// Gives each contender `rounds` turns, and verifies every turn. Returns the outcome of each
 /// contender on each input, or `None` where it needs a type and the input has none.
 ///
-/// A contender that takes more than `patience` to encode all inputs does so only once.
+/// A contender that takes more than `patience` for a pass over all inputs encodes only once, unless
+/// the turns are warm.
 pub fn race(
     contenders: &mut [Box<dyn Contender>],
     inputs: &[Input],
@@ -157,6 +158,7 @@ pub fn race(
             let entries = if contender.needs_type() { &mut as_columns } else { &mut as_bytes };
             take_turn(&mut **contender, entries, turn, times);
             if round == 0
+                && turn == Turn::OnePass
                 && times.iter().map(|it| it.encodes[0]).sum::<f64>() > patience.as_secs_f64()
             {
                 for (entry, times) in entries.iter().zip(times) {
@@ -191,7 +193,10 @@ fn take_turn(
     entries.iter_mut().for_each(|entry| entry.track.make_room());
     match turn {
         Turn::OnePass => {
-            contender.begin_encoding();
+            // A contender may keep notes on a series, which it needs to decode that again.
+            if times.iter().all(|times| times.saved.is_none()) {
+                contender.begin_encoding();
+            }
             for (Entry { input, track }, times) in entries.iter_mut().zip(&mut *times) {
                 announce(contender, input);
                 match &times.saved {
@@ -208,10 +213,7 @@ fn take_turn(
         Turn::Warm => {
             for (Entry { input, track }, times) in entries.iter_mut().zip(&mut *times) {
                 announce(contender, input);
-                match &times.saved {
-                    Some(saved) => track.restore_packed(saved),
-                    None => times.encodes.push(time_warm(|| track.encode(contender))),
-                }
+                times.encodes.push(time_warm(|| track.encode(contender)));
                 times.decodes.push(time_warm(|| track.decode(contender)));
             }
         }

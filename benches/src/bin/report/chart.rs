@@ -154,7 +154,8 @@ impl<'a> Panel<'a> {
         svg.push(text((PANEL_WIDTH / 2.0, PANEL_HEIGHT + 36.0), "middle", "black", caption));
     }
 
-    /// A label goes to the right of its point, or else to the left, or else is left out.
+    /// Our labels go above and to the right of their points, and those of zstd below and to the left,
+    /// as the two lines run close. A label that finds no room is left out.
     fn draw_series(&self, all: &[Series<'_>], svg: &mut Vec<String>) {
         // The centre and the width of each dot and label.
         let mut taken: Vec<((f64, f64), f64)> = Vec::new();
@@ -180,9 +181,13 @@ impl<'a> Panel<'a> {
                                 || (other.1 - y).abs() > LINE_HEIGHT
                         })
                 };
-                let reach = 7.0 + width / 2.0;
-                if let Some(place) =
-                    [(x + reach, y - 3.0), (x - reach, y + 3.0)].into_iter().find(is_free)
+                let reach = 5.0 + width / 2.0;
+                let side = if *colour == ZSTD { -1.0 } else { 1.0 };
+                let places = [(reach, -7.0), (0.0, -13.0), (reach, 2.0), (-reach, 2.0)];
+                if let Some(place) = places
+                    .into_iter()
+                    .map(|(right, down)| (x + side * right, y + side * down))
+                    .find(is_free)
                 {
                     svg.push(text((place.0, place.1 + 4.0), "middle", colour, label));
                     taken.push((place, width));

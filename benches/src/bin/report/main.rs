@@ -60,7 +60,7 @@ struct Args {
     rounds: NonZeroUsize,
     /// A contender that takes longer than this to encode all files does so in its first turn only,
     /// and decodes in every turn
-    #[arg(long, value_name = "SECONDS", default_value = "2")]
+    #[arg(long, value_name = "SECONDS", default_value = "2", conflicts_with = "warm")]
     encode_once_over: u64,
     /// Also print the figures of each file
     #[arg(long)]

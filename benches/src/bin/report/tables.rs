@@ -25,9 +25,9 @@ pub(crate) fn summary(results: &Results) -> String {
         text += &format!("Encoded in the first turn only: {}.\n", slow.join(", "));
     }
     let heading = line("", Measure::ALL.map(|measure| measure.heading().to_owned()));
-    let means = results.complete_rows().map(|row| {
-        line(&row.name, Measure::ALL.map(|measure| format!("{:.2}", results.mean(row, measure))))
-    });
+    let means = results
+        .complete_rows()
+        .map(|row| line(&row.name, Measure::ALL.map(|measure| figure(results.mean(row, measure)))));
     text += &markdown(&Vec::from_iter(once(heading).chain(means)));
 
     let ours = || results.rows.iter().filter(|row| row.ours.is_some());
@@ -76,14 +76,18 @@ pub(crate) fn by_file(results: &Results) -> String {
             let mut lines = vec![line(measure.heading(), rows.iter().map(|row| row.name.clone()))];
             for (index, file) in results.files.iter().enumerate() {
                 let values = rows.iter().map(|row| results.value(row, index, measure));
-                let cells =
-                    values.map(|value| value.map_or(String::new(), |it| format!("{it:.2}")));
+                let cells = values.map(|value| value.map_or(String::new(), figure));
                 lines.push(line(&file.name, cells));
             }
             text += &markdown(&lines);
         }
     }
     text
+}
+
+/// Slow levels encode at a few thousandths of a GB/s, and need more decimals.
+fn figure(value: f64) -> String {
+    format!("{value:.*}", if value < 0.1 { 4 } else { 2 })
 }
 
 /// The cells of one line of a table, escaped for Markdown.
