@@ -6,12 +6,14 @@ use crate::{
     block::{CodeLengths, DecodeTable, EncodeTable, Primer, reusable_code},
     error::{Error, ErrorKind, Fault},
     kernels::Buffer,
-    wire::{Cursor, ReadError},
+    wire::{FileKind, id_of},
 };
 
-const MAGIC: [u8; 4] = *b"\xF0HUT";
-/// The version of the table file, which is apart from that of streams.
-const VERSION: u8 = 1;
+const FILE: FileKind = FileKind {
+    magic: *b"\xF0HUT",
+    other: ErrorKind::NotATable,
+    not_shortest: "a shared table is not in its shortest form",
+};
 
 /// Counts are scaled to a total of about this many bits, which keeps their proportions and fits the
 /// table builder.
@@ -66,7 +68,7 @@ impl Table {
             return Err(Fault::corrupt("a shared table cannot code every byte"));
         }
         Ok(Self {
-            id: crc32fast::hash(&without_checksum(&code)),
+            id: id_of(&file_of(&code)),
             decoding: Arc::new(DecodeTable::new(code.clone())?),
             primer: Arc::new(Primer::new(&[], [Some(code.clone()), None, None, None, None])?),
             encoding: Arc::new(EncodeTable::new(code)),
@@ -86,9 +88,7 @@ impl Table {
 
     /// The table as a file of less than 200 bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut bytes = without_checksum(self.encoding.code());
-        bytes.extend(self.id.to_le_bytes());
-        bytes
+        file_of(self.encoding.code())
     }
 
     /// Loads what [`Self::to_bytes`] wrote.
@@ -97,44 +97,12 @@ impl Table {
     ///
     /// `bytes` is not exactly one undamaged table.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        if !bytes.iter().zip(MAGIC).all(|(&byte, magic)| byte == magic) {
-            return Err(Error::new(ErrorKind::NotATable, 0));
-        }
-        Self::read(bytes).map_err(|error| match error {
-            ReadError::Incomplete => Error::new(ErrorKind::Truncated, bytes.len() as u64),
-            ReadError::Invalid(fault) => fault.at(0),
-        })
-    }
-
-    fn read(bytes: &[u8]) -> Result<Self, ReadError> {
-        let mut cursor = Cursor(bytes);
-        let [.., version] = cursor.array::<5>()?;
-        if version != VERSION {
-            return Err(Fault::new(ErrorKind::UnsupportedVersion(version)).into());
-        }
-        let code = CodeLengths::read(&mut cursor)?;
-        let checked = &bytes[..bytes.len() - cursor.0.len()];
-        let id = u32::from_le_bytes(cursor.array()?);
-        if id != crc32fast::hash(checked) {
-            return Err(Fault::new(ErrorKind::ChecksumMismatch).into());
-        }
-        cursor.finish()?;
-        let table = Self::new(code)?;
-        // One spelling for each table, so that saving it again keeps its id.
-        if table.id == id {
-            Ok(table)
-        } else {
-            Err(Fault::corrupt("a shared table is not in its shortest form").into())
-        }
+        FILE.read(bytes, CodeLengths::read, Self::new, Self::to_bytes)
     }
 }
 
-/// The file without its checksum.
-fn without_checksum(code: &CodeLengths) -> Vec<u8> {
-    let mut bytes = Vec::from(MAGIC);
-    bytes.push(VERSION);
-    bytes.append_with(CodeLengths::MAX_SIZE + 8, |out| code.write(out));
-    bytes
+fn file_of(code: &CodeLengths) -> Vec<u8> {
+    FILE.write(|bytes| bytes.append_with(CodeLengths::MAX_SIZE + 8, |out| code.write(out)))
 }
 
 impl PartialEq for Table {

@@ -11,12 +11,14 @@ use crate::{
     block::{CodeLengths, FIELDS, Primer},
     error::{Error, ErrorKind, Fault},
     kernels::Buffer,
-    wire::{Cursor, MAX_DICTIONARY_LEN, ReadError},
+    wire::{Cursor, FileKind, MAX_DICTIONARY_LEN, ReadError, id_of},
 };
 
-const MAGIC: [u8; 4] = *b"\xF0HUD";
-/// The version of the dictionary file, which is apart from that of streams.
-const VERSION: u8 = 1;
+const FILE: FileKind = FileKind {
+    magic: *b"\xF0HUD",
+    other: ErrorKind::NotADictionary,
+    not_shortest: "a dictionary is not in its shortest form",
+};
 
 /// Content that even a first short message can refer to, with the tables to code it.
 ///
@@ -93,7 +95,7 @@ impl Dictionary {
     }
 
     fn new(primer: Primer) -> Self {
-        Self { id: crc32fast::hash(&without_checksum(&primer)), primer: Arc::new(primer) }
+        Self { id: id_of(&file_of(&primer)), primer: Arc::new(primer) }
     }
 
     /// The number by which streams and errors name this dictionary.
@@ -104,9 +106,7 @@ impl Dictionary {
 
     /// The dictionary as a file, which is less than 1 KiB longer than its content.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut bytes = without_checksum(&self.primer);
-        bytes.extend(self.id.to_le_bytes());
-        bytes
+        file_of(&self.primer)
     }
 
     /// Loads what [`Self::to_bytes`] wrote.
@@ -115,50 +115,8 @@ impl Dictionary {
     ///
     /// `bytes` is not exactly one undamaged dictionary.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        if !bytes.iter().zip(MAGIC).all(|(&byte, magic)| byte == magic) {
-            return Err(Error::new(ErrorKind::NotADictionary, 0));
-        }
-        Self::read(bytes).map_err(|error| match error {
-            ReadError::Incomplete => Error::new(ErrorKind::Truncated, bytes.len() as u64),
-            ReadError::Invalid(fault) => fault.at(0),
-        })
-    }
-
-    fn read(bytes: &[u8]) -> Result<Self, ReadError> {
-        let mut cursor = Cursor(bytes);
-        let [.., version, mask] = cursor.array::<6>()?;
-        if version != VERSION {
-            return Err(Fault::new(ErrorKind::UnsupportedVersion(version)).into());
-        }
-        if mask >> FIELDS != 0 {
-            return Err(Fault::corrupt("a table is for an unknown field")
-                .with("field", mask)
-                .into());
-        }
-        let mut codes: [_; FIELDS] = Default::default();
-        for (_, code) in codes.iter_mut().enumerate().filter(|(field, _)| mask >> field & 1 == 1) {
-            *code = Some(CodeLengths::read(&mut cursor)?);
-        }
-        let len = u32::from_le_bytes(cursor.array()?) as usize;
-        if len > MAX_DICTIONARY_LEN {
-            return Err(Fault::corrupt("a dictionary has more than 4 MiB of content")
-                .with("length", len)
-                .into());
-        }
-        let content = cursor.take(len)?;
-        let checked = &bytes[..bytes.len() - cursor.0.len()];
-        let id = u32::from_le_bytes(cursor.array()?);
-        if id != crc32fast::hash(checked) {
-            return Err(Fault::new(ErrorKind::ChecksumMismatch).into());
-        }
-        cursor.finish()?;
-        let primer = Primer::new(content, codes)?;
-        // One spelling for each dictionary, so that saving it again keeps its id.
-        if without_checksum(&primer) == checked {
-            Ok(Self { id, primer: Arc::new(primer) })
-        } else {
-            Err(Fault::corrupt("a dictionary is not in its shortest form").into())
-        }
+        let build = |(content, codes)| Primer::new(content, codes).map(Self::new);
+        FILE.read(bytes, read_fields, build, Self::to_bytes)
     }
 
     #[inline]
@@ -167,17 +125,37 @@ impl Dictionary {
     }
 }
 
-/// The file without its checksum.
-fn without_checksum(primer: &Primer) -> Vec<u8> {
-    let (codes, content) = (primer.codes(), primer.content());
-    let mask = codes.iter().rfold(0, |mask, code| mask << 1 | u8::from(code.is_some()));
-    let mut bytes = [&MAGIC[..], &[VERSION, mask]].concat();
-    for code in codes.into_iter().flatten() {
-        bytes.append_with(CodeLengths::MAX_SIZE + 8, |out| code.write(out));
+/// The content and the tables of a file.
+fn read_fields<'a>(
+    cursor: &mut Cursor<'a>,
+) -> Result<(&'a [u8], [Option<CodeLengths>; FIELDS]), ReadError> {
+    let mask = cursor.byte()?;
+    if mask >> FIELDS != 0 {
+        return Err(Fault::corrupt("a table is for an unknown field").with("field", mask).into());
     }
-    bytes.extend((content.len() as u32).to_le_bytes());
-    bytes.extend_from_slice(content);
-    bytes
+    let mut codes: [_; FIELDS] = Default::default();
+    for (_, code) in codes.iter_mut().enumerate().filter(|(field, _)| mask >> field & 1 == 1) {
+        *code = Some(CodeLengths::read(cursor)?);
+    }
+    let len = u32::from_le_bytes(cursor.array()?) as usize;
+    if len > MAX_DICTIONARY_LEN {
+        return Err(Fault::corrupt("a dictionary has more than 4 MiB of content")
+            .with("length", len)
+            .into());
+    }
+    Ok((cursor.take(len)?, codes))
+}
+
+fn file_of(primer: &Primer) -> Vec<u8> {
+    let (codes, content) = (primer.codes(), primer.content());
+    FILE.write(|bytes| {
+        bytes.push(codes.iter().rfold(0, |mask, code| mask << 1 | u8::from(code.is_some())));
+        for code in codes.into_iter().flatten() {
+            bytes.append_with(CodeLengths::MAX_SIZE + 8, |out| code.write(out));
+        }
+        bytes.extend((content.len() as u32).to_le_bytes());
+        bytes.extend_from_slice(content);
+    })
 }
 
 impl PartialEq for Dictionary {

@@ -4,8 +4,10 @@
 #![forbid(unsafe_code)]
 
 mod cursor;
+mod file;
 
 pub(crate) use self::cursor::{Cursor, Incomplete, ReadError};
+pub(crate) use self::file::{FileKind, id_of};
 
 /// The most content in one block, unless it is an extended one.
 pub(crate) const MAX_LEN: usize = 128 * 1024;
