@@ -126,6 +126,15 @@ fn periodic_noise_takes_about_one_period() {
 }
 
 #[test]
+fn a_block_that_is_one_long_match_takes_a_few_bytes() {
+    for level in [3, 4, 8] {
+        let blocks =
+            |count: usize| size(&Builder::new().level(level), &b"ab".repeat(count * 256 * KIB));
+        assert!(blocks(2) < blocks(1) + 20, "level {level}");
+    }
+}
+
+#[test]
 fn a_tiled_row_of_floats_takes_about_one_row() {
     for floats in [100, 4096, 50_000, 200_000] {
         // Their exponents make the row a tenth smaller even byte by byte.

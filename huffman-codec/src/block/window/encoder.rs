@@ -130,6 +130,7 @@ impl WindowEncoder {
         loop {
             (text.start, text.end) = (text.end, (self.chunk.end - first).min(text.end + piece));
             context.kernel.parse(search, (text, &mut self.index), dictionary, &mut self.parse);
+            join_last_matches(&mut self.parse);
             self.block = start..first + text.end;
             // Counting the literals takes a loop, which a short message can do without.
             let symbols = if self.block.len() < MIN_SYMBOLS_FOR_PARTS { 0 } else { self.symbols() };
@@ -308,5 +309,18 @@ impl WindowEncoder {
             );
         });
         fits.then_some(recent)
+    }
+}
+
+/// Joins the last two sequences if they are one match, which the end of a piece has cut. A match
+/// from the dictionary cannot go on in the window, so the offset must stay within the text.
+#[inline]
+fn join_last_matches(parse: &mut Parse) {
+    if let [.., before, last] = &mut parse.sequences[..]
+        && (last.run, last.offset) == (0, before.offset)
+        && (before.offset + before.length + last.length) as usize <= parse.anchor
+    {
+        before.length += last.length;
+        parse.sequences.pop();
     }
 }
