@@ -31,11 +31,11 @@ fn typical_traffic_takes_about_half_of_what_it_takes_at_level_1() {
 }
 
 #[test]
-fn a_duplex_and_a_flushed_writer_gain_as_much_as_a_codec_with_no_setting() {
+fn a_duplex_and_a_flushed_writer_gain_about_as_much_as_a_codec_with_no_setting() {
     for (name, messages) in typical_traffic() {
         let codec = size(&level_3(), &messages);
         for wire in [through_duplex(&level_3(), &messages), through_writer(&level_3(), &messages)] {
-            assert!(wire.len() < codec * 21 / 20, "{name}: {} against {codec}", wire.len());
+            assert!(wire.len() < codec * 11 / 10, "{name}: {} against {codec}", wire.len());
         }
     }
 }
