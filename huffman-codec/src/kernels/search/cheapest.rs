@@ -296,16 +296,19 @@ impl<C: Compare, const DICTIONARY: bool> Edges<'_, C, DICTIONARY> {
             {
                 continue;
             }
+            // A later offset adds only the lengths that the earlier ones lack, which bounds the work on runs.
+            let mut shortest = MIN_LENGTH;
             for (rank, offset) in (0..).zip(path.recent.0) {
                 // SAFETY: as above.
                 let length = unsafe { self.view.length(self.at, offset as usize, LONG_ENOUGH) };
-                if length >= MIN_LENGTH {
+                if length >= shortest {
                     let price = path.price + self.prices.token(path.run, rank);
                     self.add(
                         Arrival::new(price, after_literal, Match::new(0, offset)),
-                        MIN_LENGTH,
+                        shortest,
                         length,
                     );
+                    shortest = length;
                 }
             }
         }

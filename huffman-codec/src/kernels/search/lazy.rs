@@ -5,6 +5,7 @@ use std::hint::select_unpredictable as select;
 use super::{Parse, buckets::Finder};
 use crate::kernels::{
     compare::Compare,
+    log2,
     spelling::{MIN_LENGTH, RecentOffsets},
 };
 
@@ -14,8 +15,19 @@ use crate::kernels::{
 const BYTE_WORTH: usize = 5;
 const RECENT_COST: usize = 6;
 const NEW_COST: usize = 8;
+/// Literals such as digits take fewer bits than this, and then a short match does not pay. For each bit
+/// less, a new offset counts as so many more.
+const ORDINARY_LITERAL_BITS: f32 = 5.5;
+const COST_OF_CHEAP_LITERALS: f32 = 4.0;
+/// The literals of so many sequences are measured: the first ones, and then at so many times the gap.
+const MEASURED: usize = 128;
+const MEASURING_RARITY: usize = 32;
 /// A later match must be worth so much more, for each literal that it leaves.
 const LITERAL_COST: usize = 3;
+/// The last offset is tried up to this far after a match. It keeps the parse on one record, so it is
+/// not charged for its offset, and only so much for each literal before it.
+const REPEAT_LOOKAHEAD: usize = 4;
+const REPEAT_LITERAL_COST: usize = 2;
 /// A match of this length is taken without looking further, and one of this length after one look.
 const LONG_ENOUGH: usize = 32;
 const LONG_ENOUGH_LATER: usize = 12;
@@ -57,8 +69,14 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
     // From here on, the recent offsets are valid at `at`.
     let mut at = view.first_position();
     let mut recent = view.valid_offsets(parse.recent);
+    let (mut new_cost, mut next_measured) = (NEW_COST, parse.sequences.len().max(MEASURED));
     while at < view.text.end {
-        let mut best = best_match(&mut finder, at, recent, 0);
+        if parse.sequences.len() >= next_measured {
+            let saved = ORDINARY_LITERAL_BITS - literal_bits(view.text.bytes, parse);
+            new_cost = NEW_COST + (COST_OF_CHEAP_LITERALS * saved) as usize;
+            next_measured += MEASURED * MEASURING_RARITY;
+        }
+        let mut best = best_match(&mut finder, at, recent, (new_cost, 0));
         if best.worth == 0 {
             at += 1 + ((at - parse.anchor) >> ACCELERATION_BITS) % MAX_ACCELERATION;
             continue;
@@ -66,19 +84,31 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
         let mut ahead = 1;
         let enough = |ahead: usize| if ahead == 1 { LONG_ENOUGH } else { LONG_ENOUGH_LATER };
         while ahead <= lookahead && ahead + 1 < best.length && best.length < enough(ahead) {
-            let next = best_match(&mut finder, at + ahead, recent, best.length);
+            let next = best_match(&mut finder, at + ahead, recent, (new_cost, best.length));
             if next.worth > best.worth + LITERAL_COST * ahead {
                 (at, best, ahead) = (at + ahead, next, 1);
             } else {
                 ahead += 1;
             }
         }
+        // A record often repeats the one before but for a few bytes, and a new offset would lose it.
+        let last = recent.0[0] as usize;
+        // SAFETY: the position is in the block, and the offset is valid there.
+        let equal = unsafe { view.equal_bytes(at, last) };
+        let twos = equal & equal >> 1;
+        let ahead = (twos & twos >> 2).trailing_zeros() as usize;
+        if ahead <= REPEAT_LOOKAHEAD && best.offset != last {
+            // SAFETY: the position is valid, and the offset stays so.
+            let length = unsafe { view.length(at + ahead, last, usize::MAX) };
+            let worth = (BYTE_WORTH * length).saturating_sub(REPEAT_LITERAL_COST * ahead);
+            if length >= MIN_LENGTH && worth > best.worth {
+                (at, best) = (at + ahead, Match { length, offset: last, worth });
+            }
+        }
         // SAFETY: the match was measured, and the anchor is not after it.
-        let growth = unsafe { view.growth(at, best.offset, at - parse.anchor) };
-        parse.push(at - growth - parse.anchor, best.length + growth, best.offset);
+        unsafe { parse.push_grown(&view, at, best.length, best.offset) };
         recent.enter(best.offset as u32);
         at += best.length;
-        parse.anchor = at;
     }
     parse.recent = recent;
     finder.finish();
@@ -91,7 +121,7 @@ fn best_match<C: Compare, const DICTIONARY: bool>(
     finder: &mut Finder<'_, C, DICTIONARY>,
     at: usize,
     recent: RecentOffsets,
-    to_beat: usize,
+    (new_cost, to_beat): (usize, usize),
 ) -> Match {
     finder.advance(at);
     let (view, mut best) = (finder.view, Match::NONE);
@@ -110,7 +140,7 @@ fn best_match<C: Compare, const DICTIONARY: bool>(
             (0, usize::MAX),
             #[inline(always)]
             |offset, length| {
-                best.consider(offset, length, NEW_COST + (offset | 1).ilog2() as usize);
+                best.consider(offset, length, new_cost + (offset | 1).ilog2() as usize);
             },
         );
         if best.length.max(to_beat) >= key.bytes {
@@ -118,4 +148,19 @@ fn best_match<C: Compare, const DICTIONARY: bool>(
         }
     }
     best
+}
+
+/// About the bits that each literal of the latest sequences takes.
+#[inline(never)]
+fn literal_bits(bytes: &[u8], parse: &Parse) -> f32 {
+    let (mut counts, mut end) = ([0u32; 256], parse.anchor);
+    for sequence in parse.sequences.iter().rev().take(MEASURED) {
+        let (run, run_end) = (sequence.run as usize, end - sequence.length as usize);
+        end = run_end - run;
+        bytes[end..run_end].iter().take(MEASURED).for_each(|&byte| counts[usize::from(byte)] += 1);
+    }
+    // A few literals always look cheap, so each value that occurs is charged a byte.
+    let total = counts.iter().sum::<u32>() as f32;
+    let bits = |&count: &u32| count as f32 * (log2(total) - log2(count as f32)) + 8.0;
+    (counts.iter().filter(|&&count| count > 0).map(bits).sum::<f32>() + 8.0) / (total + 1.0)
 }

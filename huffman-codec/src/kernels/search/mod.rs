@@ -34,7 +34,7 @@ pub(crate) use self::{
     text::Text,
 };
 use super::{
-    Kernel,
+    Kernel, ROW,
     compare::{Baseline, Compare, Comparing, WAYS},
     spelling::{RecentOffsets, Sequence},
 };
@@ -183,6 +183,38 @@ impl Parse {
         if self.sequences.capacity() > sequences {
             self.sequences = Vec::new();
         }
+    }
+
+    /// Appends the match at `at`, grown backwards, and moves the anchor past it.
+    ///
+    /// A slot leads to just one of the many records that have its key. A later match often finds the
+    /// record that fits, and reaches back over the guess before it, which it then replaces.
+    ///
+    /// # Safety
+    ///
+    /// `at` and `offset` are valid, and the anchor is not after `at`.
+    #[inline(always)]
+    unsafe fn push_grown<C: Compare, const DICTIONARY: bool>(
+        &mut self,
+        view: &View<'_, C, DICTIONARY>,
+        at: usize,
+        length: usize,
+        offset: usize,
+    ) {
+        /// The bytes of the guess that may become literals.
+        const MAX_UNCOVERED: usize = 2;
+        let guess = self.sequences.last().filter(|it| it.length as usize <= ROW);
+        let guess = guess.map(|it| (self.anchor - it.length as usize, it.run as usize));
+        let earliest = guess.map_or(self.anchor, |(start, run)| start - run);
+        // SAFETY: the caller's promise, and `earliest` is not after the anchor.
+        let growth = unsafe { view.growth(at, offset, at - earliest) };
+        if guess.is_some_and(|(start, _)| at - growth <= start + MAX_UNCOVERED) {
+            self.sequences.pop();
+            self.anchor = earliest;
+        }
+        let growth = growth.min(at - self.anchor);
+        self.push(at - growth - self.anchor, length + growth, offset);
+        self.anchor = at + length;
     }
 
     #[inline(always)]

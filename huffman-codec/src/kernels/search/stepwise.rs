@@ -20,8 +20,6 @@ const STEP: usize = 4;
 const REPEAT_LOOKAHEAD: usize = 4;
 /// A new offset into a dictionary is dear, so the repeat must start before a hit can take its place.
 const DICTIONARY_REPEAT_LOOKAHEAD: usize = 2;
-/// A match replaces the one before if it covers all of that but so many bytes.
-const MAX_UNCOVERED: usize = 2;
 /// A match at the last offset saves about two bytes, and starts later, so it may be this much shorter.
 const REPEAT_BONUS: usize = 5;
 const MIN_REPEAT: usize = 4;
@@ -65,7 +63,7 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
     let (mut table, multiplier) = (table.exclusive(), hash_multiplier(key.bytes));
     let dictionary = dictionary.map(Table::shared);
     // From here on, `last` is valid at `at`.
-    let (mut at, mut anchor) = (view.first_position(), parse.anchor);
+    let mut at = view.first_position();
     let (mut last, min_length) = (view.valid_offsets(parse.recent).0[0] as usize, parse.min_length);
     if DICTIONARY {
         // A datagram starts with no room, and would grow it several times.
@@ -92,7 +90,7 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
             unsafe { (view.row(repeat.position), view.source(repeat.position, last)) };
         let repeats = (word(here, 0) ^ word(there, 0)) as u32 == 0;
         if select(repeats, 0, distances.into_iter().fold(usize::MAX, usize::min)) >= reach {
-            at += STEP + ((at - anchor) >> ACCELERATION_BITS) % MAX_ACCELERATION;
+            at += STEP + ((at - parse.anchor) >> ACCELERATION_BITS) % MAX_ACCELERATION;
             continue;
         }
 
@@ -117,20 +115,9 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
             at += STEP;
             continue;
         }
-        // A slot leads to just one of the many messages that have its key. A later match often finds
-        // the message that fits, and then reaches back over the guess.
-        let guess = parse.sequences.last().filter(|it| it.length as usize <= ROW);
-        let guess = guess.map(|it| (anchor - it.length as usize, it.run as usize));
-        let earliest = guess.map_or(anchor, |(start, run)| start - run);
-        // SAFETY: the match is in the block, and `earliest` is not after it.
-        let growth = unsafe { view.growth(position, offset, position - earliest) };
-        if guess.is_some_and(|(start, _)| position - growth <= start + MAX_UNCOVERED) {
-            parse.sequences.pop();
-            anchor = earliest;
-        }
-        let growth = growth.min(position - anchor);
-        parse.push(position - growth - anchor, length + growth, offset);
-        (at, anchor, last) = (position + length, position + length, offset);
+        // SAFETY: the match is in the block, and the anchor is not after it.
+        unsafe { parse.push_grown(&view, position, length, offset) };
+        (at, last) = (position + length, offset);
         if length > LONG_MATCH {
             cold_path();
             (position + STEP..at).step_by(SPARSE_GAP).for_each(|at| _ = insert(at));
@@ -139,7 +126,7 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
         insert(at - 2);
         insert(at - 1);
     }
-    (parse.anchor, parse.recent.0[0]) = (anchor, last as u32);
+    parse.recent.0[0] = last as u32;
 }
 
 /// `candidate` with its length, up to a row.
