@@ -128,8 +128,12 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
     for _ in 0..passes {
         parse.sequences.truncate(count);
         (parse.anchor, parse.recent) = (anchor, recent);
-        graph.walk(view, &statistics.prices(), parse);
+        let prices = statistics.prices();
+        graph.walk(view, &prices, parse);
         statistics.add(&text.bytes[anchor..text.end], &parse.sequences[count..], recent);
+        if !statistics.has_outgrown(&prices) {
+            break;
+        }
     }
 }
 

@@ -46,7 +46,8 @@ pub(crate) enum Search {
     Greedy(Key),
     /// Looks up to so many positions past a match for a better one. The keys rise in length.
     Lazy { lookahead: usize, keys: &'static [Key] },
-    /// Takes the cheapest path by the prices of the parse before, so many times over.
+    /// Takes the cheapest path by the prices of the parse before, up to so many times while those
+    /// change.
     Cheapest { passes: usize, keys: &'static [Key] },
 }
 

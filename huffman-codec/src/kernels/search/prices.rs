@@ -22,6 +22,9 @@ const PRIOR: f32 = 0.25;
 /// Before each parse is counted, the counts lose all but one part in 2^2.
 const FADE_BITS: u32 = 2;
 
+/// New prices are worth another parse if they save one part in this many on the last one.
+const MIN_CHANGE_RARITY: u64 = 60;
+
 /// The literals, the tokens, the lengths and the offsets.
 const FIELDS: usize = 4;
 
@@ -58,6 +61,17 @@ impl Statistics {
             offsets[usize::from(split_offset(offset).0)] += u32::from(rank == NEW_OFFSET);
         }
         count(bytes);
+    }
+
+    /// Whether what was counted costs clearly less by its own prices than by the `old` ones.
+    pub(super) fn has_outgrown(&self, old: &Prices) -> bool {
+        let cost = |prices: &Prices| -> u64 {
+            let prices = [prices.literals, prices.tokens, prices.lengths, prices.offsets];
+            let products = self.0.as_flattened().iter().zip(prices.as_flattened());
+            products.map(|(&count, &price)| u64::from(count) * u64::from(price)).sum()
+        };
+        let new = cost(&self.prices());
+        cost(old) > new + new / MIN_CHANGE_RARITY
     }
 
     pub(super) fn prices(&self) -> Prices {
