@@ -142,11 +142,13 @@ fn version_2_samples(checksum: bool) -> Vec<Sample> {
 
 /// Streams of version 3 with a dictionary: the encoder's, and a forged one with a restart.
 fn version_3_samples(checksum: bool) -> Vec<Sample> {
-    let (dictionary, lines) = (frozen::dictionary(), data::log_lines(16));
+    let (dictionary, mut lines) = (frozen::dictionary(), data::log_lines(16));
     let settings = verdict::settings(&dictionary).checksum(checksum).history(1024);
     let flags =
         wire::v3::DICTIONARY | wire::history(1) | if checksum { wire::CHECKSUMS } else { 0 };
     let shared = Given::from(&dictionary).for_reference();
+    // The window is full by now, and only the dictionary has these bytes.
+    lines.push(shared.dictionary.as_ref().unwrap().content[..100].to_vec());
     let forged = (0..100)
         .map(|seed| forge::version_3_stream(&mut data::rng(seed), flags, &shared, &lines[..8]));
     let is_varied = |sample: &Sample| {
