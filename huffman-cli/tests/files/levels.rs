@@ -1,6 +1,6 @@
 //! Levels, as users of gzip and zstd type them.
 
-use huffman_codec::{Builder, compress, decompress, inspect};
+use huffman_codec::{Builder, compress, decompress};
 
 use crate::data::{log, noise, signal, text};
 use crate::sandbox::Sandbox;
@@ -107,7 +107,7 @@ fn commands_that_do_not_compress_accept_and_ignore_a_level() {
 fn tar_packs_and_extracts_with_a_level() {
     let dir = Sandbox::new().with("d/a", log(100));
     dir.bash("tar -I 'huff -9' -cf d.huf d && rm -r d && tar -I 'huff -9' -xf d.huf").ok();
-    assert_eq!(inspect(&dir.read("d.huf")[..]).unwrap().version, 3);
+    assert_eq!(huffman_codec::inspect(&dir.read("d.huf")[..]).unwrap().version, 3);
     assert!(dir.read("d/a") == log(100));
 }
 

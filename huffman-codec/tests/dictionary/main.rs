@@ -141,6 +141,7 @@ fn a_stream_has_the_dictionary_again_after_a_restart() {
         let mut read = Vec::new();
         DecompressReader::with_settings(&packed[..], &settings).read_to_end(&mut read).unwrap();
         assert!(read == content);
+        #[cfg(feature = "rayon")]
         assert!(unpack(&settings.threads(2), &packed).unwrap() == content);
     }
 }
