@@ -85,7 +85,7 @@ unsafe fn merge_rows(
             crc.push(merged);
         }
         crc.finish();
-        next_one.offset_from_unsigned(ones.as_ptr())
+        next_one.offset_from_unsigned(ones.as_ptr()) - MERGE_LEAD
     }
 }
 
