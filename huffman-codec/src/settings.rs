@@ -171,14 +171,21 @@ impl Builder {
         self
     }
 
-    /// How many threads a [`Compressor`](crate::Compressor) or [`Decompressor`](crate::Decompressor) works with, the caller's included.
-    /// One by default; zero means one for each core. At most 16 are used.
+    /// How many threads a [`Compressor`](crate::Compressor) or [`Decompressor`](crate::Decompressor)
+    /// works with, the caller's included. One by default, and at most 16. The output is the same for
+    /// any number. From level 3 a thread takes 8 MiB of content at a time.
     ///
-    /// The output is the same for any number. Each thread holds about 2 MiB at level 1, and at level 2
-    /// 6 MiB to encode and 3 MiB to decode. For a reader and a writer zero then means at most 4 and 8
-    /// threads. From level 3 a thread takes 8 MiB of content at a time. It holds up to 32 MiB to encode
-    /// at level 3, 160 MiB at level 9, and 24 MiB to decode. Under a limit on address space, also allow for the 64 MiB that glibc
-    /// reserves for each.
+    /// Zero means one for each core, up to a number that bounds the memory:
+    ///
+    /// | Level | 1 | 2 | 3 to 5 | 6, 7 | 8 | 9 |
+    /// |---|--:|--:|--:|--:|--:|--:|
+    /// | MiB for each thread, to encode | 2 | 6 | 32 | 48 | 64 | 160 |
+    /// | The most threads that zero means | 12 | 4 | 8 | 8 | 8 | 4 |
+    /// | MiB for each thread, to decode | 2 | 3 | 24 | 24 | 24 | 24 |
+    /// | The most threads that zero means | 12 | 8 | 8 | 8 | 8 | 8 |
+    ///
+    /// A slice gets up to 16 threads, except to be encoded from level 3. Under a limit on address
+    /// space, also allow for the 64 MiB that glibc reserves for each.
     #[cfg(feature = "rayon")]
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = threads;

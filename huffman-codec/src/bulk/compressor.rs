@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{
-    LEVEL_1_MEMORY, LEVEL_2_ENCODING_MEMORY, RUN_MEMORY, Totals, pipeline,
+    Totals, memory, pipeline,
     span::read_some,
     thread_pool::{ThreadPool, Worker},
 };
@@ -83,8 +83,7 @@ impl Compressor {
         out.append_with(writer.room_for(input.len()), |out| {
             #[cfg(feature = "rayon")]
             if self.settings.threads != 1 && input.len() > writer.parallel_job_len() {
-                let threads = self.settings.threads;
-                super::parallel::compress(&mut self.pool, threads, &mut writer, input, out);
+                super::parallel::compress(&mut self.pool, &self.settings, &mut writer, input, out);
                 return writer.finish(out);
             }
             let Worker { workspace, history, .. } = &mut self.pool.caller;
@@ -120,7 +119,8 @@ impl Compressor {
         let writer = FrameWriter::new(&self.settings);
         let threads = self.settings.threads;
         let job_len = if threads == 1 { writer.job_len() } else { writer.parallel_job_len() };
-        let mut source = Chunks { input, writer, job_len, read: 0, ended: false };
+        let level = self.settings.effective_level();
+        let mut source = Chunks { input, writer, level, job_len, read: 0, ended: false };
         let written =
             pipeline::run(&mut self.pool, threads, &mut source, output, |chunk, worker| {
                 let Chunk { mut writer, len, is_last } = chunk;
@@ -146,6 +146,7 @@ impl fmt::Debug for Compressor {
 struct Chunks<R> {
     input: R,
     writer: FrameWriter,
+    level: u8,
     job_len: usize,
     read: u64,
     ended: bool,
@@ -184,12 +185,8 @@ impl<R: Read + Send> pipeline::JobSource for Chunks<R> {
         false
     }
 
-    fn memory_per_thread(&self) -> usize {
-        match self.writer.chunk_len() {
-            _ if self.job_len == RUN_LEN => RUN_MEMORY,
-            MAX_LEN => LEVEL_1_MEMORY,
-            _ => LEVEL_2_ENCODING_MEMORY,
-        }
+    fn affordable_threads(&self) -> usize {
+        memory::encoding_threads(self.level)
     }
 
     fn has_long_jobs(&self) -> bool {

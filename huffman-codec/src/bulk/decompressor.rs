@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{
-    JOB_LEN, LEVEL_1_MEMORY, LEVEL_2_DECODING_MEMORY, RUN_MEMORY, Totals, pipeline,
+    JOB_LEN, Totals, memory, pipeline,
     span::{LONGEST_RUN, Span, Spans},
     thread_pool::{ThreadPool, Worker},
 };
@@ -23,7 +23,7 @@ const ORDINARY_EXPANSION: usize = 8;
 
 /// Decompresses one stream, or several that are joined.
 ///
-/// A byte of input can stand for 37 KiB, so give untrusted input to [`decompress_with_limit`].
+/// A byte of input can stand for 57 KiB, so give untrusted input to [`decompress_with_limit`].
 ///
 /// # Errors
 ///
@@ -230,12 +230,8 @@ impl<R: Read + Send> pipeline::JobSource for Jobs<R> {
         self.spans.is_drained()
     }
 
-    fn memory_per_thread(&self) -> usize {
-        match self.version {
-            Version::One => LEVEL_1_MEMORY,
-            Version::Two => LEVEL_2_DECODING_MEMORY,
-            Version::Three => RUN_MEMORY,
-        }
+    fn affordable_threads(&self) -> usize {
+        memory::decoding_threads(self.version)
     }
 
     fn has_long_jobs(&self) -> bool {

@@ -5,13 +5,18 @@ use std::{
     sync::{Condvar, Mutex, PoisonError},
 };
 
-use super::{pipeline::lock, span::Span, thread_pool::ThreadPool};
+use super::{
+    memory,
+    pipeline::lock,
+    span::Span,
+    thread_pool::{MAX_THREADS, OnPanic, ThreadPool},
+};
 use crate::{
     error::Error,
     frame::{ContentDecoder, FrameWriter, RUN_LEN},
     kernels::{Region, Regions, Sink},
     settings::Builder,
-    wire::MAX_LEN,
+    wire::{MAX_LEN, Version},
 };
 
 /// The most content in a job. Encoded output waits in a buffer, which should stay in the cache.
@@ -33,6 +38,8 @@ struct Placement<'a, 'out> {
     next: usize,
     sizes: BTreeMap<usize, usize>,
     placed: BTreeMap<usize, Region<'out>>,
+    /// Whether a thread has panicked, so that the size of its job will never be known.
+    is_abandoned: bool,
 }
 
 impl Placement<'_, '_> {
@@ -48,17 +55,23 @@ impl Placement<'_, '_> {
 /// Appends the blocks of `input`.
 pub(super) fn compress(
     pool: &mut ThreadPool,
-    threads: usize,
+    settings: &Builder,
     writer: &mut FrameWriter,
     input: &[u8],
     out: &mut Sink<'_>,
 ) {
+    // Beside the slices, only a window is worth a budget.
+    let max_automatic = match settings.version() {
+        Version::Three => memory::encoding_threads(settings.effective_level()),
+        _ => MAX_THREADS,
+    };
     out.in_regions(|regions| {
         let placement = Mutex::new(Placement {
             regions,
             next: 0,
             sizes: BTreeMap::new(),
             placed: BTreeMap::new(),
+            is_abandoned: false,
         });
         let (announced, rest) = (Condvar::new(), Mutex::new((0, writer, input)));
         let next_job = || {
@@ -69,7 +82,11 @@ pub(super) fn compress(
             *job += 1;
             (!data.is_empty()).then(|| (*job - 1, writer.split_off(data.len()), data))
         };
-        pool.run(threads, |worker| {
+        pool.run(settings.threads, max_automatic, |worker| {
+            let _guard = OnPanic(|| {
+                lock(&placement).is_abandoned = true;
+                announced.notify_all();
+            });
             let mut waiting = VecDeque::<(usize, Vec<u8>)>::with_capacity(MAX_WAITING);
             loop {
                 let next = next_job();
@@ -92,13 +109,14 @@ pub(super) fn compress(
                     let held: usize = waiting.iter().map(|(_, blocks)| blocks.capacity()).sum();
                     let must_wait = is_done || waiting.len() == MAX_WAITING || held > RUN_LEN;
                     let guard = announced.wait_while(lock(&placement), |placement| {
-                        must_wait && placement.next <= *job
+                        must_wait && placement.next <= *job && !placement.is_abandoned
                     });
-                    let Some(region) =
-                        guard.unwrap_or_else(PoisonError::into_inner).placed.remove(job)
-                    else {
-                        break;
-                    };
+                    let mut placement = guard.unwrap_or_else(PoisonError::into_inner);
+                    if placement.is_abandoned {
+                        return;
+                    }
+                    let Some(region) = placement.placed.remove(job) else { break };
+                    drop(placement);
                     region.fill(|out| out.extend(blocks));
                     worker.spares.extend(waiting.pop_front().map(|(_, blocks)| blocks));
                 }
@@ -138,7 +156,7 @@ pub(super) fn decompress(
             .flatten()?;
             Some((input.split_off(..job.size)?, regions.cut(job.len), job))
         };
-        pool.run(settings.threads, |worker| {
+        pool.run(settings.threads, MAX_THREADS, |worker| {
             let mut content = ContentDecoder::with_kept_output(settings);
             while let Some((input, region, job)) = next_job() {
                 if let Err(error) =
@@ -151,4 +169,26 @@ pub(super) fn decompress(
         });
     });
     lock(&failure).take().map_or(Ok(()), Err)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::{panic, sync::mpsc, thread, time::Duration};
+
+    use super::*;
+
+    #[test]
+    fn a_panic_in_one_thread_reaches_the_caller_though_others_wait_for_its_job() {
+        let (report, outcome) = mpsc::channel();
+        thread::spawn(move || {
+            // With no room in the output, the thread that places the first job panics.
+            report.send(panic::catch_unwind(|| {
+                let settings = Builder::new().threads(4);
+                let (mut writer, input) = (FrameWriter::new(&settings), vec![0; 64 << 20]);
+                let mut out = Sink::over(&mut []);
+                compress(&mut ThreadPool::default(), &settings, &mut writer, &input, &mut out);
+            }))
+        });
+        assert!(outcome.recv_timeout(Duration::from_secs(60)).expect("it hangs").is_err());
+    }
 }

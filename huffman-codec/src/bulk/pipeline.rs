@@ -11,13 +11,7 @@ use std::{
     },
 };
 
-use super::thread_pool::{ThreadPool, Worker, thread_count};
-
-/// Unless the user names a number of threads, there are only as many as fit in this much memory.
-/// That keeps a whole process under 32 MiB.
-const AUTOMATIC_MEMORY: usize = 24 << 20;
-/// The same for long jobs, whose levels need several threads the most.
-const AUTOMATIC_MEMORY_FOR_LONG_JOBS: usize = 8 * AUTOMATIC_MEMORY;
+use super::thread_pool::{OnPanic, ThreadPool, Worker, thread_count};
 
 /// The input side of a pipeline.
 pub(super) trait JobSource: Send {
@@ -30,8 +24,8 @@ pub(super) trait JobSource: Send {
     /// Whether the next read may wait for a long time.
     fn may_block(&self) -> bool;
 
-    /// About how much memory a thread needs for jobs like those so far.
-    fn memory_per_thread(&self) -> usize;
+    /// The most threads for jobs like those so far, unless the user names a number.
+    fn affordable_threads(&self) -> usize;
 
     /// Whether one job takes much longer than starting a thread.
     fn has_long_jobs(&self) -> bool;
@@ -75,10 +69,14 @@ pub(super) fn run<S: JobSource, W: Write + Send>(
     // Waking other threads would take longer than a small input does.
     let has_long_jobs = || lock(&pipeline.reading).source.has_long_jobs();
     let more = (0..2).all(|_| has_long_jobs() || pipeline.run_one(&mut pool.caller, &code));
-    let memory = if has_long_jobs() { AUTOMATIC_MEMORY_FOR_LONG_JOBS } else { AUTOMATIC_MEMORY };
-    let affordable = memory / lock(&pipeline.reading).source.memory_per_thread();
+    let affordable = lock(&pipeline.reading).source.affordable_threads();
     pool.run_with_io(if more { thread_count(threads, affordable) } else { 1 }, |worker| {
-        let _guard = StopOnPanic(&pipeline);
+        let _guard = OnPanic(|| {
+            // Under the lock, so that no thread is between its look at the flag and its wait.
+            let _writing = lock(&pipeline.writing);
+            pipeline.stopped.store(true, Ordering::Relaxed);
+            pipeline.next_turn.notify_all();
+        });
         while pipeline.run_one(worker, &code) {}
     });
     let mut writing = pipeline.writing.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -140,18 +138,5 @@ impl<S: JobSource, W: Write> Pipeline<'_, S, W> {
 
     fn is_stopped(&self) -> bool {
         self.stopped.load(Ordering::Relaxed)
-    }
-}
-
-/// Wakes the threads that wait for the turn of one that has panicked.
-struct StopOnPanic<'a, 'b, S, W>(&'a Pipeline<'b, S, W>);
-
-impl<S, W> Drop for StopOnPanic<'_, '_, S, W> {
-    fn drop(&mut self) {
-        if std::thread::panicking() {
-            let _writing = lock(&self.0.writing);
-            self.0.stopped.store(true, Ordering::Relaxed);
-            self.0.next_turn.notify_all();
-        }
     }
 }

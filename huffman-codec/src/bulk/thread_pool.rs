@@ -6,7 +6,7 @@ use std::{panic::resume_unwind, sync::Mutex, thread};
 use crate::{block::Workspace, frame::History};
 
 /// More threads than this would only wait for memory or I/O.
-const MAX_THREADS: usize = 16;
+pub(super) const MAX_THREADS: usize = 16;
 
 /// The memory that one thread keeps from job to job.
 #[derive(Default)]
@@ -34,18 +34,27 @@ pub(super) struct ThreadPool {
 }
 
 impl ThreadPool {
-    /// Runs `work` once on each of up to `threads` threads, and waits for all of them.
+    /// Runs `work` once on each of up to [`thread_count`] threads, and waits for all of them. A panic
+    /// in any of them is then passed on.
     ///
     /// The system may refuse threads, so `work` must finish the whole task on any number.
     #[cfg(feature = "rayon")]
-    pub(super) fn run(&mut self, threads: usize, work: impl Fn(&mut Worker) + Sync) {
+    pub(super) fn run(
+        &mut self,
+        requested: usize,
+        max_automatic: usize,
+        work: impl Fn(&mut Worker) + Sync,
+    ) {
+        // Asking the system for its cores takes as long as coding a block, so that is done once.
+        if requested != 0 || self.others.is_empty() {
+            self.others.resize_with(thread_count(requested, max_automatic) - 1, Worker::default);
+        }
         // A rayon worker that waits for any pool runs its own pool's jobs meanwhile. One of those
         // may need a lock or a `RefCell` that our caller holds, so it must not wait so.
-        if threads != 1 && rayon::current_thread_index().is_none() {
-            self.make_workers(threads);
-            return self.run_on_pool(&work);
+        match rayon::current_thread_index() {
+            None => self.run_on_pool(&work),
+            Some(_) => self.run_on_new_threads(&work),
         }
-        self.run_with_io(threads, work);
     }
 
     /// Like `run`, for `work` that calls the user's reader or writer. It starts plain threads:
@@ -53,19 +62,11 @@ impl ThreadPool {
     pub(super) fn run_with_io(&mut self, threads: usize, work: impl Fn(&mut Worker) + Sync) {
         #[cfg(feature = "rayon")]
         if threads != 1 {
-            self.make_workers(threads);
+            self.others.resize_with(threads - 1, Worker::default);
             return self.run_on_new_threads(&work);
         }
         debug_assert_eq!(threads, 1);
         work(&mut self.caller);
-    }
-
-    #[cfg(feature = "rayon")]
-    fn make_workers(&mut self, threads: usize) {
-        // Asking the system for its cores takes as long as coding a block, so that is done once.
-        if threads != 0 || self.others.is_empty() {
-            self.others.resize_with(thread_count(threads, MAX_THREADS) - 1, Worker::default);
-        }
     }
 
     #[cfg(feature = "rayon")]
@@ -101,6 +102,17 @@ impl ThreadPool {
                 thread.join().unwrap_or_else(|panic| resume_unwind(panic));
             }
         });
+    }
+}
+
+/// Calls its function if it is dropped by a panic, to wake the threads that wait for this one.
+pub(super) struct OnPanic<F: Fn()>(pub(super) F);
+
+impl<F: Fn()> Drop for OnPanic<F> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0();
+        }
     }
 }
 
