@@ -273,6 +273,104 @@ fn the_end_costs_the_framing_and_a_read_one_block_or_run() {
     }
 }
 
+#[test]
+fn a_step_back_within_the_window_reads_no_input_again() {
+    let content = log(RUN / 8 + 1).repeat(9);
+    let packed = pack(&level(3), &content);
+    let forwards = Vec::from_iter((4096..content.len() - 512).step_by(4096));
+    let zigzag = Vec::from_iter(forwards.iter().flat_map(|&start| [start, start - 3000]));
+    let backwards = Vec::from_iter(forwards.iter().copied().rev());
+    // Each decodes a run once. A step back across the restart decodes the first run once more.
+    for (starts, passes) in [(forwards, 1), (backwards, 1), (zigzag, 2)] {
+        let mut reader = open(&packed);
+        for start in starts {
+            assert_eq!(range(&mut reader, start, 512).unwrap(), content[start..][..512]);
+        }
+        let (read, allowed) = (reader.get_ref().read, passes * packed.len() * 5 / 4);
+        assert!(read < allowed, "{read} of {allowed}");
+    }
+}
+
+#[test]
+fn short_steps_to_and_fro_give_the_content_whichever_blocks_entered_the_history() {
+    let (content, packed, settings) = joined();
+    let (mut reader, mut rng) =
+        (SeekableReader::with_settings(Cursor::new(packed), &settings), rng(3));
+    for end in (1..content.len()).step_by(9001) {
+        let earlier = end.saturating_sub(1 << rng.random_range(0..18));
+        for start in [end - 1, earlier] {
+            let len = 300.min(content.len() - start);
+            assert_eq!(range(&mut reader, start, len).unwrap(), content[start..][..len]);
+        }
+    }
+}
+
+/// A reader whose seeks land where `land` says, and whose every third call is interrupted.
+struct Wayward<'a> {
+    input: Cursor<&'a [u8]>,
+    land: fn(goal: u64, len: u64) -> u64,
+    calls: usize,
+}
+
+impl<'a> Wayward<'a> {
+    fn open(packed: &'a [u8], land: fn(u64, u64) -> u64) -> SeekableReader<Self> {
+        SeekableReader::new(Self { input: Cursor::new(packed), land, calls: 0 })
+    }
+
+    fn take_turn(&mut self) -> io::Result<()> {
+        self.calls += 1;
+        if self.calls.is_multiple_of(3) { Err(ErrorKind::Interrupted.into()) } else { Ok(()) }
+    }
+}
+
+impl Read for Wayward<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.take_turn().and_then(|()| self.input.read(buffer))
+    }
+}
+
+impl Seek for Wayward<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.take_turn()?;
+        let (before, goal) = (self.input.position(), self.input.seek(to)?);
+        if goal != before {
+            self.input.set_position((self.land)(goal, self.input.get_ref().len() as u64));
+        }
+        Ok(self.input.position())
+    }
+}
+
+#[test]
+fn interruptions_and_seeks_that_fall_short_change_nothing() {
+    let content = log(5 * BLOCK);
+    let packed = pack(&level(1), &content);
+    let lands: [fn(u64, u64) -> u64; 3] = [|goal, _| goal, |goal, _| goal / 4096 * 4096, |_, _| 0];
+    for land in lands {
+        let mut reader = Wayward::open(&packed, land);
+        assert_eq!(reader.seek(SeekFrom::End(0)).unwrap(), content.len() as u64);
+        for start in [4 * BLOCK + 5, BLOCK, 3 * BLOCK - 20, 0] {
+            assert_eq!(range(&mut reader, start, 50).unwrap(), content[start..][..50]);
+        }
+    }
+    let error = range(&mut Wayward::open(&packed, |goal, _| goal + 1), 3 * BLOCK, 1).unwrap_err();
+    assert!(error.to_string().contains("of the input led to byte"), "{error}");
+}
+
+#[test]
+fn a_cut_input_that_cannot_seek_beyond_its_end_still_gives_what_it_has() {
+    fn check(mut reader: impl Read + Seek, content: &[u8]) {
+        assert_eq!(reader.seek(SeekFrom::End(0)).unwrap_err().kind(), ErrorKind::UnexpectedEof);
+        assert_eq!(range(&mut reader, BLOCK, 50).unwrap(), content[BLOCK..][..50]);
+        assert_eq!(range(&mut reader, 3 * BLOCK, 1).unwrap_err().kind(), ErrorKind::UnexpectedEof);
+        assert_eq!(range(&mut reader, 7, 50).unwrap(), content[7..][..50]);
+    }
+    let content = log(4 * BLOCK);
+    let (packed, ends) = flushed(&level(1), content.chunks(BLOCK));
+    let cut = ends[1] + 500;
+    check(Wayward::open(&packed[..cut], u64::min), &content);
+    check(SeekableReader::new(Cursor::new(&packed).take(cut as u64)), &content);
+}
+
 #[cfg(feature = "tokio")]
 #[test]
 fn a_stream_without_restarts_is_read_with_a_bounded_way_back() {
@@ -385,5 +483,23 @@ mod with_tokio {
         let mut reader = SeekableReader::new(Cursor::new(packed));
         assert!(reader.seek(SeekFrom::End(0)).now_or_never().is_none());
         assert_eq!(block_on(reader.stream_position()).unwrap(), 10_000);
+    }
+
+    #[test]
+    fn a_read_after_a_cancelled_seek_goes_on_from_where_it_was() {
+        let packed = huffman_codec::compress(b"abc").repeat(10_000);
+        let mut reader = SeekableReader::new(Cursor::new(packed));
+        assert_eq!(block_on(reader.read_u8()).unwrap(), b'a');
+        assert!(reader.seek(SeekFrom::End(0)).now_or_never().is_none());
+        assert_eq!(block_on(reader.read_u8()).unwrap(), b'b');
+        assert_eq!(block_on(reader.stream_position()).unwrap(), 2);
+    }
+
+    #[test]
+    fn a_read_completes_a_seek_that_nobody_has_waited_for() {
+        let packed = huffman_codec::compress(b"abc").repeat(10_000);
+        let mut reader = SeekableReader::new(Cursor::new(packed));
+        Pin::new(&mut reader).start_seek(SeekFrom::End(-1)).unwrap();
+        assert_eq!(block_on(reader.read_u8()).unwrap(), b'c');
     }
 }

@@ -86,6 +86,12 @@ impl ContentDecoder {
         self.stream_offset = None;
     }
 
+    /// The end of the blocks that [entered](Block::enters_history) the history since it last started
+    /// anew. After an error it may end with bytes that were not verified.
+    pub(crate) fn history(&self) -> &[u8] {
+        self.history.as_deref().map_or(&[], WindowDecoder::window)
+    }
+
     /// Must come before anything else appends to a [kept output](Self::with_kept_output), which then
     /// no longer ends with the history.
     #[inline]

@@ -82,7 +82,7 @@ impl Block<'_> {
 
     /// Whether later blocks may refer to this one.
     #[inline]
-    pub(super) fn enters_history(&self) -> bool {
+    pub(crate) fn enters_history(&self) -> bool {
         match self.header.version {
             Version::Three => self.header.history() > 0 && self.marker != Marker::Isolated,
             _ => self.kind.uses_history(),

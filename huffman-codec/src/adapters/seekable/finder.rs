@@ -9,6 +9,7 @@
 
 use std::{
     io,
+    ops::Range,
     task::{Poll, ready},
 };
 
@@ -67,6 +68,9 @@ pub(super) struct Finder {
     /// The content of the last block that was decoded, and its position.
     content: Vec<u8>,
     content_start: u64,
+    /// The positions of the verified blocks that entered the decoder's history last, one after the
+    /// other. The history ends with as much of them as it holds.
+    in_history: Range<u64>,
     /// The length of all content, once a walk has reached its end.
     pub(super) len: Option<u64>,
     work_since_yield: usize,
@@ -87,6 +91,7 @@ impl Finder {
             workspace: Workspace::default(),
             content: Vec::new(),
             content_start: 0,
+            in_history: 0..0,
             len: None,
             work_since_yield: 0,
         }
@@ -94,8 +99,15 @@ impl Finder {
 
     /// The verified content that is at hand from `position` on.
     pub(super) fn at(&self, position: u64) -> &[u8] {
-        let skipped = position.checked_sub(self.content_start).and_then(|it| it.try_into().ok());
-        skipped.and_then(|it: usize| self.content.get(it..)).unwrap_or_default()
+        let content_end = self.content_start + self.content.len() as u64;
+        if (self.content_start..content_end).contains(&position) {
+            return &self.content[(position - self.content_start) as usize..];
+        }
+        let (history, end) = (self.decoder.history(), self.in_history.end);
+        if self.in_history.contains(&position) && end - position <= history.len() as u64 {
+            return &history[history.len() - (end - position) as usize..];
+        }
+        &[]
     }
 
     /// Works until there is content at `target`, or it is known that the content ends before.
@@ -222,8 +234,16 @@ impl Finder {
         self.work_since_yield += block.len;
         self.content.clear();
         self.content_start = place.output;
-        self.content
-            .append_with(block.len, |out| self.decoder.decode(&block, &mut self.workspace, out))
+        let decoded = (self.content)
+            .append_with(block.len, |out| self.decoder.decode(&block, &mut self.workspace, out));
+        if decoded.is_err() {
+            self.in_history = 0..0;
+        } else if block.enters_history() {
+            let follows = self.in_history.end == place.output;
+            let start = if follows { self.in_history.start } else { place.output };
+            self.in_history = start..self.reader.output();
+        }
+        decoded
     }
 
     /// Notes that decoding can begin at `place`.

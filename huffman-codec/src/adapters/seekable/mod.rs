@@ -55,10 +55,11 @@ pin_project! {
     /// | Levels 3 to 9 | From the last restart, which is up to 8 MiB back |
     /// | A history and no restarts, as on a connection, or messages | From the start of the stream |
     ///
-    /// A read that follows the last one carries on from there. At levels 1 and 2, the short blocks
-    /// that flushes leave are decoded when a read first passes them, to confirm their lengths. A
-    /// seek from the end spares that. While it only moves forward through undamaged input, it never
-    /// goes back by more than 16 MiB, so a pipe that keeps as much can serve as its reader.
+    /// A read that follows the last one carries on from there, and one that goes back within the
+    /// history decodes nothing. At levels 1 and 2, the short blocks that flushes leave are decoded
+    /// when a read first passes them, to confirm their lengths. A seek from the end spares that.
+    /// While it only moves forward through undamaged input, it never goes back by more than 16 MiB,
+    /// so a pipe that keeps as much can serve as its reader.
     ///
     /// # Errors
     ///
@@ -67,6 +68,12 @@ pin_project! {
     /// not matter, unless it is in an earlier message. A flipped bit in the framing before the
     /// position gives an error or the right bytes. After an error, other parts can still be read.
     /// For a cut inside a block that was passed over, the error's offset is the end of that block.
+    ///
+    /// # Cancel safety
+    ///
+    /// Only a seek from the end can be pending. If it is cancelled, a read goes on from the position
+    /// before it. But `AsyncSeekExt::seek` first completes any earlier seek, as it does for a file,
+    /// and fails if that one does.
     pub struct SeekableReader<R> {
         #[pin]
         inner: R,
@@ -80,26 +87,46 @@ struct Cursor {
     position: u64,
     /// A seek that has not been completed.
     seek: Option<SeekFrom>,
+    /// Whether the caller has waited for that seek. If it reads instead, it has cancelled the seek.
+    is_awaited: bool,
 }
 
 impl Cursor {
+    fn set_seek(&mut self, seek: Option<SeekFrom>) {
+        (self.seek, self.is_awaited) = (seek, false);
+    }
+
     /// Completes any seek, and returns the position. One that fails leaves the position alone.
     fn poll_position(&mut self, io: &mut impl PollSeek) -> Poll<io::Result<u64>> {
         let position = match self.seek {
             None => Ok(Some(self.position)),
             Some(SeekFrom::Start(position)) => Ok(Some(position)),
             Some(SeekFrom::Current(by)) => Ok(self.position.checked_add_signed(by)),
-            Some(SeekFrom::End(by)) => ready!(self.finder.poll_find(io, END))
-                .map(|()| self.finder.len?.checked_add_signed(by)),
+            Some(SeekFrom::End(by)) => {
+                ready!(self.poll_len(io)).map(|len| len?.checked_add_signed(by))
+            }
         };
-        self.seek = None;
+        self.set_seek(None);
         self.position = position?.ok_or_else(|| {
             io::Error::new(io::ErrorKind::InvalidInput, "a seek to before 0 or beyond 2^64 - 1")
         })?;
         Poll::Ready(Ok(self.position))
     }
 
+    /// Callers retry an interrupted read, but not a seek, so that is done here.
+    fn poll_len(&mut self, io: &mut impl PollSeek) -> Poll<io::Result<Option<u64>>> {
+        loop {
+            match ready!(self.finder.poll_find(io, END)) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => return Poll::Ready(result.map(|()| self.finder.len)),
+            }
+        }
+    }
+
     fn poll_fill_buf(&mut self, io: &mut impl PollSeek) -> Poll<io::Result<&[u8]>> {
+        if self.is_awaited {
+            self.set_seek(None);
+        }
         let position = ready!(self.poll_position(io))?;
         ready!(self.finder.poll_find(io, position))?;
         Poll::Ready(Ok(self.finder.at(position)))
@@ -118,8 +145,11 @@ impl<R> SeekableReader<R> {
 
     /// Wraps `reader`, with other settings. [`Builder::max_output`] limits the position here.
     pub fn with_settings(reader: R, settings: &Builder) -> Self {
-        let cursor = Cursor { finder: Finder::new(settings), position: 0, seek: None };
-        Self { inner: reader, cursor }
+        let finder = Finder::new(settings);
+        Self {
+            inner: reader,
+            cursor: Cursor { finder, position: 0, seek: None, is_awaited: false },
+        }
     }
 }
 
@@ -146,9 +176,9 @@ impl<R: Read + Seek> BufRead for SeekableReader<R> {
 
 impl<R: Read + Seek> Seek for SeekableReader<R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.cursor.seek = Some(to);
+        self.cursor.set_seek(Some(to));
         let position = self.cursor.poll_position(&mut BlockingIo(&mut self.inner));
-        self.cursor.seek = None;
+        self.cursor.set_seek(None);
         pending_as_would_block(position)
     }
 }
@@ -185,12 +215,13 @@ impl<R: AsyncRead + AsyncSeek> AsyncBufRead for SeekableReader<R> {
 #[cfg(feature = "tokio")]
 impl<R: AsyncRead + AsyncSeek> AsyncSeek for SeekableReader<R> {
     fn start_seek(self: Pin<&mut Self>, to: SeekFrom) -> io::Result<()> {
-        self.project().cursor.seek = Some(to);
+        self.project().cursor.set_seek(Some(to));
         Ok(())
     }
 
     fn poll_complete(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<u64>> {
         let this = self.project();
+        this.cursor.is_awaited = true;
         this.cursor.poll_position(&mut AsyncIo(this.inner, cx))
     }
 }

@@ -4,7 +4,7 @@
 use tokio::io::{AsyncRead, AsyncSeek};
 
 use std::{
-    io::{self, Read, Seek, SeekFrom},
+    io::{self, ErrorKind, Read, Seek, SeekFrom},
     task::{Poll, ready},
 };
 
@@ -36,6 +36,9 @@ impl<T: AsyncRead + AsyncSeek> PollSeek for AsyncIo<'_, '_, T> {
     }
 }
 
+/// Where a seek falls short, the rest of the way is read in pieces of this size.
+const SKIP_LEN: usize = 16 * 1024;
+
 /// The bytes that were read last. Offsets count from where the reader stood at first.
 #[derive(Default)]
 pub(super) struct Source {
@@ -43,8 +46,12 @@ pub(super) struct Source {
     buffer: Vec<u8>,
     start: u64,
     len: usize,
+    /// The reader's own position for offset 0. It is asked for before the first seek.
+    origin: Option<u64>,
     /// The goal of a seek that is under way, and whether the reader knows of it.
     seek: Option<(u64, bool)>,
+    /// The goal that the last seek fell short of, as one beyond the end of the input may.
+    missed: Option<u64>,
 }
 
 impl Source {
@@ -54,29 +61,28 @@ impl Source {
         skipped.and_then(|it| self.buffer[..self.len].get(it..)).unwrap_or_default()
     }
 
+    /// Where the reader stands.
+    fn end(&self) -> u64 {
+        self.start + self.len as u64
+    }
+
     /// Reads once, toward having `size` bytes at `offset`, which is more than there are. Returns
     /// false at the end of the input.
     pub(super) fn poll_more(
         &mut self,
         io: &mut impl PollSeek,
         offset: u64,
-        size: usize,
+        mut size: usize,
     ) -> Poll<io::Result<bool>> {
-        loop {
-            let end = self.start + self.len as u64;
-            match &mut self.seek {
-                Some((goal, has_begun)) => {
-                    let goal = *goal;
-                    let result = ready!(io.poll_seek(goal.wrapping_sub(end) as i64, has_begun));
-                    self.seek = None;
-                    result?;
-                    (self.start, self.len) = (goal, 0);
-                }
-                None if (self.start..=end).contains(&offset) => break,
-                None => self.seek = Some((offset, false)),
-            }
+        ready!(self.poll_seek(io))?;
+        let is_ahead = |source: &Self| source.missed == Some(offset) && source.end() < offset;
+        if !(self.start..=self.end()).contains(&offset) && !is_ahead(self) {
+            self.seek = Some((offset, false));
+            ready!(self.poll_seek(io))?;
         }
-        if offset > self.start {
+        if is_ahead(self) {
+            (self.start, self.len, size) = (self.end(), 0, SKIP_LEN);
+        } else if offset > self.start {
             let kept = self.at(offset).len();
             self.buffer.copy_within(self.len - kept..self.len, 0);
             (self.start, self.len) = (offset, kept);
@@ -87,5 +93,33 @@ impl Source {
         let read = ready!(io.poll_read(&mut self.buffer[self.len..size]))?;
         self.len += read;
         Poll::Ready(Ok(read > 0))
+    }
+
+    /// Completes any seek that is under way. The reader then stands at its goal, or before that.
+    fn poll_seek(&mut self, io: &mut impl PollSeek) -> Poll<io::Result<()>> {
+        let here = self.end();
+        while let Some((goal, has_begun)) = &mut self.seek {
+            let goal = *goal;
+            let distance = if self.origin.is_some() { goal.wrapping_sub(here) as i64 } else { 0 };
+            let result = ready!(io.poll_seek(distance, has_begun));
+            self.seek = None;
+            let landed = match (result, self.origin) {
+                (Ok(position), None) => {
+                    self.origin = Some(position.wrapping_sub(here));
+                    self.seek = Some((goal, false));
+                    continue;
+                }
+                (Ok(position), Some(origin)) => position.wrapping_sub(origin),
+                // `Take` refuses to go beyond its end.
+                (Err(error), _) if error.kind() == ErrorKind::InvalidInput && distance > 0 => here,
+                (Err(error), _) => return Poll::Ready(Err(error)),
+            };
+            (self.start, self.len, self.missed) = (landed, 0, (landed < goal).then_some(goal));
+            if landed > goal {
+                let cause = format!("a seek to byte {goal} of the input led to byte {landed}");
+                return Poll::Ready(Err(io::Error::other(cause)));
+            }
+        }
+        Poll::Ready(Ok(()))
     }
 }

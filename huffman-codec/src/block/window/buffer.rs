@@ -40,6 +40,11 @@ impl Window {
         self.bytes.len().min(self.size)
     }
 
+    /// The bytes that the next block may refer to.
+    pub(super) fn content(&self) -> &[u8] {
+        &self.bytes[self.bytes.len() - self.len()..]
+    }
+
     /// Makes room to append `room` bytes. [`Self::trim`] should follow.
     #[inline]
     pub(super) fn reserve(&mut self, room: usize) {
@@ -92,7 +97,7 @@ impl Window {
     #[inline(never)]
     fn move_to_new(&mut self, capacity: usize) {
         let mut bytes = Vec::with_capacity(capacity);
-        bytes.extend_from_slice(&self.bytes[self.bytes.len() - self.len()..]);
+        bytes.extend_from_slice(self.content());
         self.bytes = bytes;
     }
 }

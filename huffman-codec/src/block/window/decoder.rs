@@ -49,6 +49,11 @@ impl WindowDecoder {
         *self = Self { window, in_output: in_output.then_some(0), ..Self::new(version) };
     }
 
+    /// The latest content, which is nothing while the window is in the output.
+    pub(crate) fn window(&self) -> &[u8] {
+        self.window.content()
+    }
+
     /// Takes its own copy of the window from the end of `output`, which is about to get other content.
     pub(crate) fn leave_output(&mut self, output: &[u8]) {
         if let Some(len) = self.in_output.take() {
