@@ -158,7 +158,7 @@ impl Kernel {
     }
 }
 
-/// Asks for the cache line of `item`, which will soon be read.
+/// On x86-64, asks for the cache line of `item`, which will soon be read.
 #[inline(always)]
 pub(super) fn prefetch<T>(item: *const T) {
     #[cfg(target_arch = "x86_64")]

@@ -3,9 +3,13 @@
 //! Nearly every sequence is one copy of fixed size for its literals and one for its match, whatever
 //! their lengths, so that there is no branch to mispredict. The next sequence overwrites what was
 //! copied in excess. Any other sequence takes a path that checks each rule in turn.
+//!
+//! Every copy, its excess included, reads only the literals, the dictionary or the output's own memory,
+//! and writes only the last. The first two are initialised, so this is within what a [`Sink`] allows.
 
 use std::{
     hint::select_unpredictable as select,
+    ops::Range,
     sync::atomic::{Ordering, compiler_fence},
 };
 
@@ -16,6 +20,10 @@ const LITERAL_COPY: usize = 32;
 
 /// What a copy may read past the literals or the dictionary, and write past a sequence.
 pub(crate) const COPY_PADDING: usize = ROW;
+
+/// A bound on the bytes that a block may refer to, far above the format's. A sum of a few positions and
+/// lengths within it cannot overflow, even in 32 bits.
+const MAX_REACH: usize = 1 << 28;
 
 /// Whether so many sequences, which match so many bytes in all, are best copied with a whole row each.
 /// Half a row is too short for many of them then. Otherwise it saves reading a second cache line.
@@ -30,7 +38,7 @@ pub(crate) trait SequenceReader {
     /// No shorter run needs [`Self::complete`], and neither does a length of up to 64.
     const LONG_RUN: usize = usize::MAX;
 
-    /// The next run, length and offset. An offset of zero is refused.
+    /// The next run, length and offset. They may be any numbers, since the copy loop checks them.
     fn next(&mut self) -> Option<[usize; 3]>;
 
     /// Adds any extras to the run and the length that were just given. `None` is a bad extra.
@@ -72,15 +80,21 @@ pub(crate) fn copy_sequences<R: SequenceReader, const WIDTH: usize, const DICTIO
     len: usize,
     out: &mut Sink<'_>,
 ) -> Result<(), SequenceError> {
-    const { assert!(WIDTH <= ROW) };
+    const { assert!(WIDTH <= COPY_PADDING && LITERAL_COPY <= COPY_PADDING) };
     let Sources { literals, history, dictionary } = sources;
     let literal_count = literals.len().checked_sub(COPY_PADDING).expect("the literals are padded");
     let dictionary_len = dictionary.len().saturating_sub(COPY_PADDING);
-    let dictionary_end = dictionary[dictionary_len..].as_ptr().cast::<Out>();
+    // From the whole slice, since a pointer from its tail would not be allowed to read before that.
+    let dictionary_end = dictionary.as_ptr().wrapping_add(dictionary_len).cast::<Out>();
     let memory = out.with_last(history);
+    assert!((history | len | literal_count | dictionary_len) < MAX_REACH);
     assert!(history + len <= memory.len());
     // A sequence that ends before this is in the block, and has room for copies in excess.
     let limit = (history + len + 1).min(memory.len().saturating_sub(COPY_PADDING - 1));
+    let slices = [addresses(memory), addresses(literals), addresses(dictionary)];
+    let is_inside = |slices: &[Range<usize>], start: *const Out, len: usize| {
+        slices.iter().any(|it| it.start <= start.addr() && start.addr() + len <= it.end)
+    };
     let (base, mut literal) = (memory.as_mut_ptr(), literals.as_ptr().cast::<Out>());
     let bounds = Bounds {
         base,
@@ -120,14 +134,18 @@ pub(crate) fn copy_sequences<R: SequenceReader, const WIDTH: usize, const DICTIO
                 && likely(literal.addr() + run <= literal_end)
                 && likely(offset <= start + reach)
             {
-                // SAFETY: the conditions put the run, the match and its source in their slices, each of
-                // which has a row more. The bytes that count are initialised.
+                let source = zero.wrapping_add(start).wrapping_sub(offset);
+                debug_assert!(is_inside(&slices[1..2], literal, LITERAL_COPY));
+                debug_assert!(is_inside(&slices[..1], base.wrapping_add(start), WIDTH));
+                debug_assert!(is_inside(&slices, source, WIDTH));
+                // SAFETY: the first two conditions bound the run and the length, so no sum overflows.
+                // `literal` is not past the literals, which are padded. `at <= start < limit` leaves a
+                // row of memory for each write. The last condition puts the source in the memory up
+                // to `start`, or in the dictionary, which is then padded. By `available`, the bytes of
+                // the match end before `start` or with the dictionary, and so are initialised.
                 unsafe {
                     copy_bytes::<LITERAL_COPY>(literal, base.add(at));
-                    copy_bytes::<WIDTH>(
-                        zero.wrapping_add(start).wrapping_sub(offset),
-                        base.add(start),
-                    );
+                    copy_bytes::<WIDTH>(source, base.add(start));
                 }
                 break 'copied;
             }
@@ -143,15 +161,14 @@ pub(crate) fn copy_sequences<R: SequenceReader, const WIDTH: usize, const DICTIO
                 && offset <= start + reach
                 && start + length < limit
             {
-                // SAFETY: as above, for a long run or match.
+                let source = zero.wrapping_add(start).wrapping_sub(offset);
+                debug_assert!(is_inside(&slices[..1], base.wrapping_add(start), length + ROW));
+                debug_assert!(is_inside(&slices, source, length + ROW));
+                // SAFETY: as above. Here the first three conditions bound the run, the length and the
+                // offset by a few times `MAX_REACH`, before the last one adds them.
                 unsafe {
                     copy_apart(literal, base.add(at), run, true);
-                    copy_apart(
-                        zero.wrapping_add(start).wrapping_sub(offset),
-                        base.add(start),
-                        length,
-                        true,
-                    );
+                    copy_apart(source, base.add(start), length, true);
                 }
             } else {
                 // SAFETY: `at` and `literal` are as the loop keeps them.
@@ -170,6 +187,11 @@ pub(crate) fn copy_sequences<R: SequenceReader, const WIDTH: usize, const DICTIO
         out.advance(len);
     }
     Ok(())
+}
+
+fn addresses<T>(slice: &[T]) -> Range<usize> {
+    let Range { start, end } = slice.as_ptr_range();
+    start.addr()..end.addr()
 }
 
 /// Keeps a test of `condition` as a branch of its own, which is one instruction. The compiler would
@@ -238,7 +260,8 @@ impl Bounds {
     }
 }
 
-/// Reads `N` bytes and then writes them. They need not be initialised, and may overlap.
+/// Reads `N` bytes and then writes them. They may overlap, and those that are read from the output's
+/// memory need not be initialised.
 ///
 /// # Safety
 ///

@@ -2,7 +2,8 @@
 //!
 //! A routine works on whole rows of 64 bytes. The methods in [`lanes`] and [`transforms`] check its
 //! preconditions, and pass a partial last row through a padded copy. So every instruction set sees
-//! the same rows, and no routine has to judge whether input is valid.
+//! the same rows. Only `unpair` and the serial decoder can find their input invalid, and the tests hold
+//! every kernel to the same verdict.
 
 #![allow(unsafe_code)]
 

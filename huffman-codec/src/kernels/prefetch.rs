@@ -4,6 +4,9 @@
 //! Between them the routines work in the cache, and main memory would be idle. So they prefetch for
 //! the next burst as they go. The pace matters: a routine handles rows faster than memory delivers
 //! cache lines, and a CPU drops the prefetches that it has no room for.
+//!
+//! Only x86-64 prefetches. The pace has been measured on no other CPU, and a wrong one costs time, so on
+//! Arm and WebAssembly [`Lines::fetch`] does nothing.
 
 use std::ops::Range;
 
@@ -69,7 +72,7 @@ pub(super) struct Lines {
 }
 
 impl Lines {
-    /// Asks for the next address. A routine calls this once for each row.
+    /// Asks for the next address, on x86-64. A routine calls this once for each row.
     #[inline(always)]
     pub(super) fn fetch(&mut self) {
         #[cfg(target_arch = "x86_64")]

@@ -47,6 +47,24 @@ fn every_short_length_round_trips() {
     }
 }
 
+/// `.ci/kernels` also runs this on an emulated CPU, so it is short.
+#[test]
+fn hundreds_of_lengths_round_trip_at_levels_1_to_3_with_and_without_checksums() {
+    let kinds = Vec::from_iter(KINDS.into_iter().chain(data::LEVEL_2_KINDS));
+    let inputs = Vec::from_iter(kinds.iter().map(|(_, generate)| generate(BLOCK + 999)));
+    // Each is about a fiftieth longer than the last, so they end anywhere in a row.
+    let lens = std::iter::successors(Some(0), |len| Some(len + 1 + len / 48));
+    let lens = Vec::from_iter(lens.take_while(|&len| len < 40_000).chain([BLOCK + 999; 13]));
+    assert!(lens.len() > 300);
+    for (index, &len) in lens.iter().enumerate() {
+        for (level, checksum) in [1, 2, 3].into_iter().flat_map(|it| [(it, true), (it, false)]) {
+            let kind = index % kinds.len();
+            let builder = Builder::new().level(level).checksum(checksum);
+            round_trip(&builder, &inputs[kind][..len], kinds[kind].0);
+        }
+    }
+}
+
 #[test]
 fn lengths_around_every_boundary_round_trip() {
     for (name, generate) in KINDS {

@@ -7,7 +7,8 @@ use super::{Out, OutSlice};
 /// A fixed span of memory that is filled from the front.
 ///
 /// Writing past its end panics, like a slice. Kernels may overwrite the part that is not yet filled,
-/// but only with initialised bytes.
+/// but only with initialised bytes, or with bytes from elsewhere in the same memory. So memory that
+/// was wholly initialised stays so.
 pub(crate) struct Sink<'a> {
     memory: &'a mut [Out],
     /// `memory[..len]` is initialised.
@@ -27,26 +28,31 @@ impl<'a> Sink<'a> {
     /// An empty sink that overwrites `bytes`.
     #[inline]
     pub(crate) fn over(bytes: &'a mut [u8]) -> Self {
-        // SAFETY: the layouts are equal, and nothing writes an uninitialised byte through a sink.
+        // SAFETY: the layouts are equal, and a sink keeps wholly initialised memory initialised.
         Self::new(unsafe { &mut *(bytes as *mut [u8] as *mut [Out]) })
     }
 
     /// Runs `fill` on a sink that holds the content of `bytes` and has its spare capacity as room.
+    /// If that panics, `bytes` is left empty.
     #[inline(always)]
     pub(crate) fn resume<R>(bytes: &mut Vec<u8>, fill: impl FnOnce(&mut Sink<'_>) -> R) -> R {
-        let len = bytes.len();
-        bytes.clear();
+        // `fill` may truncate the content and overwrite it, so nobody must see the old length again.
+        let mut taken = std::mem::take(bytes);
+        let (len, capacity) = (taken.len(), taken.capacity());
+        // SAFETY: this is the vector's whole allocation, and the vector is not used while it is lent.
+        let memory = unsafe { std::slice::from_raw_parts_mut(taken.as_mut_ptr().cast(), capacity) };
         let (written, result) = Sink::lend(
-            bytes.spare_capacity_mut(),
+            memory,
             #[inline(always)]
             |sink| {
-                // Clearing a vector leaves its bytes as they were.
                 sink.len = len;
                 fill(sink)
             },
         );
-        // SAFETY: `lend` counted the initialised bytes at the start of the capacity.
-        unsafe { bytes.set_len(written) };
+        debug_assert!(written <= capacity);
+        // SAFETY: `lend` counted the initialised bytes at the start of the allocation.
+        unsafe { taken.set_len(written) };
+        *bytes = taken;
         result
     }
 
@@ -218,5 +224,35 @@ impl Buffer for Sink<'_> {
         let (written, result) = Sink::lend(self.spare(), fill);
         self.len += written;
         result
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Sink;
+
+    #[test]
+    fn a_resumed_vector_keeps_its_content_and_its_allocation() {
+        let mut bytes = Vec::with_capacity(9);
+        bytes.extend(b"kept, ");
+        let allocation = (bytes.as_ptr(), bytes.capacity());
+        Sink::resume(&mut bytes, |sink| {
+            assert_eq!((sink.written(), sink.room()), (&b"kept, "[..], allocation.1 - 6));
+            sink.truncate(4);
+            sink.extend(b" more");
+        });
+        assert_eq!(
+            (&bytes[..], (bytes.as_ptr(), bytes.capacity())),
+            (&b"kept more"[..], allocation)
+        );
+    }
+
+    #[test]
+    #[cfg(panic = "unwind")]
+    fn after_a_panic_a_resumed_vector_shows_none_of_its_memory() {
+        let mut bytes = b"content".to_vec();
+        let overflow = || Sink::resume(&mut bytes, |sink| sink.extend(&[0; 100]));
+        assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(overflow)).is_err());
+        assert!(bytes.is_empty());
     }
 }

@@ -4,6 +4,11 @@
 //! before. The price of a match depends on the run and the recent offsets of the path that leads to
 //! it. So each position keeps two paths: the cheapest that ends in a match, and the cheapest that
 //! ends in a literal.
+//!
+//! Matches are measured without bounds checks, so every offset that is stored for a position must be
+//! valid there, and then it is at all later ones. That does not depend on the prices. An offset is one
+//! of the recent ones that [`parse`] has made valid at the start, or was found at or before that
+//! position. Nothing is kept from an earlier walk, and a path only takes offsets from earlier positions.
 
 use std::{hint::select_unpredictable as select, ops::Range};
 
@@ -49,6 +54,9 @@ pub(super) struct Graph {
 struct Match(u32);
 
 impl Match {
+    /// The offsets that fit. The format's window and dictionary together stay below this.
+    const OFFSET_LIMIT: usize = 1 << 24;
+
     #[inline(always)]
     fn new(length: usize, offset: u32) -> Self {
         Self(offset << 8 | length.min(LONG_ENOUGH) as u32)
@@ -119,6 +127,7 @@ pub(super) fn parse<C: Compare, const DICTIONARY: bool>(
     parse: &mut Parse,
 ) {
     let (view, text) = (finder.view, finder.view.text);
+    assert!(text.end + view.dictionary_len() < Match::OFFSET_LIMIT);
     graph.find_matches(finder);
     let passes = passes + if statistics.is_none() { FIRST_PASSES } else { 0 };
     let guess = || Box::new(Statistics::guess(&text.bytes[text.start..text.end]));
@@ -199,6 +208,7 @@ impl Graph {
         self.arrivals.clear();
         self.arrivals.resize(len + 1, Arrival::NONE);
         self.runs.resize(len + 1, 0);
+        self.recents.clear();
         self.recents.resize(len + 1, parse.recent);
         // All paths begin at `base`, where the sequences so far have left `parse.recent`.
         let (mut index, mut first_match, mut base) = (0, 0, 0);
@@ -216,6 +226,7 @@ impl Graph {
                 ));
                 matched.recent = if before <= base { parse.recent } else { self.recents[before] };
                 matched.recent.enter(arrival.last_match().offset());
+                debug_assert!(before < index && view.can_read(at, matched.recent));
                 self.recents[index] = matched.recent;
             }
             if index == len {
@@ -294,8 +305,8 @@ impl<C: Compare, const DICTIONARY: bool> Edges<'_, C, DICTIONARY> {
         for (path, other, after_literal) in [(matched, literal, false), (literal, matched, true)] {
             if path.price > other.price + Prices::SLACK
                 || self.at < self.view.first_position()
-                // SAFETY: the position is in the block. The recent offsets of a path were valid at the
-                // first position, or are those of its matches.
+                // SAFETY: the position is in the block and not before the first, so the offsets of a
+                // path are valid there, as the top of this file says.
                 || !unsafe { self.view.may_repeat(self.at, path.recent) }
             {
                 continue;
@@ -339,7 +350,8 @@ impl<C: Compare, const DICTIONARY: bool> Edges<'_, C, DICTIONARY> {
     #[inline(always)]
     fn add(&mut self, arrival: Arrival, shortest: usize, longest: usize) {
         if longest >= LONG_ENOUGH {
-            // SAFETY: the position is in the block, and both callers give a valid offset.
+            // SAFETY: the position is in the block. The offset is a path's or was found here, and
+            // `Match` holds all its bits.
             let length = unsafe {
                 self.view.length(self.at, arrival.last_match().offset() as usize, usize::MAX)
             };

@@ -50,12 +50,9 @@ impl<'a, C: Compare, const DICTIONARY: bool> View<'a, C, DICTIONARY> {
         assert!(text.start <= text.end && text.end + Text::PADDING <= text.bytes.len());
         let len = if DICTIONARY { dictionary.len().checked_sub(Text::PADDING) } else { Some(0) };
         let dictionary_len = len.expect("a dictionary is padded");
-        Self {
-            text,
-            dictionary_len,
-            dictionary_end: dictionary[dictionary_len..].as_ptr(),
-            compare,
-        }
+        // From the whole slice, since a pointer from its tail would not be allowed to read before that.
+        let dictionary_end = dictionary.as_ptr().wrapping_add(dictionary_len);
+        Self { text, dictionary_len, dictionary_end, compare }
     }
 
     #[inline(always)]
@@ -72,6 +69,11 @@ impl<'a, C: Compare, const DICTIONARY: bool> View<'a, C, DICTIONARY> {
     #[inline(always)]
     pub(super) fn is_valid(&self, at: usize, offset: usize) -> bool {
         offset.wrapping_sub(1) < self.reach(at) + self.dictionary_len()
+    }
+
+    /// Whether all of these offsets are valid at `at`.
+    pub(super) fn can_read(&self, at: usize, RecentOffsets(offsets): RecentOffsets) -> bool {
+        offsets.iter().all(|&offset| (1..=at + self.dictionary_len()).contains(&(offset as usize)))
     }
 
     /// The first position of the block that has a byte before it.

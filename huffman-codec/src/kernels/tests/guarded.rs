@@ -9,36 +9,60 @@ pub(super) enum Edge {
     End,
 }
 
+/// A multiple of every page size in use.
+#[cfg(unix)]
+const PAGE: usize = 64 * 1024;
+
+/// `len` open bytes from `start`, with a closed page on each side.
+#[cfg(unix)]
+#[derive(Clone, Copy)]
+struct Mapping {
+    start: *mut u8,
+    len: usize,
+}
+
+#[cfg(unix)]
+thread_local! {
+    /// Mappings are kept for reuse and never removed. To make one for each buffer would take most of the
+    /// time of these tests, above all on an emulated CPU.
+    static UNUSED: std::cell::RefCell<Vec<Mapping>> = const { std::cell::RefCell::new(Vec::new()) };
+}
+
+#[cfg(unix)]
+impl Mapping {
+    fn new(len: usize) -> Self {
+        let (size, flags) = (len + 2 * PAGE, libc::MAP_PRIVATE | libc::MAP_ANON);
+        // SAFETY: a new anonymous mapping aliases nothing, and the part that is opened is inside it.
+        unsafe {
+            let mapping = libc::mmap(std::ptr::null_mut(), size, libc::PROT_NONE, flags, -1, 0);
+            assert_ne!(mapping, libc::MAP_FAILED);
+            let start = mapping.add(PAGE);
+            assert_eq!(libc::mprotect(start, len, libc::PROT_READ | libc::PROT_WRITE), 0);
+            Self { start: start.cast(), len }
+        }
+    }
+}
+
 #[cfg(unix)]
 pub(super) struct Guarded {
-    mapping: *mut u8,
-    size: usize,
-    bytes: std::ops::Range<usize>,
+    mapping: Mapping,
+    bytes: *mut [u8],
 }
 
 #[cfg(unix)]
 impl Guarded {
     pub(super) fn new(bytes: &[u8], edge: Edge) -> Self {
-        // A multiple of every page size in use.
-        const PAGE: usize = 64 * 1024;
-        let inner = bytes.len().max(1).next_multiple_of(PAGE);
-        let size = inner + 2 * PAGE;
-        // SAFETY: a new anonymous mapping aliases nothing, and the part that is opened is inside it.
-        let mapping = unsafe {
-            let flags = libc::MAP_PRIVATE | libc::MAP_ANON;
-            let mapping = libc::mmap(std::ptr::null_mut(), size, libc::PROT_NONE, flags, -1, 0);
-            assert_ne!(mapping, libc::MAP_FAILED);
-            assert_eq!(
-                libc::mprotect(mapping.add(PAGE), inner, libc::PROT_READ | libc::PROT_WRITE),
-                0
-            );
-            mapping.cast()
-        };
+        let len = bytes.len().max(PAGE).next_power_of_two();
+        let unused = UNUSED.with_borrow_mut(|unused| {
+            unused.iter().rposition(|it| it.len == len).map(|index| unused.swap_remove(index))
+        });
+        let mapping = unused.unwrap_or_else(|| Mapping::new(len));
         let start = match edge {
-            Edge::Start => PAGE,
-            Edge::End => PAGE + inner - bytes.len(),
+            Edge::Start => mapping.start,
+            Edge::End => mapping.start.wrapping_add(len - bytes.len()),
         };
-        let mut guarded = Self { mapping, size, bytes: start..start + bytes.len() };
+        let mut guarded =
+            Self { mapping, bytes: std::ptr::slice_from_raw_parts_mut(start, bytes.len()) };
         guarded.copy_from_slice(bytes);
         guarded
     }
@@ -49,26 +73,23 @@ impl Deref for Guarded {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
-        // SAFETY: the range lies in the open part of a mapping that this value owns.
-        unsafe { std::slice::from_raw_parts(self.mapping.add(self.bytes.start), self.bytes.len()) }
+        // SAFETY: the bytes lie in the open part of a mapping that only this value uses.
+        unsafe { &*self.bytes }
     }
 }
 
 #[cfg(unix)]
 impl DerefMut for Guarded {
     fn deref_mut(&mut self) -> &mut [u8] {
-        // SAFETY: the range lies in the open part of a mapping that this value owns.
-        unsafe {
-            std::slice::from_raw_parts_mut(self.mapping.add(self.bytes.start), self.bytes.len())
-        }
+        // SAFETY: the bytes lie in the open part of a mapping that only this value uses.
+        unsafe { &mut *self.bytes }
     }
 }
 
 #[cfg(unix)]
 impl Drop for Guarded {
     fn drop(&mut self) {
-        // SAFETY: this value owns the mapping, and no borrow of it is left.
-        unsafe { libc::munmap(self.mapping.cast(), self.size) };
+        UNUSED.with_borrow_mut(|unused| unused.push(self.mapping));
     }
 }
 

@@ -1,3 +1,5 @@
+use std::cell::Cell;
+
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 use super::{
@@ -22,6 +24,10 @@ const SEARCHES: [Search; 3] = [
     Search::Lazy { lookahead: 2, keys: KEYS },
     Search::Cheapest { passes: 2, keys: KEYS },
 ];
+
+thread_local! {
+    static LAST_PARSE: Cell<Parse> = Cell::default();
+}
 
 impl SequenceReader for std::slice::Iter<'_, Sequence> {
     fn next(&mut self) -> Option<[usize; 3]> {
@@ -48,11 +54,28 @@ impl Case {
         }
     }
 
+    /// A block with a dictionary, for the search by batches: its end is odd, and too late for a message.
+    fn long(round: usize, rng: &mut SmallRng) -> Self {
+        let dictionary = rng.random_range(1..3000);
+        let end = (dictionary + rng.random_range(17_000..20_000)) | 1;
+        // Copies of a few bytes, from anywhere, keep the search on batches.
+        let mut data = Vec::from_iter((0..dictionary.min(300)).map(|_| rng.random::<u8>()));
+        while data.len() < end {
+            let from = rng.random_range(0..data.len().min([dictionary, end][data.len() % 2]));
+            data.extend_from_within(from..data.len().min(from + rng.random_range(4..16)));
+            data.push(rng.random());
+        }
+        data.truncate(end);
+        let start = dictionary + [0, 0, 700, 16_500][round % 4];
+        Self { data, ends: [dictionary, start, end], edge: [Edge::Start, Edge::End][round / 4 % 2] }
+    }
+
     fn padded(&self, bytes: &[u8], padding: usize) -> Guarded {
         Guarded::new(&[bytes, &vec![0; padding]].concat(), self.edge)
     }
 
-    /// Parses the block, with an index that has seen the history, but from a `wrong` place.
+    /// Parses the block, with an index that has seen the history, but from a `wrong` place. The working
+    /// memory is as this thread's last parse has left it.
     fn parse(
         &self,
         kernel: Kernel,
@@ -66,7 +89,7 @@ impl Case {
             self.padded(&self.data[..first], Text::PADDING),
         );
         let shared = Index::of_dictionary(search, &content);
-        let (mut index, mut parse) = (Index::default(), Parse::default());
+        let (mut index, mut parse) = (Index::default(), LAST_PARSE.take());
         for (range, origin) in [(0..start - first, wrong), (start - first..end - first, 0)] {
             // The greedy search goes by steps in a small window, and by batches in a large one.
             index.grow(search, range.end, if end.is_multiple_of(2) { 1 << 18 } else { 1 << 23 });
@@ -85,7 +108,9 @@ impl Case {
                 &mut parse,
             );
         }
-        parse.sequences
+        let sequences = parse.sequences.clone();
+        LAST_PARSE.set(parse);
+        sequences
     }
 
     fn literals(&self, sequences: &[Sequence]) -> Vec<u8> {
@@ -142,8 +167,9 @@ fn every_parser_finds_the_same_true_matches_on_every_kernel_whatever_its_index_h
     let mut rng = SmallRng::seed_from_u64(3);
     for search in SEARCHES {
         let (mut total, mut unmatched) = (0, 0);
-        for round in 0..300 {
-            let case = Case::new(round, &mut rng);
+        for round in 0..316 {
+            // The long ones come first, to leave offsets that are far out of the others' reach.
+            let case = if round < 16 { Case::long } else { Case::new }(round, &mut rng);
             let wrong = if round % 7 == 0 { rng.random_range(-50..50i32) as u32 } else { 0 };
             let recent = RecentOffsets(std::array::from_fn(|_| rng.random_range(1..8000)));
             let sequences = case.parse(Kernel::default(), search, wrong, recent);
@@ -157,6 +183,12 @@ fn every_parser_finds_the_same_true_matches_on_every_kernel_whatever_its_index_h
                 case.expand((&sequences, &literals)).is_some_and(|it| it == block),
                 "round {round}"
             );
+            let (mut at, mut from_dictionary) = (case.ends[1] - case.ends[0], 0);
+            for Sequence { run, length, offset } in &sequences {
+                from_dictionary += usize::from(*offset as usize > at + *run as usize);
+                at += (run + length) as usize;
+            }
+            assert!(round >= 16 || from_dictionary > 0, "round {round}");
             (total, unmatched) = (total + block.len(), unmatched + literals.len());
         }
         assert!(unmatched < total / 3, "{unmatched} literals in {total} bytes");
@@ -199,6 +231,42 @@ fn the_copy_loop_follows_the_definition_and_refuses_alike_with_any_room() {
         verdicts.insert(copied.as_ref().err().map(std::mem::discriminant));
     }
     assert_eq!(verdicts.len(), 6, "some error, or success, never came up");
+}
+
+#[test]
+fn the_copy_loop_stays_in_its_slices_whatever_numbers_a_reader_gives() {
+    struct Once(Option<[usize; 3]>);
+    impl SequenceReader for Once {
+        fn next(&mut self) -> Option<[usize; 3]> {
+            self.0.take()
+        }
+    }
+
+    const LITERALS: usize = 40;
+    let numbers = [0, 1, 32, LITERALS, 64, 65, 100, 101, 170, usize::MAX / 2 + 1, usize::MAX];
+    let cases = numbers.map(|run| numbers.map(|length| numbers.map(|it| [run, length, it])));
+    let mut accepted = 0;
+    for (index, &[run, length, offset]) in cases.as_flattened().as_flattened().iter().enumerate() {
+        for edge in [Edge::Start, Edge::End] {
+            let literals = Guarded::new(&[1; LITERALS + COPY_PADDING], edge);
+            let dictionary = Guarded::new(&[2; 70 + COPY_PADDING], edge);
+            let len = LITERALS + length.min(200);
+            let mut room = Guarded::new(&vec![3; 60 + len + index % 2 * COPY_PADDING], edge);
+            let mut out = Sink::over(&mut room);
+            out.extend(&[4; 60]);
+            let sources = Sources { literals: &literals, history: 60, dictionary: &dictionary };
+            let reader = &mut Once(Some([run, length, offset]));
+            let is_ok = copy_sequences::<_, ROW, true>(reader, sources, len, &mut out).is_ok();
+            let is_valid = run <= LITERALS
+                && length <= 200
+                && offset.checked_sub(60 + run + 1).is_none_or(|it| it < 70 && length <= it + 1);
+            // No format has a match of no bytes, so either verdict on its offset will do.
+            assert!(length == 0 || is_ok == (is_valid && offset > 0), "{run} {length} {offset}");
+            assert!(!out.written().contains(&3) && room.iter().all(|byte| (1..=4).contains(byte)));
+            accepted += usize::from(is_ok);
+        }
+    }
+    assert!(accepted > 300, "{accepted}");
 }
 
 #[test]
