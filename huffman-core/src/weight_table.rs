@@ -240,9 +240,9 @@ impl WeightTable {
     fn parse_column(bytes: &[u8], quantity: Quantity) -> Result<WeightTable, Diagnostic> {
         let (text, encoding_warning) = encoding::decode(bytes)?;
         // DOS programs end a file with Ctrl-Z.
-        let text = text.trim_end_matches('\u{1a}');
+        let text = encoding::without_inner_marks(text.trim_end_matches('\u{1a}'));
         let mut table =
-            json::read(text, quantity).unwrap_or_else(|| layout::read(text, quantity))?;
+            json::read(&text, quantity).unwrap_or_else(|| layout::read(&text, quantity))?;
         if table.rows.is_empty() {
             return Err(Diagnostic::whole("there is no row with a symbol and a weight"));
         }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::diagnostic::{Diagnostic, check_limit};
+use super::numbers::is_number;
 
 /// The most bytes in a file, both as it is given and once it is converted to UTF-8.
 pub const MAX_BYTES: usize = 32 << 20;
@@ -49,6 +50,22 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Diagnostic>),
         Diagnostic::whole("read as Windows-1252: if the symbols look wrong, save the file in UTF-8")
     });
     Ok((text, warning))
+}
+
+/// Drops the byte-order marks that start the later ones of several files that were joined. A mark that
+/// is all of a row's first cell is a symbol, and stays.
+pub(super) fn without_inner_marks(text: &str) -> Cow<'_, str> {
+    const MARK: char = '\u{feff}';
+    if !text.contains(MARK) {
+        return text.into();
+    }
+    let lines = text.split_inclusive(['\r', '\n']).map(|line| match line.strip_prefix(MARK) {
+        Some(rest) if !rest.starts_with([',', ';', '\t', ':', '=']) && !is_number(rest.trim()) => {
+            rest.trim_start_matches(MARK)
+        }
+        _ => line,
+    });
+    lines.collect()
 }
 
 /// The number of line ends, be they LF, CR LF or CR.

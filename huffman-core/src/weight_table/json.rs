@@ -85,6 +85,8 @@ fn respell(text: &str) -> String {
                 Some('x') => json.push_str("\\u00"),
                 escaped => json.extend(iter::once('\\').chain(escaped)),
             },
+            // Files that were joined without a line end between them.
+            (None, '\u{feff}') => json.push(' '),
             (None, '(') => json.push('['),
             (None, ')') => json.push(']'),
             (None, ',') if chars.as_str().trim_start().starts_with(['}', ']']) => json.push(' '),

@@ -133,7 +133,7 @@ pub(super) fn collect(text: &str, syntax: Syntax, most: usize) -> Result<Vec<Row
 
 /// Drops the padding around a cell of the CSV row `raw`. What was inside quotes stays.
 fn tidy(cell: &str, raw: &str) -> String {
-    // Files that were joined end to end have a byte-order mark at the start of each.
+    // Files that were joined side by side have a byte-order mark at the start of each.
     let cell = cell.strip_prefix('\u{feff}').filter(|rest| !rest.is_empty()).unwrap_or(cell);
     let trimmed = cell.trim();
     let is_quoted = || raw.contains(&format!("\"{}\"", cell.replace('"', "\"\"")));

@@ -83,3 +83,27 @@ fn faulty_json_is_refused_with_its_cause() {
         assert!(error.contains(cause), "{file}: {error}");
     }
 }
+
+#[test]
+fn files_that_were_joined_may_each_have_a_byte_order_mark() {
+    for lines in [
+        [r#"{"symbol": "A", "weight": 5}"#, r#"{"symbol": "B", "weight": 2}"#],
+        [r#"["A", 5]"#, r#"["B", 2]"#],
+        [r#""A",5"#, r#""B",2"#],
+        ["A 5", "B 2"],
+        ["      5 A", "      2 B"],
+        ["| A | 5 |", "| B | 2 |"],
+    ] {
+        for end in ["\r\n", "\n", "\r"] {
+            let joined = lines.map(|line| format!("\u{feff}{line}{end}")).concat();
+            assert_eq!(read(&joined), read(&lines.join(end)), "{joined:?}");
+            assert_eq!(read(&joined).0, "A=5 B=2");
+        }
+    }
+    assert_all_read(&[
+        ("\u{feff}[\"A\", 5]\u{feff}[\"B\", 2]", "A=5 B=2"),
+        ("A,5\n\u{feff},2\n", "A=5 \u{feff}=2"),
+        ("A 5\n\u{feff} 2\n", "A=5 \u{feff}=2"),
+        ("{\"A\": 5,\n\"\u{feff}\": 2}", "A=5 \u{feff}=2"),
+    ]);
+}
