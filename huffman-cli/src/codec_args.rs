@@ -5,20 +5,21 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::thread;
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use huffman_codec::{Builder, Decompressor, Dictionary, Error, Kernel, Table, Transform, inspect};
 
 use crate::console::Verbosity;
+use crate::in_use::InUse;
 use crate::level::LevelArgs;
 use crate::name::printable;
-use crate::platform;
+use crate::{Misuse, platform};
 
 /// The most content that the format allows a dictionary.
 pub(crate) const MAX_DICTIONARY_LEN: u64 = 4 << 20;
 /// More than any table or dictionary, so a longer file can be refused without reading all of it.
 const READ_LIMIT: u64 = MAX_DICTIONARY_LEN + 4096;
 
-/// Where not every core can have a thread, this many are what the codec would choose at level 2.
+/// Where not every core can have a thread, this many are the fewest that the codec would choose.
 const MAX_AUTOMATIC_THREADS: usize = 4;
 
 /// The program, its libraries, the main thread's buffers and the stacks of threads that only wait.
@@ -133,6 +134,28 @@ impl CodecArgs {
             builder = builder.dictionary(load("dictionary", path, Dictionary::from_bytes)?);
         }
         Ok(builder)
+    }
+
+    /// The files that [`Self::builder`] loads.
+    pub(crate) fn in_use(&self) -> InUse {
+        let dictionaries = self.dictionaries.iter().map(|path| ("dictionary", path.as_path()));
+        InUse::new(dictionaries.chain(self.table.as_deref().map(|path| ("table", path))))
+    }
+
+    /// `train` ignores `-D` and `--table`. But whoever takes them for what to make has given them a
+    /// sample, which must not be passed over in silence.
+    pub(crate) fn refuse_samples(&self) -> anyhow::Result<()> {
+        for path in self.dictionaries.iter().filter(|path| path.exists()) {
+            let advice = "is not a dictionary; to make one, use --dictionary in place of -D";
+            let is_valid = load("dictionary", path, Dictionary::from_bytes).is_ok();
+            ensure!(is_valid, Misuse(format!("{}: {advice}", printable(path))));
+        }
+        if let Some(path) = self.table.as_deref().filter(|path| path.exists()) {
+            let advice = "is not a table; to make one, leave out --table";
+            let is_valid = load("table", path, Table::from_bytes).is_ok();
+            ensure!(is_valid, Misuse(format!("{}: {advice}", printable(path))));
+        }
+        Ok(())
     }
 
     /// The threads that were asked for, as far as they fit in the limits on memory.

@@ -12,6 +12,7 @@ use crate::advice::{Adviser, SAMPLE_LEN};
 use crate::batch::{Batch, EXTENSION, Selection, has_extension};
 use crate::console::Verbosity;
 use crate::figures::{percent, size};
+use crate::in_use::InUse;
 use crate::input::Input;
 use crate::output::Output;
 use crate::range::RangeArgs;
@@ -108,15 +109,18 @@ impl ConvertArgs {
             self.output.is_none() || self.batch.files.len() <= 1,
             Misuse("-o takes one input; to join several, use -c".to_owned())
         );
-        self.batch.for_each(selection, |input| self.convert(&mut coder, input))
+        let in_use = self.batch.codec.in_use();
+        self.batch.for_each(selection, |input| self.convert(&mut coder, &in_use, input))
     }
 
-    fn convert(&self, coder: &mut Coder, mut input: Input) -> anyhow::Result<()> {
+    fn convert(&self, coder: &mut Coder, in_use: &InUse, mut input: Input) -> anyhow::Result<()> {
+        in_use.refuse_as_input(&input)?;
         let (compressing, verbosity) = (matches!(coder, Coder::Compress(..)), self.batch.verbosity);
         if !compressing && !self.force {
             input.refuse_terminal()?;
         }
         let target = self.target(compressing, &mut input).with_context(|| input.name())?;
+        in_use.refuse_as_output(target.as_deref())?;
         let mut output = Output::create(target.as_deref(), self.force, Some(&input))?;
         if compressing && !self.force {
             output.refuse_terminal()?;

@@ -24,10 +24,7 @@ impl Input {
         let path = path.filter(|path| path.as_os_str() != "-");
         let file = path.map_or_else(|| platform::duplicate(io::stdin()), File::open);
         let file = file.with_context(|| name_of(path))?;
-        let metadata = match file.metadata() {
-            Err(_) if cfg!(windows) => None,
-            metadata => Some(metadata.with_context(|| name_of(path))?),
-        };
+        let metadata = platform::metadata(&file).with_context(|| name_of(path))?;
         let is_directory = metadata.as_ref().is_some_and(Metadata::is_dir);
         ensure!(!is_directory, "{}: is a directory", name_of(path));
         Ok(Self { file, path: path.map(Path::to_owned), metadata })

@@ -11,6 +11,7 @@ mod console;
 mod convert;
 mod design;
 mod figures;
+mod in_use;
 mod info;
 mod input;
 mod invocation;

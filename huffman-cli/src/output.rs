@@ -148,16 +148,20 @@ fn write_to_console(bytes: &[u8]) -> io::Result<usize> {
 
 /// Refuses to write over `source` at `path` (standard output for `None`), by whatever link.
 pub(crate) fn ensure_distinct(source: &Input, path: Option<&Path>) -> anyhow::Result<()> {
-    let is_source = match path.filter(|path| !means_stdout(path)) {
-        Some(path) => platform::is_at(source.file(), path),
-        None => platform::is_stdout(source.file()),
-    };
     ensure!(
-        !is_source || platform::is_two_way(source.file()),
+        !leads_to(path, source.file()) || platform::is_two_way(source.file()),
         "{}: the input and the output are the same file",
         source.name()
     );
     Ok(())
+}
+
+/// Whether the output at `path` (standard output for `None`) is `file`, by whatever link.
+pub(crate) fn leads_to(path: Option<&Path>, file: &File) -> bool {
+    match path.filter(|path| !means_stdout(path)) {
+        Some(path) => platform::is_at(file, path),
+        None => platform::duplicate(io::stdout()).is_ok_and(|out| platform::is_same(file, &out)),
+    }
 }
 
 /// `/dev/stdout` is a link that may lead to a regular file, and it must not be replaced.

@@ -61,6 +61,7 @@ fn parse_dictionary_size(text: &str) -> Result<usize, &'static str> {
 
 /// Runs `huff train`. A result from only some of the samples would mislead, so any failure ends it.
 pub(crate) fn train(args: &TrainArgs) -> anyhow::Result<()> {
+    args.batch.codec.refuse_samples()?;
     // Listed before the output is staged, which may be in one of the directories.
     let paths = args.batch.paths(Selection::Plain).collect::<anyhow::Result<Vec<_>>>()?;
     let mut output = Output::create(Some(&args.output), args.force, None)?;

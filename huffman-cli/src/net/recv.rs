@@ -1,6 +1,6 @@
 //! `huff recv`.
 
-use std::io::{self, Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::path::PathBuf;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -17,8 +17,8 @@ use crate::console::Verbosity;
 use crate::figures::size;
 use crate::name::{printable, text_only};
 use crate::output::Output;
-use crate::padding;
 use crate::tap::Tap;
+use crate::{padding, platform};
 
 /// How long a sender is given to take a reply.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
@@ -60,6 +60,7 @@ pub(crate) struct RecvArgs {
 /// Runs `huff recv`.
 pub(crate) fn recv(args: &RecvArgs) -> anyhow::Result<()> {
     let mut decompressor = args.codec.decompressor()?;
+    args.codec.in_use().refuse_as_output(args.output.as_deref())?;
     let output = Output::create(args.output.as_deref(), args.force, None)?;
     let (name, is_file) = (output.name().to_owned(), output.is_file());
     let cannot_listen = || format!("cannot listen on {}", printable(&args.address));
@@ -169,9 +170,17 @@ fn with_heartbeat<T>(
 /// Waits for the sender to close. Closing first, with input unread, resets the connection, and
 /// that may overtake the status line.
 fn linger(mut socket: &TcpStream) -> io::Result<()> {
+    // The read timeout may be far longer than this should wait, and it is too late to set another.
+    socket.set_nonblocking(true)?;
     socket.shutdown(Shutdown::Write)?;
-    socket.set_read_timeout(Some(REPLY_TIMEOUT))?;
     let (start, mut discarded) = (Instant::now(), vec![0; 64 << 10]);
-    while start.elapsed() < REPLY_TIMEOUT && socket.read(&mut discarded)? > 0 {}
+    while start.elapsed() < REPLY_TIMEOUT {
+        match socket.read(&mut discarded) {
+            Ok(0) => break,
+            Ok(_) => {}
+            Err(error) if error.kind() == ErrorKind::WouldBlock => platform::poll_readable(socket),
+            Err(error) => return Err(error),
+        }
+    }
     Ok(())
 }

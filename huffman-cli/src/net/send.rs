@@ -7,8 +7,8 @@
 use std::io::{self, ErrorKind, Read};
 use std::net::{Shutdown, TcpStream};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SendError, Sender};
-use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
 use std::time::Instant;
 
@@ -81,6 +81,7 @@ pub(crate) fn send(args: &SendArgs) -> anyhow::Result<()> {
     let history = args.history.unwrap_or(HISTORY[usize::from(args.codec.level() >= 3)]);
     let settings = settings.history(history.try_into().unwrap_or(usize::MAX));
     let input = Input::open(args.file.as_deref())?;
+    args.codec.in_use().refuse_as_input(&input)?;
     let (name, is_file) = (input.name(), input.path().is_some());
     let (peer, timeout) = (printable(&args.address), args.timeout.unwrap_or(Timeout::DEFAULT));
     let socket = endpoint::connect(&args.address, timeout)
@@ -88,8 +89,8 @@ pub(crate) fn send(args: &SendArgs) -> anyhow::Result<()> {
 
     let began = Instant::now();
     let input = args.verbosity.progress(input);
-    let forwarded = start(&socket, timeout, settings, input).with_context(|| peer.clone())?;
     let replies = Inbound::new(&socket, timeout).with_context(|| peer.clone())?;
+    let forwarded = start(&socket, timeout, settings, input).with_context(|| peer.clone())?;
     let status = protocol::read_status(replies);
     // A failed input comes first, since it is the cause of whatever the receiver says.
     let sent = forwarded.try_recv().ok().transpose().with_context(|| name.clone())?;
@@ -114,7 +115,8 @@ fn start(
     settings: Builder,
     input: impl Read + Send + 'static,
 ) -> io::Result<Receiver<io::Result<Sent>>> {
-    let outbound = Arc::new(Mutex::new(Outbound::open(socket.try_clone()?, settings)?));
+    socket.set_nodelay(true)?;
+    let outbound = Arc::new(Outbound::new(socket.try_clone()?, settings));
     let (report, forwarded) = mpsc::channel();
     let (shared, handle) = (Arc::clone(&outbound), socket.try_clone()?);
     let work = move || {
@@ -131,8 +133,7 @@ fn start(
     // Without this thread the transfer still works, unless the input pauses for a whole timeout.
     _ = thread::Builder::new().spawn(move || -> io::Result<()> {
         loop {
-            let rest = lock(&outbound).heartbeat()?;
-            thread::sleep(rest);
+            thread::sleep(outbound.heartbeat()?);
         }
     });
     Ok(forwarded)
@@ -146,23 +147,20 @@ fn try_spawn<F: FnOnce() + Send + 'static>(work: F) -> Result<(), F> {
     sender.send(work).map_err(|SendError(work)| work)
 }
 
-fn lock(outbound: &Mutex<Outbound>) -> MutexGuard<'_, Outbound> {
-    outbound.lock().expect("no thread panics")
-}
-
 /// Sends all of `input`, and reports its size or its failure. An error is that of the socket.
 fn forward(
     mut input: impl Read,
-    outbound: &Mutex<Outbound>,
+    outbound: &Outbound,
     report: &Sender<io::Result<Sent>>,
     socket: &TcpStream,
 ) -> io::Result<()> {
+    outbound.open()?;
     let (mut chunk, mut len) = (vec![0; CHUNK_LEN], 0);
     loop {
         match input.read(&mut chunk) {
             Ok(0) => break,
             Ok(read) => {
-                lock(outbound).send(&chunk[..read])?;
+                outbound.send(&chunk[..read])?;
                 len += read as u64;
             }
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
@@ -176,5 +174,5 @@ fn forward(
     // Clears the progress bar before anything else is printed.
     drop(input);
     let announce = |compressed| _ = report.send(Ok(Sent { len, compressed }));
-    lock(outbound).close(announce)
+    outbound.close(announce)
 }

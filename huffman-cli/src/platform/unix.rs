@@ -29,6 +29,11 @@ pub(crate) fn duplicate(stream: impl Descriptor) -> io::Result<File> {
     Ok(stream.as_fd().try_clone_to_owned()?.into())
 }
 
+/// The metadata of `file`, unless the system has none for its kind.
+pub(crate) fn metadata(file: &File) -> io::Result<Option<Metadata>> {
+    file.metadata().map(Some)
+}
+
 /// Closes `file` and reports the result, which `drop` does not. NFS reports failed writes here.
 pub(crate) fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)
@@ -60,15 +65,15 @@ pub(crate) fn poll_writable(file: &impl Descriptor) {
 
 /// Whether `path` leads to `file`. It is not opened, since opening a FIFO would wait.
 pub(crate) fn is_at(file: &File, path: &Path) -> bool {
-    is_same(file, fs::metadata(path))
+    has_identity(file, fs::metadata(path))
 }
 
-/// Whether standard output is `file`.
-pub(crate) fn is_stdout(file: &File) -> bool {
-    is_same(file, duplicate(io::stdout()).and_then(|stdout| stdout.metadata()))
+/// Whether both are open on the same file.
+pub(crate) fn is_same(file: &File, other: &File) -> bool {
+    has_identity(file, other.metadata())
 }
 
-fn is_same(file: &File, other: io::Result<Metadata>) -> bool {
+fn has_identity(file: &File, other: io::Result<Metadata>) -> bool {
     matches!((file.metadata(), other), (Ok(a), Ok(b)) if (a.dev(), a.ino()) == (b.dev(), b.ino()))
 }
 

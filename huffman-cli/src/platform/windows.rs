@@ -32,6 +32,11 @@ pub(crate) fn duplicate(stream: impl AsHandle) -> io::Result<File> {
     Ok(stream.as_handle().try_clone_to_owned()?.into())
 }
 
+pub(crate) fn metadata(file: &File) -> io::Result<Option<Metadata>> {
+    // A volume is on a disk too, but has none.
+    Ok(file.metadata().ok().filter(|_| is_on_disk(file)))
+}
+
 pub(crate) fn close(_file: File) -> io::Result<()> {
     Ok(())
 }
@@ -49,19 +54,27 @@ pub(crate) fn poll_readable(_file: &impl Descriptor) {
 pub(crate) use self::poll_readable as poll_writable;
 
 pub(crate) fn is_at(file: &File, path: &Path) -> bool {
-    path.is_file() && is_same(file, Handle::from_path(path))
+    !names_a_device(path)
+        && path.is_file()
+        && matches!((identity(file), Handle::from_path(path)), (Some(a), Ok(b)) if a == b)
 }
 
-pub(crate) fn is_stdout(file: &File) -> bool {
-    is_same(file, Handle::stdout())
+pub(crate) fn is_same(file: &File, other: &File) -> bool {
+    identity(file).is_some_and(|it| Some(it) == identity(other))
 }
 
-fn is_same(file: &File, other: io::Result<Handle>) -> bool {
-    matches!((file.try_clone().and_then(Handle::from_file), other), (Ok(a), Ok(b)) if a == b)
+/// Pipes and consoles have none that tells them apart.
+fn identity(file: &File) -> Option<Handle> {
+    is_on_disk(file).then(|| file.try_clone().and_then(Handle::from_file).ok())?
 }
 
 pub(crate) fn is_two_way(file: &File) -> bool {
-    !file.metadata().is_ok_and(|metadata| metadata.is_file())
+    !is_on_disk(file)
+}
+
+/// `Metadata::is_file` cannot tell: it is true of whatever is neither a directory nor a link.
+fn is_on_disk(file: &File) -> bool {
+    winapi_util::file::typ(file).is_ok_and(|kind| kind.is_disk())
 }
 
 pub(crate) fn may_be_a_disk(path: &Path, _metadata: Option<&Metadata>) -> bool {
@@ -129,5 +142,22 @@ impl Rights {
 
     pub(crate) fn grant(&self, file: &File) -> io::Result<()> {
         self.0.clone().map_or(Ok(()), |permissions| file.set_permissions(permissions))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_file_on_a_disk_has_metadata_and_an_identity() {
+        let (pipe, stored) =
+            (duplicate(io::pipe().unwrap().0).unwrap(), tempfile::tempfile().unwrap());
+        for stream in [pipe, File::open("NUL").unwrap()] {
+            assert!(metadata(&stream).unwrap().is_none());
+            assert!(is_two_way(&stream) && !is_same(&stream, &stream));
+        }
+        assert!(metadata(&stored).unwrap().unwrap().is_file());
+        assert!(!is_two_way(&stored) && is_same(&stored, &stored));
     }
 }

@@ -5,6 +5,7 @@ mod bad_input;
 mod data;
 mod dictionaries;
 mod habits;
+mod in_use;
 mod levels;
 mod options;
 mod ranges;

@@ -12,7 +12,7 @@ use rustix::process::{Pid, Signal, kill_process};
 
 use crate::data::{BLOCK, mix, text};
 use crate::ends::{DELIMITER, End, exchange};
-use crate::sandbox::{DEADLINE, Sandbox, wait_for};
+use crate::sandbox::{DEADLINE, HUFF, Sandbox, wait_for};
 use crate::strace::{Strace, assert_whole_or_honest};
 use crate::unprivileged::Unprivileged;
 
@@ -50,6 +50,28 @@ fn recv_confirms_only_a_whole_file_whichever_call_fails() {
     let faults = strace.faults();
     let failed = faults.iter().filter(|(fault, call)| !attempt(&Strace::new(), &[fault], call));
     assert!(failed.count() >= 12);
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn every_option_of_a_socket_is_set_before_its_first_byte() {
+    let dir = Sandbox::new().with("in", text(5000));
+    let traced = |log: &str, line: &str| {
+        let mut command = dir.program("strace");
+        command.args(["-fqq", "--trace=setsockopt,sendto,recvfrom,shutdown", "-o", log, HUFF]);
+        command.args(line.split_whitespace());
+        End::spawn(command)
+    };
+    // A receiver that fails has more to do with its socket.
+    for (limit, status) in [(5000, 0), (4999, 1)] {
+        let mut receiver = traced("recv.log", &format!("recv 0 --max-output {limit}"));
+        let sender = traced("send.log", &format!("send {} in", receiver.address()));
+        assert_eq!([sender.exit().code, receiver.exit().code], [Some(status); 2]);
+        for log in ["send.log", "recv.log"].map(|log| String::from_utf8(dir.read(log)).unwrap()) {
+            let first_use = ["sendto(", "recvfrom("].map(|call| log.find(call).unwrap());
+            assert!(first_use.iter().all(|&at| log.rfind("setsockopt").unwrap() < at), "{log}");
+        }
+    }
 }
 
 #[test]

@@ -82,6 +82,17 @@ fn a_shared_table_works_across_pauses() {
 }
 
 #[test]
+fn a_table_in_use_is_neither_sent_nor_overwritten() {
+    let table = Table::train([text(999)]).to_bytes();
+    let dir = Sandbox::new().with("t", &table);
+    dir.huff("recv 0 --timeout 0.5 --table t -fo ./t")
+        .fails("./t: not overwritten, as it is in use");
+    let (_receiver, address) = End::recv(&dir, "--table t");
+    dir.huff(&format!("send {address} --table t t")).fails("t: left alone, as it is in use");
+    assert_eq!(dir.read("t"), table);
+}
+
+#[test]
 fn a_name_that_is_taken_during_the_transfer_fails_both_sides() {
     let dir = Sandbox::new();
     let (receiver, address) = End::recv(&dir, "-o out");
@@ -102,10 +113,12 @@ fn output_that_nobody_reads_is_not_confirmed() {
 
 #[test]
 fn when_either_side_is_killed_the_other_fails_without_waiting_for_input() {
+    // Wine now and then fails to wake a read whose peer was killed, in any program.
+    let timeout = if cfg!(windows) && std::env::var_os("WINECONFIGDIR").is_some() { 20 } else { 0 };
     for kill_sender in [true, false] {
         let dir = Sandbox::new();
-        let (mut receiver, address) = End::recv(&dir, "--timeout 0");
-        let mut sender = End::start(&dir, &format!("send {address} --timeout 0"));
+        let (mut receiver, address) = End::recv(&dir, &format!("--timeout {timeout}"));
+        let mut sender = End::start(&dir, &format!("send {address} --timeout {timeout}"));
         sender.type_in(b"so far");
         receiver.expect_output(b"so far");
         let (victim, survivor) = if kill_sender { (sender, receiver) } else { (receiver, sender) };

@@ -38,7 +38,7 @@ fn fatal_signals() -> impl Iterator<Item = c_int> {
 /// Emulators keep some real-time signals for themselves, so a failure is no error.
 fn clean_up_on(signal: c_int) {
     // SAFETY: All zeros are a valid `sigaction`, and each pointer is null or points to that one.
-    // The handler uses only atomics, `try_lock` and system calls that are async-signal-safe.
+    // The handler uses only atomics and system calls that are async-signal-safe.
     unsafe {
         let mut action: libc::sigaction = mem::zeroed();
         let is_known = libc::sigaction(signal, ptr::null(), &mut action) == 0;
