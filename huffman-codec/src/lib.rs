@@ -34,9 +34,14 @@
 //! All take their settings from a [`Builder`]. Short input compresses better with a [`Dictionary`]
 //! or a [`Table`] that both sides have in advance.
 //!
-//! Any decoder here reads what any encoder wrote at any level, datagrams apart. Content
-//! is verified before it is handed over, and bad input is an [`Error`] that says what is wrong and
-//! where. Nothing is encrypted.
+//! A decoder is never told the level. The encoders and decoders of slices, readers, writers and streams
+//! can be mixed freely, and those decoders also read a connection, as its messages joined. But pair a
+//! codec or a `Duplex` with its own kind. By default both refuse the 8 MiB history that the others
+//! declare from level 3, and a codec yields each block of a byte stream as an item of its own.
+//! Datagrams have a framing of their own.
+//!
+//! Content is verified before it is handed over, and bad input is an [`Error`] that says what is wrong
+//! and where. Nothing is encrypted.
 //!
 //! The async adapters are cancel safe, and free their buffers when they are flushed or wait for
 //! input. They yield to the executor after about 1 MiB of work, and from level 3 an encoder does

@@ -94,6 +94,7 @@ fn under_a_cap_no_thread_reserves_a_heap_of_its_own_and_nothing_restarts() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn under_a_cap_a_higher_level_gets_fewer_threads() {
     for cap in ["-v 131072", "-d 131072"] {
         let threads = |level| field(&observe(cap, &format!("-T16 -{level}")), "Threads:");

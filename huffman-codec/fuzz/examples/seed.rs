@@ -1,4 +1,4 @@
-//! Fills `corpus/` with valid input for each target, made from generated data.
+//! Fills a folder, by default `corpus/`, with valid input for each target, made from generated data.
 
 #[path = "../../tests/data/mod.rs"]
 mod data;
@@ -18,7 +18,7 @@ mod verdict;
 #[path = "../../tests/format/wire.rs"]
 mod wire;
 
-use std::{fs, io, path::Path};
+use std::{env, fs, io, path::Path};
 
 use huffman_codec::{Builder, Dictionary, Table};
 use rand::Rng;
@@ -39,8 +39,10 @@ fn main() -> io::Result<()> {
         ("tables", tables()),
         ("weights", weights()),
     ];
+    let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus");
+    let corpus = env::args_os().nth(1).map_or_else(default, Into::into);
     for (target, seeds) in targets {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(target);
+        let folder = corpus.join(target);
         fs::create_dir_all(&folder)?;
         for (number, seed) in seeds.iter().enumerate() {
             fs::write(folder.join(format!("seed-{number}")), seed)?;

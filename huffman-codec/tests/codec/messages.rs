@@ -126,3 +126,21 @@ fn a_single_message_stream_ends_where_the_next_header_begins() {
     assert_eq!(decompressor.decompress_into(&file, &mut out).unwrap().read, first_size);
     assert_eq!(out, b"first");
 }
+
+#[test]
+fn a_codec_takes_a_byte_stream_block_by_block_and_only_within_its_history_limit() {
+    let content = data::text(600_000);
+    let items = |mut reader: HuffmanCodec, level| {
+        let mut packed = Vec::new();
+        HuffmanCodec::builder().level(level).compressor().compress_into(&content, &mut packed);
+        let mut packed = BytesMut::from(&packed[..]);
+        std::iter::from_fn(|| reader.decode_eof(&mut packed).transpose())
+            .collect::<std::io::Result<Vec<_>>>()
+    };
+    let error = items(HuffmanCodec::new(), 3).unwrap_err();
+    assert!(error.to_string().contains("max_history"), "{error}");
+    let roomy = HuffmanCodec::builder().max_history(8 << 20).new_codec();
+    for items in [items(HuffmanCodec::new(), 1).unwrap(), items(roomy, 3).unwrap()] {
+        assert!(items.len() > 1 && items.concat() == content);
+    }
+}

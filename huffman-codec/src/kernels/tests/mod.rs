@@ -12,6 +12,7 @@ use std::io::Write;
 
 use super::{Kernel, NAMES};
 
+/// `.ci/kernels` reads this line, to see that its runs together leave no kernel out.
 #[test]
 fn the_kernels_under_test_are_named() {
     let tested: Vec<_> = Kernel::available().map(Kernel::name).collect();
@@ -19,7 +20,9 @@ fn the_kernels_under_test_are_named() {
     // Straight to the handle, since the harness hides what `eprintln!` prints in a passing test.
     writeln!(
         std::io::stderr(),
-        "kernels tested: {tested:?}; skipped, as this CPU lacks them: {skipped:?}"
+        "kernels tested: {}; skipped, as this CPU lacks them: {}",
+        tested.join(" "),
+        skipped.join(" ")
     )
     .unwrap();
 

@@ -6,9 +6,10 @@ use huffman_codec::ErrorKind::{Corrupt, HistoryLimit, OutputLimit};
 use super::format::{chain, check, padded};
 use crate::invalid::{assert_error, plain_dictionary};
 use crate::reference::Feature;
+use crate::reference::history::FIELDS;
 use crate::reference::history::Offset::{New, Recent};
 use crate::wire::v3::{self, DICTIONARY, block, header, layouts};
-use crate::wire::{MESSAGES, end, history};
+use crate::wire::{MESSAGES, Symbol, bit_stream, end, history, table};
 use crate::{decoders, encoders, everywhere, verdict};
 
 /// A message stream with the smallest history, and one block.
@@ -31,6 +32,25 @@ fn stored_blocks_and_sequences_hold_512_kib_and_the_other_kinds_no_more_than_bef
     check(131_072, "128 KiB", |len| {
         lone(&[block(15, len, &vec![0; len]), block(1, 0, b"")].concat())
     });
+}
+
+#[test]
+fn a_byte_can_stand_for_57_kib() {
+    let symbols = v3::symbols(b"", &[(0, 512 << 10, Recent(0))]);
+    // Each field has one symbol, and the dictionary gives it a codeword of one bit.
+    let one_bit = |field| table(&[(v3::values_of(&symbols, field).pop().unwrap_or(0), 1)], 1);
+    let tables = [vec![0x1F], (0..FIELDS).flat_map(one_bit).collect()].concat();
+    let dictionary = verdict::on_dictionary_file(&v3::dictionary_file(&tables, b"")).unwrap();
+    let bits = |it: &Symbol| if it.field == v3::EXTRA { (8, it.value.into()) } else { (1, 0) };
+    let fields = Vec::from_iter([(1, 0)].into_iter().chain(symbols.iter().map(bits)));
+    let densest = block(13, 512 << 10, &bit_stream(&fields, false));
+    assert_eq!((512usize << 10).div_ceil(densest.len()).div_ceil(1024), 57);
+
+    let id = dictionary.id().to_le_bytes().to_vec();
+    let input =
+        [header(MESSAGES | DICTIONARY | history(1)), id, block(1, 1, b"a"), densest.repeat(2)];
+    let decoded = verdict::on_streams(&input.concat(), &dictionary).unwrap();
+    assert!(decoded.content == vec![b'a'; 1 + (1 << 20)]);
 }
 
 #[test]
