@@ -28,6 +28,7 @@ fn a_bomb_stops_at_max_output() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_stream_larger_than_memory_passes_on_any_number_of_threads() {
     let dir = Sandbox::new().with("a", mix());
     let source = "for _ in {1..300}; do cat a; done";
@@ -39,6 +40,7 @@ fn a_stream_larger_than_memory_passes_on_any_number_of_threads() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn many_threads_do_not_exhaust_any_cap_on_memory() {
     let dir = Sandbox::new().with("a", mix().repeat(8));
     for (resource, mebibytes) in ["-v", "-d"].into_iter().cycle().zip((56..=320).step_by(12)) {

@@ -1,6 +1,6 @@
 //! `huff send` from level 2 up, with a source that gives a line at a time.
 
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::thread::sleep;
 use std::time::Duration;
 
@@ -22,7 +22,13 @@ fn capture(options: &str, log: &[u8], pause_every: usize) -> Vec<u8> {
         let mut pauses = (index + 1) % pause_every == 0;
         while decoder.get_ref().len() < typed || std::mem::take(&mut pauses) {
             let mut buffer = [0; 1024];
-            let len = socket.read(&mut buffer).unwrap();
+            // The exit of another test's child interrupts a read that has a timeout.
+            let len = loop {
+                match socket.read(&mut buffer) {
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                    result => break result.unwrap(),
+                }
+            };
             assert!(len > 0);
             decoder.write_all(&buffer[..len]).and_then(|()| decoder.flush()).unwrap();
             captured.extend(&buffer[..len]);

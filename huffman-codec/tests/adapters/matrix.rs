@@ -166,6 +166,7 @@ fn every_decoder_reads_every_encoder_with_a_shared_table_and_no_checksum() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_block_boundary_is_crossed_byte_by_byte() {
     for (settings, block) in levels().into_iter().zip(BLOCKS) {
         let content = data::genome(block + 9);

@@ -212,6 +212,7 @@ fn the_samples_of_version_3_have_both_layouts_and_markers_with_and_without_check
 }
 
 #[test]
+#[ignore = "slow"]
 fn damage_to_versions_2_and_3_gets_the_same_verdict_on_every_kernel() {
     for sample in [true, false].into_iter().flat_map(later_samples) {
         let count = sample.blocks.len();

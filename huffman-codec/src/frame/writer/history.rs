@@ -87,7 +87,8 @@ impl Failures {
 
 impl FrameWriter {
     /// Appends one chunk at level 2 or above. `out` is empty at first.
-    #[inline]
+    // Its callers are generic. With `#[inline]`, every crate that uses them would compile all the
+    // match finders again, at its own level of optimisation.
     pub(super) fn write_modelled(
         &mut self,
         data: &[u8],

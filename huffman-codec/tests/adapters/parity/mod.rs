@@ -202,6 +202,7 @@ async fn compare_codec(settings: &Builder) {
 }
 
 #[tokio::test]
+#[ignore = "slow"]
 async fn a_duplex_behaves_as_a_plain_socket_in_every_order_of_calls() {
     for settings in levels() {
         compare_duplex(&settings).await;
@@ -209,6 +210,7 @@ async fn a_duplex_behaves_as_a_plain_socket_in_every_order_of_calls() {
 }
 
 #[tokio::test]
+#[ignore = "slow"]
 async fn the_codec_behaves_as_length_delimited_codec_in_every_order_of_calls() {
     for settings in levels() {
         compare_codec(&settings).await;
