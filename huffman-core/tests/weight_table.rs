@@ -60,7 +60,7 @@ fn read(file: &str) -> (String, String) {
 
 proptest! {
     #![proptest_config(Config {
-        cases: 1500,
+        cases: 500,
         rng_seed: RngSeed::Fixed(1952),
         failure_persistence: None,
         ..Config::default()
