@@ -177,7 +177,7 @@ impl Builder {
     ///
     /// Zero means one for each core, up to a number that bounds the memory:
     ///
-    /// | Level | 1 | 2 | 3 to 5 | 6, 7 | 8 | 9 |
+    /// | Level | 1 | 2 | 3 | 4 to 7 | 8 | 9 |
     /// |---|--:|--:|--:|--:|--:|--:|
     /// | MiB for each thread, to encode | 2 | 6 | 32 | 48 | 64 | 160 |
     /// | The most threads that zero means | 12 | 4 | 8 | 8 | 8 | 4 |

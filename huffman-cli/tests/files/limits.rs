@@ -103,7 +103,7 @@ fn under_a_cap_a_higher_level_gets_fewer_threads() {
         assert_eq!([1, 2, 3, 9].map(threads), [16, 8, 2, 1], "{cap}");
     }
     let threads = |level| field(&observe("-v 262144", &format!("-T16 -{level}")), "Threads:");
-    assert_eq!([5, 6, 8].map(threads), [6, 4, 3]);
+    assert_eq!([3, 4, 7, 8].map(threads), [6, 4, 4, 3]);
 }
 
 #[test]

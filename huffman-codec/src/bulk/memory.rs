@@ -18,8 +18,8 @@ pub(super) fn encoding_threads(level: u8) -> usize {
     match level {
         ..=1 => LIGHT_BUDGET / (2 * MIB),
         2 => LIGHT_BUDGET / (6 * MIB),
-        3..=5 => window_threads(32 * MIB),
-        6 | 7 => window_threads(48 * MIB),
+        3 => window_threads(32 * MIB),
+        4..=7 => window_threads(48 * MIB),
         8 => window_threads(64 * MIB),
         _ => window_threads(160 * MIB),
     }

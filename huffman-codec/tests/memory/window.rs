@@ -50,7 +50,7 @@ fn a_thread_takes_at_most_32_mib_at_level_3_however_long_the_input() {
 #[ignore = "slow"]
 fn a_thread_takes_at_most_what_the_default_number_of_threads_counts_on() {
     let content = demanding_run().repeat(2);
-    for (level, mebibytes) in [(4, 32), (5, 32), (6, 48), (7, 48), (8, 64), (9, 160)] {
+    for (level, mebibytes) in [(4, 48), (5, 48), (6, 48), (7, 48), (8, 64), (9, 160)] {
         let peaks = encoding_peaks(level, &content);
         assert!(peaks.iter().all(|&size| size <= mebibytes * MIB), "level {level}: {peaks:?}");
     }
